@@ -1,0 +1,394 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef POSTPRICE_H
+#define POSTPRICE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * @page postprice - balance jobs over machines with posted prices
+ *
+ * A round has three steps. pp_post_prices() fixes a price for each machine before the next job is
+ * known. The job takes the machine with the least load + processing time + price, which
+ * pp_agent_choose() finds for it. pp_commit() then records the job on that machine.
+ *
+ * Machines are numbered from 0 as the caller gave them. Loads, prices and the clock share one unit
+ * of time, and a job's processing time is its size divided by the machine's speed.
+ *
+ * A call that fails changes nothing and, unless it says otherwise, writes to none of its outputs.
+ * A pointer may be NULL only where the call says so. Arrays and strings are copied, never kept.
+ *
+ * The library takes no locks, and separate schedulers share nothing. Calls that take a const
+ * scheduler, and calls that read its postings, may run in many threads at once. A call that takes
+ * a scheduler without const must run alone among all those. Jobs, postings and options are each
+ * shared in the same way.
+ */
+
+/** The machines, their queues and a pricing scheme. */
+typedef struct pp_scheduler pp_scheduler;
+/** Settings for a new scheduler. */
+typedef struct pp_options pp_options;
+/** The loads and prices of one round. */
+typedef struct pp_posting pp_posting;
+/** What one job needs. */
+typedef struct pp_job pp_job;
+
+/** @page pp_status - results and versions */
+
+/** The result of a call. Later releases may add causes: treat all but PP_OK as failure. */
+typedef int pp_status;
+enum {
+    PP_OK = 0,
+    PP_ERR_NULL = 1,           /**< A required pointer is NULL. */
+    PP_ERR_NO_MEMORY = 2,      /**< An allocation failed. */
+    PP_ERR_ARGUMENT = 3,       /**< An option or a selector is out of range. */
+    PP_ERR_UNKNOWN_SCHEME = 4, /**< No scheme has this name. */
+    PP_ERR_MODEL = 5,          /**< The scheme, job or call does not fit the machine model. */
+    PP_ERR_MACHINE_COUNT = 6,  /**< No machines, too many, or an array of another length. */
+    PP_ERR_SPEED = 7,          /**< A speed is not positive and finite. */
+    PP_ERR_SIZE = 8,           /**< A size or a time is negative, NaN, infinite or not set. */
+    PP_ERR_PRICE = 9,          /**< A price is NaN or too large in magnitude. */
+    PP_ERR_OVERFLOW = 10,      /**< A time would exceed 1e301. */
+    PP_ERR_NO_MACHINE = 11,    /**< No open machine can take the job. */
+    PP_ERR_STALE = 12,         /**< The scheduler has changed since the posting: post again. */
+    PP_ERR_FOREIGN = 13,       /**< The posting is another scheduler's, or a freed one's. */
+    PP_ERR_NOT_POSTED = 14,    /**< The posting was never given to pp_post_prices(). */
+    PP_ERR_MACHINE = 15,       /**< No machine has this number. */
+    PP_ERR_CLOSED = 16,        /**< The machine is closed in this round. */
+    PP_ERR_FORBIDDEN = 17,     /**< The job cannot run on this machine. */
+    PP_ERR_NOT_BEST = 18,      /**< Another machine costs the job less. */
+    PP_ERR_CLOCK = 19,         /**< The time is not finite, or is before the clock. */
+    PP_ERR_TICKET = 20,        /**< The ticket is unknown, or its job was already reported. */
+    PP_ERR_MACHINE_STATE = 21, /**< The machine is removed, or already in that state. */
+    PP_ERR_BUFFER = 22,        /**< The buffer is too small. */
+    PP_ERR_TRUNCATED = 23,     /**< The stored data ends too early. */
+    PP_ERR_CORRUPT = 24,       /**< The stored data is damaged, or is not of this kind. */
+    PP_ERR_NEWER_FORMAT = 25,  /**< The stored data needs a later release. */
+    PP_ERR_MISMATCH = 26,      /**< A journal record does not follow from those before it. */
+    PP_ERR_JOURNAL = 27,       /**< The journal callback reported a failed write. */
+    PP_ERR_CALLBACK = 28,      /**< The pricing callback failed, or is missing. */
+    PP_ERR_REENTERED = 29      /**< A callback tried to change the scheduler that called it. */
+};
+
+/** Describes a status in a static string, never NULL. */
+const char *pp_status_message(pp_status status);
+
+/** The release that this header belongs to. */
+#define PP_VERSION_MAJOR 1
+#define PP_VERSION_MINOR 0
+#define PP_VERSION_PATCH 0
+#define PP_VERSION_STRING "1.0.0"
+
+/** Gives the release of the library in use, as a static string such as "1.0.0". */
+const char *pp_version(void);
+
+/** @page pp_options - settings for a new scheduler */
+
+/** What a job's processing time depends on. */
+typedef int pp_model;
+enum {
+    PP_MODEL_RELATED = 0,    /**< Size divided by speed. The default. */
+    PP_MODEL_IDENTICAL = 1,  /**< The same, with all speeds equal. */
+    PP_MODEL_RESTRICTED = 2, /**< Size divided by speed, on the machines that the job allows. */
+    PP_MODEL_UNRELATED = 3   /**< A time for each machine; speeds play no part. */
+};
+
+/** Which machine pp_agent_choose() names when several cost the same. */
+typedef int pp_tie_rule;
+enum {
+    PP_TIE_DEFAULT = 0, /**< A fixed order of the machines. */
+    PP_TIE_SLOWEST = 1, /**< The one on which the job runs longest. */
+    PP_TIE_FASTEST = 2, /**< The one on which the job runs shortest. */
+    PP_TIE_RANDOM = 3,  /**< One drawn from the seed and the number of jobs so far. */
+    PP_TIE_ROTATE = 4   /**< Equal machines in turn, so that an idle fleet is used evenly. */
+};
+
+/** Makes options that hold the defaults. Free them with pp_options_free(). */
+pp_status pp_options_new(pp_options **out);
+
+/** Frees options, or does nothing for NULL. Schedulers made from them are not affected. */
+void pp_options_free(pp_options *options);
+
+/** Sets the machine model. */
+pp_status pp_options_set_model(pp_options *options, pp_model model);
+
+/** Sets the tie rule. */
+pp_status pp_options_set_tie_rule(pp_options *options, pp_tie_rule rule);
+
+/** Sets the seed of PP_TIE_RANDOM and of random static prices. The default is 0. */
+pp_status pp_options_set_seed(pp_options *options, uint64_t seed);
+
+/**
+ * With `accept` other than 0, pp_commit() takes any open machine that the job can run on, and
+ * counts in PP_COUNT_NOT_BEST the choices that were not the best. Those void the scheme's bound.
+ */
+pp_status pp_options_set_accept_any_choice(pp_options *options, int accept);
+
+/** Sets the slack of "dynamic-related", from 1e-6 to 1000. The default is 0.01. */
+pp_status pp_options_set_epsilon(pp_options *options, double epsilon);
+
+/**
+ * Gives "dynamic-related" its first estimate of the optimal makespan. With 0, the default, it
+ * takes one from the first job. An estimate above the optimum takes the optimum's place in the
+ * scheme's bound.
+ */
+pp_status pp_options_set_first_estimate(pp_options *options, double estimate);
+
+/**
+ * Gives "static" its prices, one a machine; INFINITY closes a machine, and one added later costs
+ * 0. Without this call each price is drawn from the seed, between 0 and 1.
+ */
+pp_status pp_options_set_static_prices(pp_options *options, const double *prices, size_t machines);
+
+/** @page pp_host_scheme - pricing schemes written by the host */
+
+/**
+ * Fills `prices` from the past alone and returns 0, or returns another value to fail the posting.
+ * It runs once a round, however often that round is posted. The prices start as 0, and INFINITY
+ * closes a machine. The library closes drained and removed machines, and shifts all prices so
+ * that the lowest is 0.
+ */
+typedef int (*pp_price_fn)(void *context, const double *loads, double *prices, size_t machines);
+
+/** Learns of a commit that has succeeded: the job takes `time` on `machine`. */
+typedef void (*pp_observe_fn)(void *context, size_t machine, double time);
+
+/**
+ * Supplies the scheme "host", which becomes the default for these options. `models` has the bit
+ * 1 << model for each model that it serves. `context`, which may be NULL, must outlive the
+ * scheduler. A callback may read its scheduler, but must not free it, and gets PP_ERR_REENTERED
+ * if it tries to change it.
+ */
+pp_status pp_options_set_price_callback(pp_options *options, unsigned models, pp_price_fn price,
+                                        void *context);
+
+/** Lets the scheme "host" follow the commits. `observe` and `context` may be NULL. */
+pp_status pp_options_set_observe_callback(pp_options *options, pp_observe_fn observe,
+                                          void *context);
+
+/** @page pp_scheduler - create a scheduler and read its state */
+
+/**
+ * Names the built-in scheme number `index`, counted from 0, in a static string. Gives NULL past
+ * the last.
+ */
+const char *pp_scheme_name(size_t index);
+
+/**
+ * Makes a scheduler of 1 to 2^26 idle machines, with its clock at 0. Free it with
+ * pp_scheduler_free(). `options` may be NULL for the defaults. `scheme` may be NULL for the model's
+ * default: "guarded" for related and identical machines, "greedy" for restricted and "congestion"
+ * for unrelated ones. `speeds` may be NULL for identical and unrelated machines.
+ */
+pp_status pp_scheduler_new(pp_scheduler **out, const char *scheme, const double *speeds,
+                           size_t machines, const pp_options *options);
+
+/** Frees a scheduler, or does nothing for NULL. Its postings may outlive it. */
+void pp_scheduler_free(pp_scheduler *scheduler);
+
+/** Gives the scheme's name, as a static string, and the model. Either output may be NULL. */
+pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **name,
+                                  pp_model *model);
+
+/** What pp_scheduler_get_count() reads. */
+typedef int pp_count;
+enum {
+    PP_COUNT_MACHINES = 0, /**< Machines ever added: the length of every array of machines. */
+    PP_COUNT_JOBS = 1,     /**< Jobs ever committed. */
+    PP_COUNT_TICKETS = 2,  /**< Tickets whose jobs are not yet finished or cancelled. */
+    PP_COUNT_NOT_BEST = 3, /**< Accepted choices that were not the job's best. */
+    PP_COUNT_PHASE = 4     /**< The scheme's phase since it last started afresh, or 0 for none. */
+};
+
+/** Reads a counter. */
+pp_status pp_scheduler_get_count(const pp_scheduler *scheduler, pp_count which, uint64_t *value);
+
+/** What pp_scheduler_get_time() reads. */
+typedef int pp_time;
+enum {
+    PP_TIME_CLOCK = 0,       /**< The time last given to pp_scheduler_advance(). */
+    PP_TIME_MAKESPAN = 1,    /**< The time on the clock at which the last job ends. */
+    PP_TIME_LOWER_BOUND = 2, /**< No schedule is shorter for the jobs committed since the scheme
+                                  last started afresh, taken as declared and all at once. */
+    PP_TIME_ESTIMATE = 3     /**< The scheme's estimate of that optimum, or 0 for none. */
+};
+
+/** Reads a time. */
+pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, double *value);
+
+/** Reads each machine's load: how long a job committed now would wait there. */
+pp_status pp_scheduler_get_loads(const pp_scheduler *scheduler, double *loads, size_t machines);
+
+/** @page pp_job - describe a job */
+
+/**
+ * Makes a job with no size yet. Free it with pp_job_free(). It can be used again and again: each
+ * setter replaces the whole description.
+ */
+pp_status pp_job_new(pp_job **out);
+
+/** Frees a job, or does nothing for NULL. */
+void pp_job_free(pp_job *job);
+
+/** Describes a job that any machine can run, in any model but the unrelated one. 0 is a size. */
+pp_status pp_job_set_size(pp_job *job, double size);
+
+/** Describes a job for the restricted model. `allowed` lists machine numbers, in any order. */
+pp_status pp_job_set_restricted(pp_job *job, double size, const size_t *allowed, size_t count);
+
+/** Describes a job for the unrelated model: its time on each machine, INFINITY if it has none. */
+pp_status pp_job_set_times(pp_job *job, const double *times, size_t machines);
+
+/** @page pp_round - post prices, choose a machine, commit */
+
+/** Makes an empty posting, to be used for many rounds. Free it with pp_posting_free(). */
+pp_status pp_posting_new(pp_posting **out);
+
+/** Frees a posting, or does nothing for NULL. */
+void pp_posting_free(pp_posting *posting);
+
+/**
+ * Fixes this round's prices and points `posting` at them. Posting again gives the same prices until
+ * the scheduler changes; after that, every call on the posting gives PP_ERR_STALE until it is
+ * posted anew. Gives PP_ERR_NO_MACHINE if every machine is drained, removed or closed.
+ */
+pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting);
+
+/**
+ * Reads every machine's load and price. Either array may be NULL. A closed machine's price is
+ * INFINITY, and under every scheme but "static" the lowest price is 0.
+ */
+pp_status pp_posting_read(const pp_posting *posting, double *loads, double *prices,
+                          size_t machines);
+
+/** Reads one machine's load and price, say to bill a job. Either output may be NULL. */
+pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, double *load,
+                                  double *price);
+
+/** Finds the machine on which load + processing time + price is least for this job. */
+pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *machine);
+
+/**
+ * Queues the job on `machine`, which must be its best choice within rounding, and ends the round.
+ *
+ * With `ticket` NULL no record is kept, and the job is taken to end on time. Otherwise the job gets
+ * a ticket, never 0, and keeps its machine busy until pp_ticket_finish() or pp_ticket_cancel().
+ */
+pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
+                    size_t machine, uint64_t *ticket);
+
+/** @page pp_clock - advance time and report on jobs */
+
+/**
+ * Moves the clock to `now`, so that loads drain. A step back is refused with PP_ERR_CLOCK; the same
+ * time again changes nothing. A job with a ticket that is late is expected to need between a third
+ * and the whole of its lateness again. The scheme starts afresh whenever all machines fall idle.
+ */
+pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now);
+
+/**
+ * Reports that a job has ended, early or late, at the time on the clock. The jobs behind it move
+ * up, and the ticket is spent.
+ */
+pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket);
+
+/**
+ * Withdraws a job, running or waiting, and spends its ticket. Unlike pp_ticket_finish(), this says
+ * nothing about the jobs without tickets that were queued ahead of it.
+ */
+pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket);
+
+/**
+ * @page pp_machine - change the fleet
+ *
+ * A machine keeps its number for good. Every change starts the scheme afresh on the present loads.
+ */
+
+/** Whether a machine takes jobs. */
+typedef int pp_machine_state;
+enum {
+    PP_MACHINE_ACTIVE = 0,  /**< It takes jobs. */
+    PP_MACHINE_DRAINED = 1, /**< It takes no new job and works off those that it has. */
+    PP_MACHINE_REMOVED = 2  /**< It is gone for good, and its load is 0. */
+};
+
+/**
+ * Adds an active machine that is busy for `load` from now, and gives it the next number. `machine`
+ * may be NULL. In the unrelated model `speed` is ignored.
+ */
+pp_status pp_machine_add(pp_scheduler *scheduler, double speed, double load, size_t *machine);
+
+/**
+ * Drains, resumes or removes a machine. The tickets of a removed machine stay valid: list them
+ * with pp_machine_list_jobs(), commit each job again, and cancel its old ticket.
+ */
+pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machine_state state);
+
+/** Changes a related or restricted machine's speed, and with it the time that its queue needs. */
+pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double speed);
+
+/** Reads a machine's speed and state. Either output may be NULL. */
+pp_status pp_machine_get(const pp_scheduler *scheduler, size_t machine, double *speed,
+                         pp_machine_state *state);
+
+/**
+ * Lists a machine's jobs that hold tickets, in queue order, with their sizes (in the unrelated
+ * model, their times). Either array may be NULL; with both NULL it only counts. `count` gets the
+ * number of jobs, also with PP_ERR_BUFFER when that exceeds `capacity`.
+ */
+pp_status pp_machine_list_jobs(const pp_scheduler *scheduler, size_t machine, uint64_t *tickets,
+                               double *sizes, size_t capacity, size_t *count);
+
+/** @page pp_snapshot - save, restore and journal a scheduler */
+
+/**
+ * Writes a snapshot, which is the same bytes on every architecture. `size` gets its length, also
+ * with PP_ERR_BUFFER when that exceeds `capacity`. With `buffer` NULL it only measures.
+ */
+pp_status pp_scheduler_save(const pp_scheduler *scheduler, void *buffer, size_t capacity,
+                            size_t *size);
+
+/**
+ * Makes a scheduler from a snapshot. It posts the prices that the saved one would have, knows its
+ * tickets, and has no journal. Of `options`, which may be NULL, only the callbacks are used: the
+ * scheme "host" cannot post without them, and its own state is the host's to save.
+ */
+pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t size,
+                               const pp_options *options);
+
+/**
+ * Appends one record to the journal and returns 0, or returns another value to fail the call that
+ * made the record. After a failure, take back any part that was written, or start a new journal.
+ */
+typedef int (*pp_write_fn)(void *context, const void *bytes, size_t size);
+
+/**
+ * Starts a new journal, in place of any other, or with `write` NULL stops journaling. The journal
+ * opens with a snapshot; every later posting and change is written before it takes effect, and a
+ * posting then costs a pass over all machines. Postings made before this call become stale.
+ */
+pp_status pp_scheduler_set_journal(pp_scheduler *scheduler, pp_write_fn write, void *context);
+
+/**
+ * Makes a scheduler from a journal, recomputing every posting and checking every choice.
+ *
+ * `records` and `used` get the number and the total length of the good records, also on failure,
+ * when the record after them is at fault. A last record torn by a crash is not a failure: it is
+ * left out, and `used` is less than `size`. `records` may be NULL.
+ *
+ * `options`, which may be NULL, supplies the callbacks as for pp_scheduler_restore(); the observer
+ * is told of each commit. A choice that was not the best gives PP_ERR_NOT_BEST unless `options`
+ * accepts any choice.
+ */
+pp_status pp_scheduler_replay(pp_scheduler **out, const void *journal, size_t size,
+                              const pp_options *options, uint64_t *records, size_t *used);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
