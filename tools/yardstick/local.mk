@@ -1,0 +1,1 @@
+EXTRA_DIST += tools/yardstick/yardstick.h
