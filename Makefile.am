@@ -3,28 +3,48 @@ AM_CPPFLAGS = -I$(top_srcdir)/include
 AM_CFLAGS = $(PP_CFLAGS)
 AM_TESTS_ENVIRONMENT = \
 	export PP_SRCDIR='$(abs_top_srcdir)' PP_BUILDDIR='$(abs_top_builddir)' \
-	PP_SHARED='$(abs_top_srcdir)/../shared';
+	PP_SHARED='$(abs_top_srcdir)/../shared' PYTHON='$(PYTHON)';
 
 bin_PROGRAMS =
 check_PROGRAMS =
 check_LTLIBRARIES =
 noinst_LTLIBRARIES =
+dist_man_MANS =
 EXTRA_PROGRAMS =
-EXTRA_DIST =
+EXTRA_DIST = lib/abi/postprice.map
 CLEANFILES =
 TESTS =
 
+pkgconfig_DATA = postprice.pc
+
 include lib/local.mk
+include doc/local.mk
+
+if BUILD_TESTS
+include tests/lib/local.mk
+else
+check-local:
+	@echo 'The tests need pkg-config, Check and GMP: install them and configure again.' >&2
+	@exit 1
+endif
+
+if BUILD_TOOLS
 include tools/input/local.mk
 include tools/adversary/local.mk
 include tools/yardstick/local.mk
 include tools/local.mk
-include tests/lib/local.mk
+include bench/local.mk
+include bench/quality/local.mk
+if BUILD_TESTS
 include tests/quality/local.mk
 include tests/input/local.mk
 include tests/adversary/local.mk
 include tests/command/local.mk
-include bench/local.mk
-include bench/quality/local.mk
 include bindings/python/local.mk
-include doc/local.mk
+endif
+endif
+
+# A part that is switched off takes its list of data files with it.
+dist-hook:
+	@test -z '$(BUILD_TOOLS_TRUE)$(BUILD_TESTS_TRUE)' || \
+	    { echo 'A whole tarball needs a build with the command and the tests.' >&2; exit 1; }
