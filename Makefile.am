@@ -15,6 +15,10 @@ EXTRA_DIST = lib/abi/postprice.map
 CLEANFILES =
 TESTS =
 
+# Programs that CI builds and runs with libFuzzer and with ThreadSanitizer.
+FUZZERS =
+THREAD_TESTS =
+
 pkgconfig_DATA = postprice.pc
 
 include lib/local.mk
