@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: MIT */
+#include "message.h"
+
+#include "text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static const char *current_command;
+
+void message_set_command(const char *command)
+{
+    current_command = command;
+}
+
+__attribute__((format(printf, 1, 0))) static void print_message(const char *format, va_list values)
+{
+    char message[8192];
+
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): every caller has run va_start. */
+    vsnprintf(message, sizeof message, format, values);
+    fputs("postprice: ", stderr);
+    write_terminal_text(stderr, message);
+    fputc('\n', stderr);
+}
+
+void note(const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    print_message(format, values);
+    va_end(values);
+}
+
+int fail(const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    print_message(format, values);
+    va_end(values);
+    return EXIT_FAILED;
+}
+
+int fail_usage(const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    print_message(format, values);
+    va_end(values);
+    if (current_command)
+        fprintf(stderr, "Try 'postprice %s --help'.\n", current_command);
+    else
+        fputs("Try 'postprice --help'.\n", stderr);
+    return EXIT_USAGE;
+}
+
+int check_status(pp_status status, const char *what)
+{
+    return status == PP_OK ? EXIT_DONE : fail("%s: %s", what, pp_status_message(status));
+}
+
+void *require_memory(void *pointer)
+{
+    if (!pointer)
+        exit(fail("out of memory"));
+    return pointer;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    return require_memory(calloc(count ? count : 1, size));
+}
+
+void *reallocate(void *pointer, size_t count, size_t size)
+{
+    return require_memory(reallocarray(pointer, count ? count : 1, size));
+}
