@@ -1,1 +1,16 @@
-EXTRA_DIST += tools/yardstick/yardstick.h
+noinst_LTLIBRARIES += tools/yardstick/libyardstick.la
+tools_yardstick_libyardstick_la_SOURCES = \
+	tools/yardstick/exponential.c \
+	tools/yardstick/flex_fit.c \
+	tools/yardstick/lpt.c \
+	tools/yardstick/machine_tree.c \
+	tools/yardstick/machine_tree.h \
+	tools/yardstick/online.c \
+	tools/yardstick/online.h \
+	tools/yardstick/rules.h \
+	tools/yardstick/slow_fit.c \
+	tools/yardstick/workload.c \
+	tools/yardstick/workload.h \
+	tools/yardstick/yardstick.c \
+	tools/yardstick/yardstick.h
+tools_yardstick_libyardstick_la_LIBADD = -lm

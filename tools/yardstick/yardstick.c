@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: MIT */
+#include "yardstick.h"
+
+#include <string.h>
+
+#include "rules.h"
+#include "workload.h"
+
+enum {
+    BY_SPEED = 1U << PP_MODEL_IDENTICAL | 1U << PP_MODEL_RELATED,
+    BY_MACHINE = 1U << PP_MODEL_RESTRICTED | 1U << PP_MODEL_UNRELATED
+};
+
+static const struct yardstick yardsticks[] = {
+    {.name = "flex-fit", .models = BY_SPEED, .place = flex_fit_place},
+    {.name = "slow-fit", .models = BY_SPEED, .place = slow_fit_place},
+    {.name = "exponential", .models = BY_MACHINE, .place = exponential_place},
+    {.name = "lpt", .models = BY_SPEED, .offline = true, .place = lpt_place},
+};
+
+const struct yardstick *yardstick_at(size_t index)
+{
+    return index < sizeof(yardsticks) / sizeof(*yardsticks) ? &yardsticks[index] : NULL;
+}
+
+const struct yardstick *yardstick_find(const char *name)
+{
+    for (size_t i = 0; yardstick_at(i); i++)
+        if (strcmp(yardsticks[i].name, name) == 0)
+            return &yardsticks[i];
+    return NULL;
+}
+
+bool yardstick_fits(const struct yardstick *yardstick, pp_model model, bool has_arrivals)
+{
+    if (model < PP_MODEL_RELATED || model > PP_MODEL_UNRELATED)
+        return false;
+    return (yardstick->models & 1U << model) && !(yardstick->offline && has_arrivals);
+}
+
+pp_status yardstick_place(const struct yardstick *yardstick, const struct yardstick_input *input,
+                          size_t *machine_of)
+{
+    if (!yardstick_fits(yardstick, input->model, input->arrivals != NULL))
+        return PP_ERR_MODEL;
+
+    pp_status status = workload_check(input);
+
+    if (status != PP_OK || input->jobs == 0)
+        return status;
+    return yardstick->place(input, machine_of);
+}
