@@ -11,7 +11,7 @@ check_LTLIBRARIES =
 noinst_LTLIBRARIES =
 dist_man_MANS =
 EXTRA_PROGRAMS =
-EXTRA_DIST = lib/abi/postprice.map
+EXTRA_DIST = bootstrap $(abi_files) $(debian_files)
 CLEANFILES =
 TESTS =
 
@@ -20,6 +20,11 @@ FUZZERS =
 THREAD_TESTS =
 
 pkgconfig_DATA = postprice.pc
+
+abi_files = lib/abi/baseline lib/abi/calls.xml lib/abi/constants.txt lib/abi/postprice.map
+debian_files = debian/changelog debian/control debian/copyright debian/libpostprice1.symbols \
+	debian/not-installed debian/rules debian/source/format \
+	$(srcdir)/debian/*.examples $(srcdir)/debian/*.install
 
 include lib/local.mk
 include doc/local.mk
@@ -47,6 +52,10 @@ include tests/command/local.mk
 include bindings/python/local.mk
 endif
 endif
+
+abi-baseline: libpostprice.la
+	$(srcdir)/lib/abi/baseline refresh .libs/libpostprice.so
+.PHONY: abi-baseline
 
 # A part that is switched off takes its list of data files with it.
 dist-hook:
