@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# What a user does with an installed copy. Sourced after common.sh.
+
+# use_prefix PREFIX [LIBDIR]
+use_prefix() {
+    prefix=$1
+    libdir=${2-$prefix/lib}
+    examples=$prefix/share/doc/libpostprice/examples
+    export LD_LIBRARY_PATH=$libdir PKG_CONFIG_LIBDIR=$libdir/pkgconfig
+}
+
+# build_example NAME [--static]
+build_example() {
+    local flags
+    read -ra flags < <(pkg-config --cflags --libs "${@:2}" postprice)
+    cc -Wall -Wextra -Werror -pthread "${@:2}" -o "$1" "$examples/$1.c" "${flags[@]}"
+}
+
+check_clients() {
+    build_example first_round
+    expect_output "libpostprice.so.1 => $libdir/" ldd first_round
+    expect_output '^the job runs on machine 2$' ./first_round
+
+    build_example first_round --static
+    expect_output '^the job runs on machine 2$' env -u LD_LIBRARY_PATH ./first_round
+}
+
+check_command() {
+    local run=("$prefix/bin/postprice" run --scheme dynamic-related --json)
+
+    expect_output " $(pkg-config --modversion postprice)\$" "$prefix/bin/postprice" --version
+    expect_output '"jobs": *120\b' "${run[@]}" "$examples/jobs.csv" --machines "$examples/fleet.csv"
+}
