@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: MIT */
+#include "player.h"
+
+#include "../common/message.h"
+
+#include <stdlib.h>
+
+pp_status player_start(struct player *player, const struct match *match, const double *speeds,
+                       uint64_t seed_offset)
+{
+    struct scheme_settings settings = match->settings;
+
+    settings.seed += seed_offset;
+    *player = (struct player){.model = match->model,
+                              .machines = match->machines,
+                              .scratch = allocate(match->machines, sizeof(double)),
+                              .costs = allocate(match->machines, sizeof(double))};
+
+    pp_status status = scheme_settings_start(&settings, &player->scheduler, match->scheme,
+                                             match->model, speeds, match->machines);
+    if (status == PP_OK)
+        status = pp_posting_new(&player->posting);
+    if (status == PP_OK)
+        status = pp_job_new(&player->job);
+    return status;
+}
+
+void player_clear(struct player *player)
+{
+    pp_job_free(player->job);
+    pp_posting_free(player->posting);
+    pp_scheduler_free(player->scheduler);
+    free(player->scratch);
+    free(player->costs);
+    *player = (struct player){0};
+}
+
+pp_status player_read_costs(struct player *player)
+{
+    pp_status status = pp_post_prices(player->scheduler, player->posting);
+
+    if (status == PP_OK)
+        status = pp_posting_read(player->posting, player->costs, player->scratch, player->machines);
+    for (size_t i = 0; status == PP_OK && i < player->machines; i++)
+        player->costs[i] += player->scratch[i];
+    return status;
+}
+
+static pp_status describe_job(struct player *player, const struct move *move)
+{
+    if (player->model == PP_MODEL_UNRELATED) {
+        move_write_times(move, player->scratch, player->machines);
+        return pp_job_set_times(player->job, player->scratch, player->machines);
+    }
+    if (move->count > 0)
+        return pp_job_set_restricted(player->job, move->sizes[0], move->machines, move->count);
+    return pp_job_set_size(player->job, move->size);
+}
+
+pp_status player_place(struct player *player, const struct move *move, size_t *machine)
+{
+    pp_status status = pp_post_prices(player->scheduler, player->posting);
+
+    if (status == PP_OK)
+        status = describe_job(player, move);
+    if (status == PP_OK)
+        status = pp_agent_choose(player->posting, player->job, machine);
+    if (status == PP_OK)
+        status = pp_commit(player->scheduler, player->posting, player->job, *machine, NULL);
+    return status;
+}
+
+double player_time(const struct player *player, pp_time which)
+{
+    double value = NAN;
+
+    pp_scheduler_get_time(player->scheduler, which, &value);
+    return value;
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: MIT */
+/* A scheduler that plays an adversary's moves as selfish jobs. */
+#ifndef ADVERSARY_PLAYER_H
+#define ADVERSARY_PLAYER_H
+
+#include "match.h"
+#include "move.h"
+
+struct player {
+    pp_model model;
+    size_t machines;
+    pp_scheduler *scheduler;
+    pp_posting *posting;
+    pp_job *job;
+    double *scratch;
+    double *costs; /* Each machine's load + price, as of the last player_read_costs(). */
+};
+
+/*
+ * Uses the match's seed plus `seed_offset`. An adversary is judged on offsets below SEED_COUNT, so
+ * it may sample only those from there up. Call player_clear() afterwards, also on failure.
+ */
+pp_status player_start(struct player *player, const struct match *match, const double *speeds,
+                       uint64_t seed_offset);
+void player_clear(struct player *player);
+
+pp_status player_read_costs(struct player *player);
+pp_status player_place(struct player *player, const struct move *move, size_t *machine);
+double player_time(const struct player *player, pp_time which);
+
+#endif

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: MIT */
+#include "save.h"
+
+#include "../common/text.h"
+
+static void write_header(const struct match *match, FILE *stream)
+{
+    fputs("name", stream);
+    if (match->model == PP_MODEL_UNRELATED)
+        for (size_t i = 0; i < match->machines; i++)
+            fprintf(stream, ",m%zu", i);
+    else
+        fputs(match->model == PP_MODEL_RESTRICTED ? ",size,allowed" : ",size", stream);
+    fputc('\n', stream);
+}
+
+static void write_times(const struct move *move, size_t machines, FILE *stream)
+{
+    for (size_t i = 0; i < machines; i++) {
+        double time = move_size_on(move, i);
+
+        fputc(',', stream);
+        if (isfinite(time))
+            write_csv_number(stream, time);
+    }
+}
+
+static void write_size_and_allowed(const struct move *move, FILE *stream)
+{
+    fputc(',', stream);
+    write_csv_number(stream, move_size_on(move, move->witness));
+    for (size_t i = 0; i < move->count; i++)
+        fprintf(stream, "%c%zu", i == 0 ? ',' : ' ', move->machines[i]);
+}
+
+void save_jobs(const struct game *game, FILE *stream)
+{
+    write_header(game->match, stream);
+    for (size_t job = 0; job < game->move_count && !ferror(stream); job++) {
+        const struct move *move = &game->moves[job];
+
+        fprintf(stream, "witness-%zu", move->witness);
+        if (game->match->model == PP_MODEL_UNRELATED)
+            write_times(move, game->match->machines, stream);
+        else
+            write_size_and_allowed(move, stream);
+        fputc('\n', stream);
+    }
+}
+
+void save_fleet(const struct game *game, FILE *stream)
+{
+    size_t machines = game->match->machines;
+
+    fputs("speed,count\n", stream);
+    for (size_t first = 0, end = 0; first < machines; first = end) {
+        while (end < machines && game->speeds[end] == game->speeds[first])
+            end++;
+        write_csv_number(stream, game->speeds[first]);
+        fprintf(stream, ",%zu\n", end - first);
+    }
+}
