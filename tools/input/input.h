@@ -83,7 +83,7 @@ struct input_job {
     const char *name;      /* "" if it has none */
     uint64_t line;         /* where its row starts, from 1 */
     double size;           /* finite and not negative; in a matrix, the least of its times */
-    double arrival;        /* finite, in seconds, in the file's order; 0 unless asked for */
+    double arrival;        /* finite, in the unit of `size`, not sorted; 0 unless asked for */
     double estimate;       /* in the unit of `size`; NAN if not asked for or not in this row */
     const size_t *allowed; /* distinct machine numbers, or NULL for any machine */
     size_t allowed_count;
@@ -109,6 +109,7 @@ const char *input_skip_phrase(enum input_skip reason);
 struct input_summary {
     const char *file;         /* as messages name it */
     enum input_format format; /* never INPUT_AUTO */
+    const char *notes;        /* guesses to warn of, "FILE:LINE: text\n" each; "" for none */
     bool has_allowed;         /* there is a column `allowed` */
     uint64_t jobs;            /* delivered */
     uint64_t parallel_jobs;   /* of those, the ones that ran on several processors */
