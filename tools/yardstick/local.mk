@@ -14,3 +14,8 @@ tools_yardstick_libyardstick_la_SOURCES = \
 	tools/yardstick/yardstick.c \
 	tools/yardstick/yardstick.h
 tools_yardstick_libyardstick_la_LIBADD = -lm
+
+EXTRA_PROGRAMS += bench/yardsticks
+CLEANFILES += bench/yardsticks$(EXEEXT)
+bench_yardsticks_SOURCES = bench/yardsticks.c
+bench_yardsticks_LDADD = tools/yardstick/libyardstick.la

@@ -1,0 +1,4 @@
+#!/bin/sh
+# SPDX-License-Identifier: MIT
+"$PYTHON" -c 'import pytest' || { echo 'These tests need pytest.'; exit 77; }
+exec "$PYTHON" -B -m pytest -q -p no:cacheprovider "$PP_SRCDIR/tests/adversary/test_adversaries.py"
