@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: MIT */
+#include "cells.h"
+#include "fleet.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct fleet_file {
+    struct lines lines;
+    struct table table;
+    size_t name;
+    size_t speed;
+    size_t count;
+};
+
+/* Without a header the order is name, speed, count; a lone column is the speed. */
+static bool assume_columns(struct fleet_file *file)
+{
+    struct table *table = &file->table;
+
+    file->name = table->width > 1 ? 0 : NO_COLUMN;
+    file->speed = table->width > 1;
+    file->count = table->width > 2 ? 2 : NO_COLUMN;
+    if (table->width == 1 || (table->width <= 3 && table->columns[0].numeric < 0))
+        return true;
+    return FAIL(table->report, table->layout.first_line,
+                "it is not clear what the columns hold; add a header such as name,speed,count");
+}
+
+static bool is_unknown_number(const struct column *column)
+{
+    return column->heading.role == ROLE_NONE && column->numeric > 0;
+}
+
+static bool find_columns(struct fleet_file *file)
+{
+    struct table *table = &file->table;
+
+    if (!table->layout.has_header)
+        return assume_columns(file);
+    file->name = in_table_first(table, ROLE_NAME);
+    if (!in_table_find(table, ROLE_SPEED, &file->speed) ||
+        !in_table_find(table, ROLE_COUNT, &file->count))
+        return false;
+    if (file->speed != NO_COLUMN)
+        return true;
+    struct label candidates = in_table_labels(table, is_unknown_number);
+    return FAIL(table->report, table->layout.first_line,
+                "no column is named 'speed'; rename one of %s, or add it",
+                *candidates.text ? candidates.text : in_table_labels(table, NULL).text);
+}
+
+static bool add_row(struct fleet_file *file, struct input_fleet *fleet)
+{
+    struct table *table = &file->table;
+    enum total total = in_row_is_total(table, file->name);
+    double speed;
+    double count = 1;
+
+    if (total == TOTAL_YES)
+        return true;
+    if (total == TOTAL_BY_NAME)
+        return FAIL(table->report, table->row.line,
+                    "the row is named like a total but is not the sum of those above; remove it, "
+                    "or rename the machine");
+    if (!in_table_check_width(table, file->speed + 1) ||
+        !in_cell_number(table, file->speed, "speed", &speed) ||
+        (file->count != NO_COLUMN && !in_cell_number(table, file->count, "count", &count)))
+        return false;
+    if (!(speed > 0))
+        return in_cell_fail(table, file->speed, "speed",
+                            "is not a positive number; correct it, or remove the row");
+    if (!(count >= 0) || count != floor(count))
+        return in_cell_fail(table, file->count, "count",
+                            "is not a whole number of machines; correct it, or remove the row");
+    return in_fleet_add(fleet, cell(&table->row, file->name), speed, count, table->report,
+                        table->row.line);
+}
+
+static bool read_rows(struct fleet_file *file, struct input_fleet *fleet)
+{
+    struct table *table = &file->table;
+    enum input_result result;
+
+    for (in_table_rewind(table); in_table_next(table) == INPUT_OK;) {
+        in_cell_observe(table, file->speed);
+        in_cell_observe(table, file->count);
+    }
+    in_table_start(table);
+    while ((result = in_table_next(table)) == INPUT_OK)
+        if (!add_row(file, fleet))
+            return false;
+    return result == INPUT_END;
+}
+
+bool in_fleet_read_file(struct input_fleet *fleet, const char *path, struct report *report)
+{
+    const struct layout_hints hints = {.kind = TABLE_FLEET};
+    struct fleet_file *file = calloc(1, sizeof *file);
+
+    if (!file)
+        return FAIL(report, 0, NO_MEMORY);
+    bool done = in_lines_open(&file->lines, path, report) &&
+                in_table_open(&file->table, &file->lines, &hints) && find_columns(file) &&
+                read_rows(file, fleet);
+    in_table_close(&file->table);
+    in_lines_close(&file->lines);
+    free(file);
+    return done;
+}

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: MIT */
+/* The argument of --machines: a count, a list such as 8x1,4x2, or a path. */
+#include "fleet.h"
+#include "number.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define FORMS "give a count such as 8, a list such as 8x1,4x2.5 (count x speed), or a file"
+
+/* A file may have any name, but one that is missing and starts with a digit is a slip in a list. */
+static bool is_list(const char *spec)
+{
+    if (strcmp(spec, "-") == 0)
+        return false;
+    if (spec[strspn(spec, "0123456789x,. ")] == '\0')
+        return *spec != '.';
+    return strchr("0123456789+-", *spec) && !strchr(spec, '/') && access(spec, F_OK) != 0;
+}
+
+static bool add_item(struct input_fleet *fleet, struct span item, bool alone, struct report *report)
+{
+    const char *rest = item.start + strspn(item.start, "0123456789");
+    int shown = span_length(item) < 40 ? (int)span_length(item) : 40;
+    double count;
+    double speed = 1;
+    bool valid = in_decimal((struct span){item.start, rest}, '.', &count);
+
+    if (valid && (rest < item.end || !alone)) {
+        rest += strspn(rest, " ");
+        valid = (in_take_word(&rest, "x") || in_take_word(&rest, "*") ||
+                 in_take_word(&rest, "\xc3\x97")) &&
+                in_decimal(in_trim((struct span){rest, item.end}), '.', &speed);
+    }
+    if (!valid)
+        return FAIL(report, 0, "'%.*s' does not describe machines; " FORMS, shown, item.start);
+    if (!(speed > 0) || isinf(speed))
+        return FAIL(report, 0, "the speed in '%.*s' is not positive and finite; correct it", shown,
+                    item.start);
+    return in_fleet_add(fleet, "", speed, count, report, 0);
+}
+
+static bool read_list(struct input_fleet *fleet, const char *spec, struct report *report)
+{
+    bool alone = !strchr(spec, ',');
+
+    for (const char *p = spec;; p++) {
+        struct span item = {p, p + strcspn(p, ",")};
+        if (!add_item(fleet, in_trim(item), alone, report))
+            return false;
+        p = item.end;
+        if (*p == '\0')
+            return true;
+    }
+}
+
+struct input_fleet *input_fleet_read(const char *spec, struct input_error *error)
+{
+    struct input_fleet *fleet = calloc(1, sizeof *fleet);
+    bool list = is_list(spec);
+    struct report report;
+
+    in_report_init(&report, list ? "--machines" : spec);
+    if (!fleet)
+        in_error(&report, 0, NO_MEMORY);
+    else if ((list ? read_list(fleet, spec, &report) : in_fleet_read_file(fleet, spec, &report)) &&
+             in_fleet_finish(fleet, &report))
+        return fleet;
+    *error = report.error;
+    input_fleet_free(fleet);
+    return NULL;
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef INPUT_JOB_TABLE_H
+#define INPUT_JOB_TABLE_H
+
+/* Jobs from a table: a list, CSV, sacct's output or a matrix. */
+
+#include "allowed.h"
+#include "arrival.h"
+#include "matrix.h"
+#include "record.h"
+#include "sacct.h"
+
+struct job_table {
+    const struct input_options *options;
+    struct table table;
+    size_t name; /* columns, or NO_COLUMN */
+    size_t size;
+    size_t estimate;
+    size_t processors;
+    size_t allowed_column;
+    struct arrivals arrivals;
+    struct allowed allowed;
+    struct sacct sacct;
+    struct matrix matrix;
+};
+
+/* `jobs` starts zeroed, and needs closing also after a failure. */
+bool in_job_table_open(struct job_table *jobs, struct lines *lines,
+                       const struct input_options *options);
+enum input_format in_job_table_format(const struct job_table *jobs);
+enum input_result in_job_table_next(struct job_table *jobs, struct record *record);
+void in_job_table_close(struct job_table *jobs);
+
+#endif

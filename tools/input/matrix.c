@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: MIT */
+#include "matrix.h"
+
+#include "cells.h"
+#include "number.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Separators at the end of every row do not make a machine. */
+static size_t used_width(struct table *table)
+{
+    size_t width = in_row_extent(&table->header);
+
+    if (!table->layout.has_header)
+        for (in_table_rewind(table); in_table_next(table) == INPUT_OK;)
+            if (width < in_row_extent(&table->row))
+                width = in_row_extent(&table->row);
+    return width > 0 && width < table->width ? width : table->width;
+}
+
+static void find_labels(struct table *table)
+{
+    struct column *first = &table->columns[0];
+    bool unnamed = table->layout.has_header && *cell(&table->header, 0) == '\0';
+
+    if (first->heading.role == ROLE_NONE && table->width > 1 && (unnamed || first->numeric < 0))
+        first->heading.role = ROLE_NAME;
+}
+
+static void note_missing_header(struct table *table)
+{
+    in_table_rewind(table);
+    if (!table->layout.has_header && in_table_next(table) == INPUT_OK &&
+        in_counts_up(&table->row, 0))
+        in_note(table->report, table->row.line,
+                "the first row is read as a job; if it numbers the machines, name them m1, m2 ...");
+}
+
+static bool add_column(struct matrix *matrix, struct table *table, size_t column)
+{
+    struct heading *heading = &table->columns[column].heading;
+    const char *name = cell(&table->header, column);
+
+    if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL || in_same_word(name, "total"))
+        return true;
+    if (heading->role != ROLE_NONE)
+        return FAIL(table->report, table->layout.first_line,
+                    "the column %s does not name a machine; remove it, or leave out --model "
+                    "unrelated",
+                    in_table_label(table, column).text);
+    heading->unit = 0; /* "node-d" is not in days */
+    matrix->columns[matrix->machines->machines] = column;
+    return in_fleet_add(matrix->machines, name, 1, 1, table->report, table->layout.first_line);
+}
+
+bool in_matrix_open(struct matrix *matrix, struct table *table)
+{
+    table->width = used_width(table);
+    matrix->machines = calloc(1, sizeof *matrix->machines);
+    matrix->columns = calloc(table->width, sizeof *matrix->columns);
+    matrix->times = calloc(table->width, sizeof *matrix->times);
+    if (!matrix->machines || !matrix->columns || !matrix->times)
+        return FAIL(table->report, 0, NO_MEMORY);
+    find_labels(table);
+    note_missing_header(table);
+    for (size_t column = 0; column < table->width; column++)
+        if (!add_column(matrix, table, column))
+            return false;
+    for (in_table_rewind(table); in_table_next(table) == INPUT_OK;)
+        for (size_t i = 0; i < matrix->machines->machines && i < table->row.count; i++)
+            in_cell_observe(table, matrix->columns[i]);
+    return in_fleet_finish(matrix->machines, table->report);
+}
+
+static bool read_time(struct table *table, size_t column, double *time)
+{
+    const char *text = cell(&table->row, column);
+
+    *time = INFINITY;
+    if (*text == '#') /* a formula that failed says nothing about the machine */
+        return in_cell_fail(
+            table, column, "time",
+            "is not a number; correct it, or write inf if the job cannot run there");
+    if (!is_digit(*text) && (in_is_infinity(text) || in_is_missing(text)))
+        return true;
+    return in_cell_time(table, column, "time", time);
+}
+
+bool in_matrix_read(struct matrix *matrix, struct table *table, struct input_job *job)
+{
+    size_t machines = matrix->machines->machines;
+
+    if (!in_table_check_width(table, matrix->columns[machines - 1] + 1))
+        return false;
+    job->times = matrix->times;
+    job->size = INFINITY;
+    for (size_t i = 0; i < machines; i++) {
+        if (!read_time(table, matrix->columns[i], &matrix->times[i]))
+            return false;
+        if (matrix->times[i] < job->size)
+            job->size = matrix->times[i];
+    }
+    return true;
+}
+
+void in_matrix_free(struct matrix *matrix)
+{
+    input_fleet_free(matrix->machines);
+    free(matrix->columns);
+    free(matrix->times);
+}

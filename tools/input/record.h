@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef INPUT_RECORD_H
+#define INPUT_RECORD_H
+
+#include "input.h"
+
+#define USABLE INPUT_SKIP_REASONS
+
+/* One row as its format gives it. What the row lacks is NAN. */
+struct record {
+    struct input_job *job;
+    double processors;
+    enum input_skip skip; /* a reason that only the format knows, or USABLE */
+};
+
+#endif

@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: MIT */
+#include "swf.h"
+
+#include "number.h"
+
+#include <math.h>
+#include <string.h>
+
+enum field {
+    JOB_NUMBER = 0,
+    SUBMIT_TIME = 1,
+    RUN_TIME = 3,
+    ALLOCATED_PROCESSORS = 4,
+    REQUESTED_PROCESSORS = 7,
+    REQUESTED_TIME = 8,
+    STANDARD_FIELDS = 18
+};
+
+/* Where a line's first fields start. Anything after the standard ones is ignored. */
+struct fields {
+    size_t count;
+    const char *starts[STANDARD_FIELDS + 64];
+};
+
+/*
+ * Bit i tells whether text[i] is not blank. The bytes are tested eight at a time, since a branch
+ * for each would be mispredicted at every change of a field's width.
+ */
+static uint64_t mark_text(const char *text, size_t length)
+{
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    const uint64_t gather = UINT64_C(0x0102040810204080); /* bit 0 of byte i to bit 56 + i */
+    uint64_t marks = 0;
+
+    for (size_t i = 0; i < length; i += 8) {
+        uint64_t bytes;
+        memcpy(&bytes, text + i, sizeof bytes);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+        bytes = __builtin_bswap64(bytes);
+#endif
+        uint64_t above_space = ((bytes & ones * 0x7f) + ones * (0x7f - ' ')) | bytes;
+        marks |= ((above_space >> 7 & ones) * gather) >> 56 << i;
+    }
+    return length < 64 ? marks & ((UINT64_C(1) << length) - 1) : marks;
+}
+
+static void split(struct span line, struct fields *fields)
+{
+    size_t length = span_length(line);
+    size_t count = 0;
+    uint64_t carry = 0;
+
+    for (size_t at = 0; at < length && count < STANDARD_FIELDS; at += 64) {
+        uint64_t text = mark_text(line.start + at, length - at < 64 ? length - at : 64);
+        for (uint64_t starts = text & ~(text << 1 | carry); starts; starts &= starts - 1)
+            fields->starts[count++] = line.start + at + __builtin_ctzll(starts);
+        carry = text >> 63;
+    }
+    fields->count = count < STANDARD_FIELDS ? count : STANDARD_FIELDS;
+}
+
+static struct span field_text(const struct fields *fields, size_t field)
+{
+    struct span text = {fields->starts[field], fields->starts[field]};
+
+    while (!is_blank(*text.end))
+        text.end++;
+    return text;
+}
+
+/* Passes over blank lines and comments, and counts the comments that are the format's own. */
+static enum input_result next_row(struct lines *lines, struct fields *fields, uint64_t *comments)
+{
+    enum input_result result;
+    struct span line;
+
+    while ((result = in_lines_next(lines, &line)) == INPUT_OK) {
+        if ((unsigned char)*line.start >= 0x80) /* the byte-order mark of a joined file */
+            line = in_trim(line);
+        split(line, fields);
+        if (fields->count == 0)
+            continue;
+        const char *first = fields->starts[0];
+        if (*first != ';' && *first != '#' && *first != '`')
+            break;
+        *comments += *first == ';' && (fields->count > 1 || is_blank(first[1]));
+    }
+    return result;
+}
+
+bool in_swf_recognize(struct lines *lines)
+{
+    struct fields fields;
+    uint64_t comments = 0;
+    double value;
+
+    in_lines_rewind(lines);
+    if (next_row(lines, &fields, &comments) != INPUT_OK)
+        return comments > 0;
+    if (fields.count < (comments > 0 ? RUN_TIME + 1 : STANDARD_FIELDS))
+        return false;
+    for (size_t field = 0; field <= SUBMIT_TIME; field++)
+        if (!in_decimal(field_text(&fields, field), '.', &value))
+            return false;
+    /* A single line of numbers, with no -1 for an unknown, is more likely sizes. */
+    for (size_t field = 0; field < fields.count; field++)
+        if (*fields.starts[field] == '-')
+            return true;
+    return comments > 0 || next_row(lines, &fields, &comments) == INPUT_OK;
+}
+
+bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options)
+{
+    uint64_t column = RUN_TIME + 1;
+    uint64_t comments = 0;
+    struct fields first;
+
+    if (options->size_column &&
+        (!in_whole_number(options->size_column, &column) || column < 1 || column > STANDARD_FIELDS))
+        return FAIL(lines->report, 0,
+                    "SWF has no column '%.40s'; give --size-column a number from 1 to %d",
+                    options->size_column, STANDARD_FIELDS);
+    *swf = (struct swf){lines, options, (size_t)column - 1, (size_t)column, ""};
+    in_lines_rewind(lines);
+    if (next_row(lines, &first, &comments) == INPUT_OK && first.count > swf->least_fields)
+        swf->least_fields = first.count;
+    in_lines_rewind(lines);
+    in_lines_end_sampling(lines);
+    return true;
+}
+
+static bool read_decimal(struct swf *swf, const struct fields *fields, size_t field, double *value)
+{
+    struct span text = field_text(fields, field);
+
+    if (in_decimal(text, '.', value) && isfinite(*value))
+        return true;
+    return FAIL(swf->lines->report, swf->lines->number,
+                "field %zu, '%.*s', is not a finite number; correct it, or write -1 for unknown",
+                field + 1, span_length(text) < 40 ? (int)span_length(text) : 40, text.start);
+}
+
+/* Gives NAN for the format's -1, and for a field that the file does not have. */
+static bool read_field(struct swf *swf, const struct fields *fields, size_t field, double *value)
+{
+    *value = NAN;
+    if (field >= fields->count)
+        return true;
+    if (!read_decimal(swf, fields, field, value))
+        return false;
+    if (*value < 0)
+        *value = NAN;
+    return true;
+}
+
+static bool read_processors(struct swf *swf, const struct fields *fields, double *processors)
+{
+    return read_field(swf, fields, ALLOCATED_PROCESSORS, processors) &&
+           (*processors > 0 || read_field(swf, fields, REQUESTED_PROCESSORS, processors));
+}
+
+static void copy_name(struct swf *swf, const char *text)
+{
+    size_t length = 0;
+
+    for (; length + 1 < sizeof swf->name && text[length] > ' ' && text[length] < 0x7f; length++)
+        swf->name[length] = text[length];
+    swf->name[length] = '\0';
+}
+
+enum input_result in_swf_next(struct swf *swf, struct record *record)
+{
+    struct input_job *job = record->job;
+    struct fields fields;
+    uint64_t comments = 0;
+    enum input_result result = next_row(swf->lines, &fields, &comments);
+
+    if (result != INPUT_OK)
+        return result;
+    job->line = swf->lines->number;
+    if (fields.count < swf->least_fields)
+        return FAIL_READ(swf->lines->report, job->line,
+                         "the row has %zu of the %zu fields of SWF that are expected; complete "
+                         "it, or make it a comment with ';'",
+                         fields.count, swf->least_fields);
+    if (!read_field(swf, &fields, swf->size_field, &job->size) ||
+        !read_processors(swf, &fields, &record->processors) ||
+        (swf->options->arrivals && !read_field(swf, &fields, SUBMIT_TIME, &job->arrival)) ||
+        (swf->options->estimates && !read_field(swf, &fields, REQUESTED_TIME, &job->estimate)))
+        return INPUT_FAILED;
+    if (job->size == 0)
+        record->skip = INPUT_SKIP_NEVER_RAN;
+    if (job->estimate == 0)
+        job->estimate = NAN;
+    copy_name(swf, fields.starts[JOB_NUMBER]);
+    job->name = swf->name;
+    return INPUT_OK;
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef INPUT_SWF_H
+#define INPUT_SWF_H
+
+/* The Standard Workload Format of the Parallel Workloads Archive. */
+
+#include "lines.h"
+#include "record.h"
+
+struct swf {
+    struct lines *lines;
+    const struct input_options *options;
+    size_t size_field;
+    size_t least_fields;
+    char name[32];
+};
+
+bool in_swf_recognize(struct lines *lines);
+bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options);
+enum input_result in_swf_next(struct swf *swf, struct record *record);
+
+#endif

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef INPUT_TABLE_H
+#define INPUT_TABLE_H
+
+/* The rows under a header, and what each column holds. Jobs, fleets and matrices all use it. */
+
+#include "convention.h"
+#include "layout.h"
+
+#define NO_COLUMN SIZE_MAX
+
+struct column {
+    struct heading heading;
+    int numeric; /* in the first rows: cells with values, less cells with other text */
+    double sum;  /* of the values read, by which a row of totals is known */
+};
+
+struct table {
+    struct report *report;
+    struct lines *lines;
+    enum table_kind kind;
+    struct layout layout;
+    struct dialect dialect;
+    bool is_sacct;
+    struct row header; /* has no cells if the file has no header */
+    struct row row;
+    struct column *columns;
+    size_t width;
+    uint64_t lines_above; /* the rows start after this line */
+    struct convention decimal_mark;
+    double unit; /* times are delivered in the unit of the size */
+};
+
+/* `table` starts zeroed, and needs closing also after a failure. */
+bool in_table_open(struct table *table, struct lines *lines, const struct layout_hints *hints);
+void in_table_close(struct table *table);
+
+/* Goes to the first row of the sample. */
+void in_table_rewind(struct table *table);
+
+/* Goes to the first row, for the pass over the whole file. */
+void in_table_start(struct table *table);
+
+/* Reads a row into `table->row`, passing over comments and repeats of the header. */
+enum input_result in_table_next(struct table *table);
+
+/* Fails if the row has too many cells, or fewer than `needed`. */
+bool in_table_check_width(struct table *table, size_t needed);
+
+/* Finds the column with this role, or NO_COLUMN. Two of equal rank are an error. */
+bool in_table_find(struct table *table, enum role role, size_t *column);
+
+/* The best column of this role, the first among equals, or NO_COLUMN. */
+size_t in_table_first(const struct table *table, enum role role);
+
+/* The first column whose name is among `words`, or NO_COLUMN. */
+size_t in_table_named(const struct table *table, const char *words);
+
+struct label {
+    char text[400];
+};
+
+/* For messages: 'wall' or, without a header, its number. */
+struct label in_table_label(const struct table *table, size_t column);
+
+/* The labels of the columns that pass the test, or with NULL of all. */
+struct label in_table_labels(const struct table *table, bool (*test)(const struct column *));
+
+#endif
