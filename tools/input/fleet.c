@@ -61,6 +61,7 @@ bool in_fleet_finish(struct input_fleet *fleet, struct report *report)
             fleet->by_name[fleet->named_count++] = (struct named_group){name, group};
     }
     qsort(fleet->by_name, fleet->named_count, sizeof *fleet->by_name, compare_named);
+    memcpy(fleet->notes, report->notes, sizeof fleet->notes);
     return true;
 }
 
@@ -132,6 +133,11 @@ size_t input_fleet_size(const struct input_fleet *fleet)
 const double *input_fleet_speeds(const struct input_fleet *fleet)
 {
     return fleet->speeds;
+}
+
+const char *input_fleet_notes(const struct input_fleet *fleet)
+{
+    return fleet->notes;
 }
 
 void input_fleet_free(struct input_fleet *fleet)

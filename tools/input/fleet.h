@@ -30,6 +30,7 @@ struct input_fleet {
     size_t names_capacity;
     struct named_group *by_name; /* sorted; groups without a name are left out */
     size_t named_count;
+    char notes[NOTES_SIZE];
 };
 
 /* `count` is a whole number, and `line` is for messages. */

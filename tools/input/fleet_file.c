@@ -21,15 +21,10 @@ static bool assume_columns(struct fleet_file *file)
     file->name = table->width > 1 ? 0 : NO_COLUMN;
     file->speed = table->width > 1;
     file->count = table->width > 2 ? 2 : NO_COLUMN;
-    if (table->width == 1 || (table->width <= 3 && table->columns[0].numeric < 0))
+    if (table->width == 1 || (table->width <= 3 && holds_text(&table->columns[0])))
         return true;
     return FAIL(table->report, table->layout.first_line,
                 "it is not clear what the columns hold; add a header such as name,speed,count");
-}
-
-static bool is_unknown_number(const struct column *column)
-{
-    return column->heading.role == ROLE_NONE && column->numeric > 0;
 }
 
 static bool find_columns(struct fleet_file *file)
@@ -42,12 +37,17 @@ static bool find_columns(struct fleet_file *file)
     if (!in_table_find(table, ROLE_SPEED, &file->speed) ||
         !in_table_find(table, ROLE_COUNT, &file->count))
         return false;
+    struct label unknown = in_table_labels(table, holds_unknown_numbers);
+    if (file->count == NO_COLUMN && *unknown.text)
+        in_note(table->report, table->layout.first_line,
+                "each row is one machine; if a column among %s is a number of machines, name it "
+                "'count'",
+                unknown.text);
     if (file->speed != NO_COLUMN)
         return true;
-    struct label candidates = in_table_labels(table, is_unknown_number);
     return FAIL(table->report, table->layout.first_line,
                 "no column is named 'speed'; rename one of %s, or add it",
-                *candidates.text ? candidates.text : in_table_labels(table, NULL).text);
+                *unknown.text ? unknown.text : in_table_labels(table, NULL).text);
 }
 
 static bool add_row(struct fleet_file *file, struct input_fleet *fleet)

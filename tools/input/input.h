@@ -43,6 +43,9 @@ void input_fleet_free(struct input_fleet *fleet);
 size_t input_fleet_size(const struct input_fleet *fleet);
 const double *input_fleet_speeds(const struct input_fleet *fleet);
 
+/* Guesses to warn of, "FILE:LINE: text\n" each; "" for none. */
+const char *input_fleet_notes(const struct input_fleet *fleet);
+
 /*
  * Writes a machine's name into `name` and returns it: "server", or "laptop-3" for the third of a
  * row of several, or the machine's number if it has no name.

@@ -73,7 +73,7 @@ static size_t find_name(const struct job_table *jobs)
         return in_table_first(table, ROLE_NAME);
     if (table->is_sacct)
         return jobs->sacct.id;
-    return jobs->size != 0 && table->columns[0].numeric < 0 ? 0 : NO_COLUMN;
+    return jobs->size != 0 && holds_text(&table->columns[0]) ? 0 : NO_COLUMN;
 }
 
 bool in_job_table_open(struct job_table *jobs, struct lines *lines,

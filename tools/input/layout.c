@@ -137,7 +137,7 @@ static size_t find_named_header(const struct glance *rows, size_t count)
 {
     size_t best = count;
 
-    if (count > 0 && rows[0].values && rows[0].filled == rows[0].count && rows[0].count == 1)
+    if (count > 0 && rows[0].values && rows[0].count == 1) /* a list */
         return count;
     for (size_t i = 0; i < count; i++) {
         if (best < count && rows[i].values & (rows[best].keys ? rows[best].keys : UINT64_MAX))
@@ -204,7 +204,10 @@ static struct survey try_separator(struct lines *lines, struct row *row, char se
         top = find_unnamed_header(rows, count, least_width);
     survey.layout.has_header = top < count;
     if (top == count)
-        top = find_data(rows, count) % count;
+        top = find_data(rows, count) < count ? find_data(rows, count) : 0;
+    for (size_t i = top; i-- > 0;)
+        if (rows[i].values)
+            survey.layout.values_above = rows[i].line;
     survey.layout.first_line = rows[top].line;
     survey.layout.width = rows[top].count;
 

@@ -4,6 +4,7 @@
 #include "cells.h"
 #include "number.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -24,8 +25,8 @@ static void find_labels(struct table *table)
     struct column *first = &table->columns[0];
     bool unnamed = table->layout.has_header && *cell(&table->header, 0) == '\0';
 
-    if (first->heading.role == ROLE_NONE && table->width > 1 && (unnamed || first->numeric < 0))
-        first->heading.role = ROLE_NAME;
+    if (first->heading.role == ROLE_NONE && table->width > 1 && (unnamed || holds_text(first)))
+        first->heading = (struct heading){.role = ROLE_NAME, .rank = INT_MAX};
 }
 
 static void note_missing_header(struct table *table)
@@ -44,6 +45,12 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
 
     if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL || in_same_word(name, "total"))
         return true;
+    if (heading->role == ROLE_NONE && holds_text(&table->columns[column])) {
+        in_note(table->report, table->layout.first_line,
+                "the column %s holds text, and is not taken as a machine",
+                in_table_label(table, column).text);
+        return true;
+    }
     if (heading->role != ROLE_NONE)
         return FAIL(table->report, table->layout.first_line,
                     "the column %s does not name a machine; remove it, or leave out --model "

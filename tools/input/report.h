@@ -5,14 +5,15 @@
 #include "input.h"
 
 enum {
-    MAX_NOTES = 8
+    MAX_NOTES = 8,
+    NOTES_SIZE = MAX_NOTES * sizeof(struct input_error) + 1
 };
 
 /* What the reader of one file has to tell the user. */
 struct report {
     char file[320];
     struct input_error error;
-    char notes[MAX_NOTES * sizeof(struct input_error) + 1];
+    char notes[NOTES_SIZE];
     const char *note_formats[MAX_NOTES];
 };
 

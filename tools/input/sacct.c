@@ -157,7 +157,8 @@ static enum content content_of(const struct sacct *sacct, const struct table *ta
     if (!table->layout.has_header && column == sacct->size)
         return sacct->size_is_clock ? CONTENT_CLOCK : CONTENT_NUMBER;
     if (!table->layout.has_header)
-        return column + 1 == table->width && table->columns[column].numeric == 0
+        return column + 1 == table->width &&
+                       table->columns[column].values + table->columns[column].words == 0
                    ? CONTENT_OTHER /* after the "|" that ends a row of --parsable */
                    : CONTENT_FREE_TEXT;
     if (in_is_one_of(name, "JobName|Comment|AdminComment|SystemComment|Constraints|Container|Extra|"

@@ -37,11 +37,6 @@ static bool find_by_name(struct table *table, const char *name, size_t *column)
                 name, in_table_labels(table, NULL).text);
 }
 
-static bool could_be_size(const struct column *column)
-{
-    return column->heading.role == ROLE_NONE && column->numeric > 0;
-}
-
 static bool find_only_numbers(struct table *table, size_t *column)
 {
     uint64_t line = table->layout.first_line;
@@ -51,7 +46,7 @@ static bool find_only_numbers(struct table *table, size_t *column)
 
     for (size_t i = 0; i < table->width; i++) {
         if (table->width == 1 ? table->columns[i].heading.role == ROLE_NONE
-                              : could_be_size(&table->columns[i])) {
+                              : holds_unknown_numbers(&table->columns[i])) {
             *column = i;
             count++;
         }
@@ -64,7 +59,7 @@ static bool find_only_numbers(struct table *table, size_t *column)
     if (count > 1)
         return FAIL(table->report, line,
                     "the size could be in any of the columns %s; choose one with --size-column%s",
-                    in_table_labels(table, could_be_size).text,
+                    in_table_labels(table, holds_unknown_numbers).text,
                     like_decimals ? ", or give --format list if these are decimal commas"
                                   : ", or give --model unrelated if each is a machine");
     if (table->layout.has_header || table->width > 1)

@@ -13,6 +13,7 @@ enum field {
     ALLOCATED_PROCESSORS = 4,
     REQUESTED_PROCESSORS = 7,
     REQUESTED_TIME = 8,
+    STATUS = 10,
     STANDARD_FIELDS = 18
 };
 
@@ -83,7 +84,7 @@ static enum input_result next_row(struct lines *lines, struct fields *fields, ui
         const char *first = fields->starts[0];
         if (*first != ';' && *first != '#' && *first != '`')
             break;
-        *comments += *first == ';' && (fields->count > 1 || is_blank(first[1]));
+        *comments += *first == ';' && is_blank(first[1]);
     }
     return result;
 }
@@ -102,11 +103,11 @@ bool in_swf_recognize(struct lines *lines)
     for (size_t field = 0; field <= SUBMIT_TIME; field++)
         if (!in_decimal(field_text(&fields, field), '.', &value))
             return false;
-    /* A single line of numbers, with no -1 for an unknown, is more likely sizes. */
+    /* Other rows of numbers have neither -1 for an unknown nor a status from 0 to 5. */
     for (size_t field = 0; field < fields.count; field++)
         if (*fields.starts[field] == '-')
             return true;
-    return comments > 0 || next_row(lines, &fields, &comments) == INPUT_OK;
+    return comments > 0 || (in_decimal(field_text(&fields, STATUS), '.', &value) && value <= 5);
 }
 
 bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options)

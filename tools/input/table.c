@@ -3,6 +3,7 @@
 
 #include "number.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,7 +69,10 @@ static void profile_columns(struct table *table)
     for (int rows = 0; rows < PROFILED_ROWS && in_table_next(table) == INPUT_OK; rows++) {
         for (size_t i = 0; i < table->width && i < table->row.count; i++) {
             const char *text = cell(&table->row, i);
-            table->columns[i].numeric += in_is_value(text) ? 1 : in_is_missing(text) ? 0 : -1;
+            if (in_is_value(text))
+                table->columns[i].values++;
+            else if (!in_is_missing(text))
+                table->columns[i].words++;
         }
     }
 }
@@ -84,6 +88,11 @@ bool in_table_open(struct table *table, struct lines *lines, const struct layout
     table->layout = in_layout_find(lines, &table->row, hints);
     if (table->layout.first_line == 0)
         return FAIL(table->report, 0, "the file has no rows; check the command that wrote it");
+    if (table->layout.values_above)
+        in_note(table->report, table->layout.values_above,
+                "this row has numbers but is passed over, since the header seems to be on line "
+                "%" PRIu64,
+                table->layout.first_line);
     table->dialect = (struct dialect){table->layout.separator, true};
     table->width = table->layout.width > 0 ? table->layout.width : 1;
     table->lines_above = table->layout.first_line - 1;

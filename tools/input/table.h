@@ -11,9 +11,20 @@
 
 struct column {
     struct heading heading;
-    int numeric; /* in the first rows: cells with values, less cells with other text */
-    double sum;  /* of the values read, by which a row of totals is known */
+    int values; /* among the first rows, the cells with a number or a duration */
+    int words;  /* and those with other text */
+    double sum; /* of the values read, by which a row of totals is known */
 };
+
+static inline bool holds_text(const struct column *column)
+{
+    return column->words > 0 && column->values == 0;
+}
+
+static inline bool holds_unknown_numbers(const struct column *column)
+{
+    return column->heading.role == ROLE_NONE && column->values > column->words;
+}
 
 struct table {
     struct report *report;

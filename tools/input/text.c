@@ -22,7 +22,7 @@ static size_t space_at_edge(struct span text, bool at_end)
         return 0;
     unsigned char edge = (unsigned char)(at_end ? text.end[-1] : text.start[0]);
     if (edge < 0x80)
-        return edge <= ' ';
+        return edge <= ' ' && edge != '\033';
     for (size_t length = 2; length <= 3 && length <= span_length(text); length++)
         if (is_wide_space(at_end ? text.end - length : text.start, length))
             return length;
