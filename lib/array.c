@@ -1,0 +1,36 @@
+#include "array.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool pp_array_resize(void *pointer, size_t count, size_t item_size)
+{
+    if (count > PTRDIFF_MAX / item_size)
+        return false;
+    void *items;
+    memcpy(&items, pointer, sizeof items);
+    /* What realloc does with a size of 0 differs between C libraries. */
+    items = realloc(items, count ? count * item_size : 1);
+    if (!items)
+        return false;
+    memcpy(pointer, &items, sizeof items);
+    return true;
+}
+
+bool pp_array_reserve(void *pointer, size_t *capacity, size_t count, size_t item_size)
+{
+    if (count <= *capacity)
+        return true;
+    size_t grown = pp_array_grown(*capacity, count);
+    if (!pp_array_resize(pointer, grown, item_size))
+        return false;
+    *capacity = grown;
+    return true;
+}
+
+size_t pp_array_grown(size_t capacity, size_t count)
+{
+    size_t half_again = capacity + capacity / 2;
+    return half_again > count ? half_again : count;
+}

@@ -1,0 +1,102 @@
+/* The end of a round: the one place where the scheduler learns of a job. */
+#include "agent.h"
+#include "posting.h"
+
+static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *posting,
+                             const pp_job *job, size_t machine)
+{
+    pp_status status = posting && job ? pp_scheduler_check_changeable(scheduler) : PP_ERR_NULL;
+    if (status != PP_OK)
+        return status;
+    if (posting->anchor != scheduler->anchor)
+        return posting->anchor ? PP_ERR_FOREIGN : PP_ERR_NOT_POSTED;
+    if (posting->round != scheduler->round)
+        return PP_ERR_STALE;
+    if (machine >= scheduler->history.fleet.count)
+        return PP_ERR_MACHINE;
+    return pp_job_check(job, scheduler->model, scheduler->history.fleet.count);
+}
+
+static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
+                       size_t machine)
+{
+    if (job->kind == PP_JOB_SIZED && pp_memo_says(&posting->memo, job->size, machine))
+        return PP_OK;
+    return pp_agent_judge(&scheduler->quote, &scheduler->history.fleet, job, machine);
+}
+
+static bool reserve(pp_scheduler *scheduler, const pp_job *job, bool wants_ticket)
+{
+    struct pp_history *history = &scheduler->history;
+    if (job->is_pinned && !pp_bound_reserve_pinned(&history->bound, history->fleet.count))
+        return false;
+    return !wants_ticket || pp_queues_reserve_ticket(&scheduler->queues);
+}
+
+static void count_in_bound(struct pp_history *history, const pp_job *job,
+                           const struct pp_placement *placement)
+{
+    pp_bound_add(&history->bound, job->size);
+    if (job->is_pinned) {
+        pp_bound_pin(&history->bound, placement->machine, placement->time);
+    } else if (job->kind == PP_JOB_RESTRICTED) {
+        double top_speed = 0;
+        for (size_t i = 0; i < job->count; i++)
+            top_speed = pp_max(top_speed, history->fleet.machines[job->allowed[i]].speed);
+        pp_bound_force(&history->bound, job->size / top_speed);
+    }
+}
+
+static void place(pp_scheduler *scheduler, const pp_job *job, const struct pp_placement *placement,
+                  double start)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_machine *machine = &fleet->machines[placement->machine];
+    pp_fleet_set_end(fleet, placement->machine, start + placement->time);
+    machine->klass->turn = machine->position + 1;
+    fleet->jobs++;
+    scheduler->has_jobs_since_restart = true;
+    count_in_bound(&scheduler->history, job, placement);
+    if (!scheduler->scheme->record)
+        return;
+    scheduler->is_calling_out = true;
+    scheduler->scheme->record(scheduler->scheme_state, &scheduler->history, placement);
+    scheduler->is_calling_out = false;
+}
+
+pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
+                    size_t machine, uint64_t *ticket)
+{
+    pp_status status = check_round(scheduler, posting, job, machine);
+    if (status != PP_OK)
+        return status;
+    pp_status verdict = judge(scheduler, posting, job, machine);
+    if (verdict != PP_OK && !(verdict == PP_ERR_NOT_BEST && scheduler->accept_any_choice))
+        return verdict;
+
+    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    double start = pp_fleet_next_start(fleet, machine);
+    double time = pp_job_time(job, fleet, machine);
+    struct pp_placement placement = {.machine = machine,
+                                     .size = job->kind == PP_JOB_TIMED ? time : job->size,
+                                     .time = time,
+                                     .latest_end_before = pp_fleet_latest_end(fleet)};
+    if (start + time > PP_MAX_TIME)
+        return PP_ERR_OVERFLOW;
+    if (!reserve(scheduler, job, ticket != NULL))
+        return PP_ERR_NO_MEMORY;
+    status = pp_scheduler_begin_change(scheduler, (struct pp_event){.type = PP_RECORD_COMMIT,
+                                                                    .machine = machine,
+                                                                    .number = ticket != NULL,
+                                                                    .job = job});
+    if (status != PP_OK)
+        return status;
+
+    scheduler->not_best += verdict != PP_OK;
+    if (ticket)
+        *ticket = pp_queues_push(&scheduler->queues, machine, start, placement.size, time);
+    else
+        pp_queues_push_unticketed(&scheduler->queues, machine, time);
+    place(scheduler, job, &placement, start);
+    return PP_OK;
+}

@@ -1,0 +1,127 @@
+#include "options.h"
+
+#include "array.h"
+#include "number.h"
+
+#include <stdlib.h>
+
+static const pp_options defaults = {.epsilon = 0.01};
+
+const pp_options *pp_options_or_defaults(const pp_options *options)
+{
+    return options ? options : &defaults;
+}
+
+pp_status pp_options_new(pp_options **out)
+{
+    if (!out)
+        return PP_ERR_NULL;
+    pp_options *options = malloc(sizeof *options);
+    if (!options)
+        return PP_ERR_NO_MEMORY;
+    *options = defaults;
+    *out = options;
+    return PP_OK;
+}
+
+void pp_options_free(pp_options *options)
+{
+    if (options)
+        free(options->static_prices);
+    free(options);
+}
+
+pp_status pp_options_set_model(pp_options *options, pp_model model)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    if (model < 0 || model > PP_MODEL_UNRELATED)
+        return PP_ERR_ARGUMENT;
+    options->model = model;
+    return PP_OK;
+}
+
+pp_status pp_options_set_tie_rule(pp_options *options, pp_tie_rule rule)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    if (rule < 0 || rule > PP_TIE_ROTATE)
+        return PP_ERR_ARGUMENT;
+    options->tie_rule = rule;
+    return PP_OK;
+}
+
+pp_status pp_options_set_seed(pp_options *options, uint64_t seed)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    options->seed = seed;
+    return PP_OK;
+}
+
+pp_status pp_options_set_accept_any_choice(pp_options *options, int accept)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    options->accept_any_choice = accept != 0;
+    return PP_OK;
+}
+
+pp_status pp_options_set_epsilon(pp_options *options, double epsilon)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    if (!pp_within(epsilon, PP_MIN_EPSILON, PP_MAX_EPSILON))
+        return PP_ERR_ARGUMENT;
+    options->epsilon = epsilon;
+    return PP_OK;
+}
+
+pp_status pp_options_set_first_estimate(pp_options *options, double estimate)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    if (!pp_within(estimate, 0, PP_MAX_TIME))
+        return PP_ERR_ARGUMENT;
+    options->first_estimate = estimate;
+    return PP_OK;
+}
+
+pp_status pp_options_set_static_prices(pp_options *options, const double *prices, size_t machines)
+{
+    if (!options || !prices)
+        return PP_ERR_NULL;
+    if (machines == 0 || machines > PP_MAX_MACHINES)
+        return PP_ERR_MACHINE_COUNT;
+    for (size_t i = 0; i < machines; i++)
+        if (!pp_is_price(prices[i]))
+            return PP_ERR_PRICE;
+    if (!pp_array_resize(&options->static_prices, machines, sizeof *prices))
+        return PP_ERR_NO_MEMORY;
+    memcpy(options->static_prices, prices, machines * sizeof *prices);
+    options->static_price_count = machines;
+    return PP_OK;
+}
+
+pp_status pp_options_set_price_callback(pp_options *options, unsigned models, pp_price_fn price,
+                                        void *context)
+{
+    if (!options || !price)
+        return PP_ERR_NULL;
+    /* Unknown bits are let through, so that ~0U goes on meaning every model. */
+    if ((models & PP_ALL_MODELS) == 0)
+        return PP_ERR_ARGUMENT;
+    options->callbacks.models = models;
+    options->callbacks.price = price;
+    options->callbacks.price_context = context;
+    return PP_OK;
+}
+
+pp_status pp_options_set_observe_callback(pp_options *options, pp_observe_fn observe, void *context)
+{
+    if (!options)
+        return PP_ERR_NULL;
+    options->callbacks.observe = observe;
+    options->callbacks.observe_context = context;
+    return PP_OK;
+}

@@ -1,0 +1,118 @@
+/* Posting prices, and the calls that only read them. */
+#include "posting.h"
+
+#include "agent.h"
+
+#include <stdlib.h>
+
+pp_status pp_posting_new(pp_posting **out)
+{
+    if (!out)
+        return PP_ERR_NULL;
+    pp_posting *posting = calloc(1, sizeof *posting);
+    if (!posting)
+        return PP_ERR_NO_MEMORY;
+    *out = posting;
+    return PP_OK;
+}
+
+void pp_posting_free(pp_posting *posting)
+{
+    if (posting)
+        pp_anchor_release(posting->anchor);
+    free(posting);
+}
+
+static pp_status quote_stored_prices(pp_scheduler *scheduler)
+{
+    scheduler->quote = (struct pp_quote){.kind = PP_QUOTE_LIST, .prices = scheduler->stored_prices};
+    if (scheduler->is_priced)
+        return PP_OK;
+    scheduler->is_calling_out = true;
+    pp_status status = scheduler->scheme->price(scheduler->scheme_state, &scheduler->history,
+                                                scheduler->stored_prices);
+    scheduler->is_calling_out = false;
+    return status;
+}
+
+static pp_status open_round(pp_scheduler *scheduler)
+{
+    const struct pp_scheme *scheme = scheduler->scheme;
+    pp_status status = scheduler->is_fitted ? PP_OK : pp_scheduler_fit(scheduler);
+    if (status != PP_OK)
+        return status;
+    if (scheme->price)
+        status = quote_stored_prices(scheduler);
+    else
+        scheduler->quote = scheme->quote(scheduler->scheme_state, &scheduler->history);
+    if (status == PP_OK && scheduler->journal.write)
+        status = pp_journal_append_posting(scheduler);
+    if (status != PP_OK)
+        return status;
+    scheduler->is_posted = true;
+    scheduler->is_priced = scheme->price != NULL;
+    return PP_OK;
+}
+
+pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting)
+{
+    pp_status status = posting ? pp_scheduler_check_changeable(scheduler) : PP_ERR_NULL;
+    if (status == PP_OK && !scheduler->is_posted)
+        status = open_round(scheduler);
+    if (status != PP_OK)
+        return status;
+    if (posting->anchor != scheduler->anchor) {
+        pp_anchor_release(posting->anchor);
+        atomic_fetch_add(&scheduler->anchor->references, 1);
+        posting->anchor = scheduler->anchor;
+    }
+    posting->round = scheduler->round;
+    pp_memo_set(&posting->memo, 0, SIZE_MAX);
+    return PP_OK;
+}
+
+pp_status pp_posting_read(const pp_posting *posting, double *loads, double *prices, size_t machines)
+{
+    pp_status status = pp_posting_check(posting);
+    if (status != PP_OK)
+        return status;
+    const pp_scheduler *scheduler = posting->anchor->scheduler;
+    if (machines != scheduler->history.fleet.count)
+        return PP_ERR_MACHINE_COUNT;
+    if (loads)
+        pp_fleet_read_loads(&scheduler->history.fleet, loads);
+    if (prices)
+        pp_quote_read(&scheduler->quote, &scheduler->history.fleet, prices);
+    return PP_OK;
+}
+
+pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, double *load,
+                                  double *price)
+{
+    pp_status status = pp_posting_check(posting);
+    if (status != PP_OK)
+        return status;
+    const pp_scheduler *scheduler = posting->anchor->scheduler;
+    if (machine >= scheduler->history.fleet.count)
+        return PP_ERR_MACHINE;
+    if (load)
+        *load = pp_fleet_wait(&scheduler->history.fleet, machine);
+    if (price)
+        *price = pp_quote_price(&scheduler->quote, &scheduler->history.fleet, machine);
+    return PP_OK;
+}
+
+pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *machine)
+{
+    pp_status status = job && machine ? pp_posting_check(posting) : PP_ERR_NULL;
+    if (status != PP_OK)
+        return status;
+    const pp_scheduler *scheduler = posting->anchor->scheduler;
+    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    status = pp_job_check(job, scheduler->model, fleet->count);
+    if (status == PP_OK)
+        status = pp_agent_best(&scheduler->quote, fleet, job, machine);
+    if (status == PP_OK && job->kind == PP_JOB_SIZED)
+        pp_memo_set(&((pp_posting *)posting)->memo, job->size, *machine);
+    return status;
+}

@@ -1,0 +1,133 @@
+#include "scheduler.h"
+
+#include "array.h"
+
+#include <stdlib.h>
+
+pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_options *options)
+{
+    pp_scheduler *scheduler = calloc(1, sizeof *scheduler);
+    struct pp_anchor *anchor = malloc(sizeof *anchor);
+    void *state = calloc(1, scheme->state_size + 1);
+    if (!scheduler || !anchor || !state) {
+        free(scheduler);
+        free(anchor);
+        free(state);
+        return NULL;
+    }
+    anchor->scheduler = scheduler;
+    atomic_init(&anchor->references, 1);
+    scheduler->anchor = anchor;
+    scheduler->scheme = scheme;
+    scheduler->scheme_state = state;
+    scheduler->history.callbacks = options->callbacks;
+    return scheduler;
+}
+
+void pp_anchor_release(struct pp_anchor *anchor)
+{
+    if (anchor && atomic_fetch_sub(&anchor->references, 1) == 1)
+        free(anchor);
+}
+
+void pp_scheduler_free(pp_scheduler *scheduler)
+{
+    if (!scheduler)
+        return;
+    scheduler->anchor->scheduler = NULL;
+    pp_anchor_release(scheduler->anchor);
+    if (scheduler->scheme->release)
+        scheduler->scheme->release(scheduler->scheme_state);
+    free(scheduler->scheme_state);
+    free(scheduler->stored_prices);
+    pp_journal_release(&scheduler->journal);
+    pp_queues_release(&scheduler->queues);
+    pp_bound_release(&scheduler->history.bound);
+    pp_fleet_release(&scheduler->history.fleet);
+    free(scheduler);
+}
+
+pp_status pp_scheduler_fit(pp_scheduler *scheduler)
+{
+    const struct pp_scheme *scheme = scheduler->scheme;
+    struct pp_history *history = &scheduler->history;
+    if (history->fleet.class_count == 0)
+        return PP_ERR_NO_MACHINE;
+    if (!pp_fleet_build_index(&history->fleet))
+        return PP_ERR_NO_MEMORY;
+    if (scheme->price &&
+        !pp_array_reserve(&scheduler->stored_prices, &scheduler->stored_price_capacity,
+                          history->fleet.count, sizeof *scheduler->stored_prices))
+        return PP_ERR_NO_MEMORY;
+    pp_status status = scheme->fit ? scheme->fit(scheduler->scheme_state, history) : PP_OK;
+    scheduler->is_fitted = status == PP_OK;
+    return status;
+}
+
+void pp_scheduler_restart(pp_scheduler *scheduler)
+{
+    scheduler->has_jobs_since_restart = false;
+    pp_bound_reset(&scheduler->history.bound);
+    if (scheduler->scheme->restart)
+        scheduler->scheme->restart(scheduler->scheme_state, &scheduler->history);
+}
+
+static pp_status check_speeds(const double *speeds, size_t machines, pp_model model)
+{
+    if (machines == 0 || machines > PP_MAX_MACHINES)
+        return PP_ERR_MACHINE_COUNT;
+    if (!speeds)
+        return model == PP_MODEL_IDENTICAL || model == PP_MODEL_UNRELATED ? PP_OK : PP_ERR_NULL;
+    for (size_t i = 0; i < machines; i++) {
+        if (!pp_is_speed(speeds[i]))
+            return PP_ERR_SPEED;
+        if (model == PP_MODEL_IDENTICAL && speeds[i] != speeds[0])
+            return PP_ERR_MODEL;
+    }
+    return PP_OK;
+}
+
+static pp_status set_up(pp_scheduler *scheduler, const double *speeds, size_t machines,
+                        const pp_options *options)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    scheduler->model = options->model;
+    scheduler->accept_any_choice = options->accept_any_choice;
+    fleet->tie_rule = options->tie_rule;
+    fleet->seed = options->seed;
+    pp_status status = pp_fleet_init(fleet, speeds, machines);
+    if (status == PP_OK)
+        status = pp_queues_init(&scheduler->queues, machines);
+    if (status == PP_OK && scheduler->scheme->init)
+        status = scheduler->scheme->init(scheduler->scheme_state, &scheduler->history, options);
+    if (status != PP_OK)
+        return status;
+    pp_scheduler_restart(scheduler);
+    return pp_scheduler_fit(scheduler);
+}
+
+pp_status pp_scheduler_new(pp_scheduler **out, const char *scheme, const double *speeds,
+                           size_t machines, const pp_options *options)
+{
+    if (!out)
+        return PP_ERR_NULL;
+    options = pp_options_or_defaults(options);
+    const struct pp_scheme *found =
+        scheme ? pp_scheme_find(scheme, strlen(scheme)) : pp_scheme_default(options);
+    if (!found)
+        return PP_ERR_UNKNOWN_SCHEME;
+    if (!(found->models >> options->model & 1))
+        return PP_ERR_MODEL;
+    if (options->model == PP_MODEL_UNRELATED)
+        speeds = NULL;
+    pp_status status = check_speeds(speeds, machines, options->model);
+    if (status != PP_OK)
+        return status;
+    pp_scheduler *scheduler = pp_scheduler_allocate(found, options);
+    status = scheduler ? set_up(scheduler, speeds, machines, options) : PP_ERR_NO_MEMORY;
+    if (status == PP_OK)
+        *out = scheduler;
+    else
+        pp_scheduler_free(scheduler);
+    return status;
+}

@@ -1,0 +1,18 @@
+/*
+ * Prices that refund half of each load, so that a job minimises load + 2 * time. It then pays for
+ * the capacity that it takes from later jobs, and leans to the machines that suit it.
+ */
+#include "scheme.h"
+
+static struct pp_quote quote(const void *state, const struct pp_history *history)
+{
+    (void)state;
+    (void)history;
+    return (struct pp_quote){.kind = PP_QUOTE_WEIGHT, .load_weight = 0.5};
+}
+
+const struct pp_scheme pp_congestion_scheme = {
+    .name = "congestion",
+    .models = PP_ALL_MODELS,
+    .quote = quote,
+};

@@ -1,0 +1,69 @@
+/* What a pricing scheme is. Nothing here can reach a job before it is committed. */
+#ifndef PP_SCHEME_H
+#define PP_SCHEME_H
+
+#include "../bound.h"
+#include "../options.h"
+#include "../quote.h"
+
+#define PP_SPEED_MODELS (1U << PP_MODEL_RELATED | 1U << PP_MODEL_IDENTICAL)
+
+/* The past, as a scheme sees it. */
+struct pp_history {
+    struct pp_fleet fleet;
+    /* Of the jobs since the scheme last started afresh. */
+    struct pp_bound bound;
+    struct pp_callbacks callbacks;
+};
+
+/* A job that has just been committed. The fleet and the bound already count it. */
+struct pp_placement {
+    size_t machine;
+    double size;
+    double time;
+    /* pp_fleet_latest_end() as it was when the prices were posted. */
+    double latest_end_before;
+};
+
+struct pp_progress {
+    uint64_t phase;
+    double estimate;
+};
+
+/* Its state starts as `state_size` zero bytes. It needs `quote` or `price`; all else is optional.
+ */
+struct pp_scheme {
+    const char *name;
+    /* A bit for each model that it serves. */
+    unsigned models;
+    size_t state_size;
+    pp_status (*init)(void *state, const struct pp_history *history, const pp_options *options);
+    /* Also after a failed `init` or `load`. */
+    void (*release)(void *state);
+    /* Forgets all jobs: at the start, when the fleet falls idle and when it changes. */
+    void (*restart)(void *state, const struct pp_history *history);
+    /* Makes room for the fleet, before the first posting on it and after `load`. */
+    pp_status (*fit)(void *state, const struct pp_history *history);
+    struct pp_quote (*quote)(const void *state, const struct pp_history *history);
+    /* For prices that the past does not determine. They are asked for once a round, and stored. */
+    pp_status (*price)(void *state, const struct pp_history *history, double *prices);
+    void (*record)(void *state, const struct pp_history *history,
+                   const struct pp_placement *placement);
+    struct pp_progress (*progress)(const void *state);
+    void (*save)(const void *state, const struct pp_history *history, struct pp_writer *writer);
+    /* Takes the place of `init` and `restart`. */
+    pp_status (*load)(void *state, const struct pp_history *history, struct pp_reader *reader);
+};
+
+extern const struct pp_scheme pp_greedy_scheme;
+extern const struct pp_scheme pp_static_scheme;
+extern const struct pp_scheme pp_dynamic_related_scheme;
+extern const struct pp_scheme pp_guarded_scheme;
+extern const struct pp_scheme pp_congestion_scheme;
+extern const struct pp_scheme pp_host_scheme;
+
+/* NULL if there is none of this name, which need not end in a null byte. */
+const struct pp_scheme *pp_scheme_find(const char *name, size_t length);
+const struct pp_scheme *pp_scheme_default(const pp_options *options);
+
+#endif

@@ -1,0 +1,98 @@
+/* One price for each machine, given or drawn once. No such prices beat greedy's worst case. */
+#include "../array.h"
+#include "scheme.h"
+
+#include <stdlib.h>
+
+struct state {
+    /* None if the prices are drawn from the seed. */
+    double *given;
+    size_t given_count;
+    double *posted;
+    size_t posted_capacity;
+};
+
+static pp_status init(void *opaque, const struct pp_history *history, const pp_options *options)
+{
+    struct state *state = opaque;
+    size_t count = options->static_price_count;
+    if (count == 0)
+        return PP_OK;
+    if (count != history->fleet.count)
+        return PP_ERR_MACHINE_COUNT;
+    if (!pp_array_resize(&state->given, count, sizeof *state->given))
+        return PP_ERR_NO_MEMORY;
+    memcpy(state->given, options->static_prices, count * sizeof *state->given);
+    state->given_count = count;
+    return PP_OK;
+}
+
+static void release(void *opaque)
+{
+    struct state *state = opaque;
+    free(state->given);
+    free(state->posted);
+}
+
+static double price_of(const struct state *state, uint64_t seed, size_t machine)
+{
+    /* The inverted seed keeps these draws apart from those of the random tie rule. */
+    if (state->given_count == 0)
+        return (double)(pp_draw(~seed, machine) >> 11) * 0x1p-53;
+    return machine < state->given_count ? state->given[machine] : 0;
+}
+
+static pp_status fit(void *opaque, const struct pp_history *history)
+{
+    struct state *state = opaque;
+    const struct pp_fleet *fleet = &history->fleet;
+    if (!pp_array_reserve(&state->posted, &state->posted_capacity, fleet->count, sizeof(double)))
+        return PP_ERR_NO_MEMORY;
+    bool is_any_open = false;
+    for (size_t i = 0; i < fleet->count; i++) {
+        state->posted[i] = price_of(state, fleet->seed, i) + fleet->gates[i];
+        is_any_open |= state->posted[i] < INFINITY;
+    }
+    return is_any_open ? PP_OK : PP_ERR_NO_MACHINE;
+}
+
+static struct pp_quote quote(const void *opaque, const struct pp_history *history)
+{
+    const struct state *state = opaque;
+    (void)history;
+    return (struct pp_quote){.kind = PP_QUOTE_LIST, .prices = state->posted};
+}
+
+static void save(const void *opaque, const struct pp_history *history, struct pp_writer *writer)
+{
+    const struct state *state = opaque;
+    (void)history;
+    pp_write_u32(writer, (uint32_t)state->given_count);
+    pp_write_doubles(writer, state->given, state->given_count);
+}
+
+static pp_status load(void *opaque, const struct pp_history *history, struct pp_reader *reader)
+{
+    struct state *state = opaque;
+    state->given_count = pp_read_count(reader, sizeof(double));
+    if (!pp_array_resize(&state->given, state->given_count, sizeof *state->given))
+        return PP_ERR_NO_MEMORY;
+    pp_read_require(reader, state->given_count <= history->fleet.count);
+    for (size_t i = 0; i < state->given_count; i++) {
+        state->given[i] = pp_read_double(reader);
+        pp_read_require(reader, pp_is_price(state->given[i]));
+    }
+    return pp_read_status(reader);
+}
+
+const struct pp_scheme pp_static_scheme = {
+    .name = "static",
+    .models = PP_ALL_MODELS,
+    .state_size = sizeof(struct state),
+    .init = init,
+    .release = release,
+    .fit = fit,
+    .quote = quote,
+    .save = save,
+    .load = load,
+};

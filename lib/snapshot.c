@@ -1,0 +1,172 @@
+#include "snapshot.h"
+
+#include "scheduler.h"
+
+#define MAGIC "PPSTATE\n"
+#define VERSION 1
+#define HEADER_SIZE (PP_PREAMBLE_SIZE + 8)
+
+static void write_body(const pp_scheduler *scheduler, struct pp_writer *writer)
+{
+    const struct pp_scheme *scheme = scheduler->scheme;
+    const struct pp_history *history = &scheduler->history;
+    pp_write_u8(writer, (unsigned)strlen(scheme->name));
+    pp_write_bytes(writer, scheme->name, strlen(scheme->name));
+    pp_write_u8(writer, (unsigned)scheduler->model);
+    pp_write_u8(writer, (unsigned)history->fleet.tie_rule);
+    pp_write_u8(writer, scheduler->accept_any_choice);
+    pp_write_u8(writer, scheduler->has_jobs_since_restart);
+    pp_write_u64(writer, history->fleet.seed);
+    pp_write_u64(writer, scheduler->not_best);
+    pp_write_double(writer, scheduler->clock);
+    pp_write_double(writer, scheduler->origin);
+    pp_fleet_save(&history->fleet, writer);
+    pp_queues_save(&scheduler->queues, writer);
+    pp_bound_save(&history->bound, writer);
+    if (scheme->save)
+        scheme->save(scheduler->scheme_state, history, writer);
+    pp_write_u8(writer, scheduler->is_priced);
+    if (scheduler->is_priced)
+        pp_write_doubles(writer, scheduler->stored_prices, history->fleet.count);
+}
+
+static size_t measure(const pp_scheduler *scheduler)
+{
+    struct pp_writer body = {0};
+    write_body(scheduler, &body);
+    return HEADER_SIZE + body.size + PP_CHECKSUM_SIZE;
+}
+
+void pp_snapshot_write(const pp_scheduler *scheduler, struct pp_writer *writer)
+{
+    size_t start = writer->size;
+    size_t size = measure(scheduler);
+    if (!writer->bytes) {
+        writer->size += size;
+        return;
+    }
+    pp_write_preamble(writer, MAGIC, VERSION);
+    pp_write_u64(writer, size);
+    write_body(scheduler, writer);
+    pp_write_u32(writer, pp_crc32(0, writer->bytes + start, writer->size - start));
+}
+
+pp_status pp_scheduler_save(const pp_scheduler *scheduler, void *buffer, size_t capacity,
+                            size_t *size)
+{
+    if (!scheduler || !size)
+        return PP_ERR_NULL;
+    *size = measure(scheduler);
+    if (!buffer)
+        return PP_OK;
+    if (*size > capacity)
+        return PP_ERR_BUFFER;
+    pp_snapshot_write(scheduler, &(struct pp_writer){.bytes = buffer});
+    return PP_OK;
+}
+
+/* Checks the header and the checksum, and leaves `body` on what lies between them. */
+static pp_status open_body(struct pp_reader *body, const unsigned char *bytes, size_t size)
+{
+    *body = (struct pp_reader){.bytes = bytes, .left = size};
+    pp_status status = pp_read_preamble(body, MAGIC, VERSION);
+    if (status != PP_OK)
+        return status;
+    uint64_t stated_size = pp_read_u64(body);
+    if (body->failed || stated_size > size)
+        return PP_ERR_TRUNCATED;
+    if (stated_size < size || body->left < PP_CHECKSUM_SIZE)
+        return PP_ERR_CORRUPT;
+    body->left -= PP_CHECKSUM_SIZE;
+    struct pp_reader trailer = {.bytes = body->bytes + body->left, .left = PP_CHECKSUM_SIZE};
+    bool is_intact = pp_read_u32(&trailer) == pp_crc32(0, bytes, size - PP_CHECKSUM_SIZE);
+    return is_intact ? PP_OK : PP_ERR_CORRUPT;
+}
+
+static void read_settings(pp_scheduler *scheduler, struct pp_reader *reader)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    scheduler->model = (pp_model)pp_read_u8(reader, PP_MODEL_UNRELATED);
+    fleet->tie_rule = (pp_tie_rule)pp_read_u8(reader, PP_TIE_ROTATE);
+    scheduler->accept_any_choice = pp_read_u8(reader, 1);
+    scheduler->has_jobs_since_restart = pp_read_u8(reader, 1);
+    fleet->seed = pp_read_u64(reader);
+    scheduler->not_best = pp_read_u64(reader);
+    scheduler->clock = pp_read_within(reader, 0, PP_MAX_TIME);
+    scheduler->origin = pp_read_within(reader, 0, scheduler->clock);
+    pp_read_require(reader, scheduler->scheme->models >> scheduler->model & 1);
+}
+
+static pp_status read_history(pp_scheduler *scheduler, struct pp_reader *reader)
+{
+    struct pp_history *history = &scheduler->history;
+    const struct pp_fleet *fleet = &history->fleet;
+    pp_status status = pp_fleet_load(&history->fleet, reader);
+    if (status != PP_OK)
+        return status;
+    pp_read_require(reader, fleet->now == scheduler->clock - scheduler->origin);
+    if (scheduler->model == PP_MODEL_IDENTICAL || scheduler->model == PP_MODEL_UNRELATED) {
+        double speed = scheduler->model == PP_MODEL_UNRELATED ? 1 : fleet->machines[0].speed;
+        for (size_t i = 0; i < fleet->count; i++)
+            pp_read_require(reader, fleet->machines[i].speed == speed);
+    }
+    status = pp_queues_load(&scheduler->queues, fleet, reader);
+    return status == PP_OK ? pp_bound_load(&history->bound, fleet, reader) : status;
+}
+
+static pp_status read_stored_prices(pp_scheduler *scheduler, struct pp_reader *reader)
+{
+    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    if (!scheduler->scheme->price || fleet->class_count == 0)
+        return PP_ERR_CORRUPT;
+    pp_status status = pp_scheduler_fit(scheduler);
+    if (status != PP_OK)
+        return status;
+    double lowest = INFINITY;
+    for (size_t i = 0; i < fleet->count; i++) {
+        double price = pp_read_within(reader, fleet->gates[i], INFINITY);
+        pp_read_require(reader, pp_is_price(price));
+        scheduler->stored_prices[i] = price;
+        lowest = pp_min(price, lowest);
+    }
+    scheduler->is_priced = true;
+    return lowest == 0 ? PP_OK : PP_ERR_CORRUPT;
+}
+
+static pp_status read_body(pp_scheduler *scheduler, struct pp_reader *reader)
+{
+    read_settings(scheduler, reader);
+    pp_status status = read_history(scheduler, reader);
+    if (status == PP_OK && scheduler->scheme->load)
+        status = scheduler->scheme->load(scheduler->scheme_state, &scheduler->history, reader);
+    if (status == PP_OK && pp_read_u8(reader, 1))
+        status = read_stored_prices(scheduler, reader);
+    pp_read_require(reader, reader->left == 0);
+    return status == PP_OK ? pp_read_status(reader) : status;
+}
+
+pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t size,
+                               const pp_options *options)
+{
+    if (!out || !snapshot)
+        return PP_ERR_NULL;
+    struct pp_reader reader;
+    pp_status status = open_body(&reader, snapshot, size);
+    if (status != PP_OK)
+        return status;
+    size_t name_length = pp_read_u8(&reader, UINT8_MAX);
+    const char *name = (const char *)pp_read_bytes(&reader, name_length);
+    if (!name)
+        return PP_ERR_CORRUPT;
+    const struct pp_scheme *scheme = pp_scheme_find(name, name_length);
+    /* The data is intact, so the scheme is one that came later. */
+    if (!scheme)
+        return PP_ERR_NEWER_FORMAT;
+    pp_scheduler *scheduler = pp_scheduler_allocate(scheme, pp_options_or_defaults(options));
+    status = scheduler ? read_body(scheduler, &reader) : PP_ERR_NO_MEMORY;
+    if (status == PP_OK)
+        *out = scheduler;
+    else
+        pp_scheduler_free(scheduler);
+    return status;
+}

@@ -1,0 +1,165 @@
+/* The passes of vector.h, four elements at a time. */
+#include "vector.h"
+
+#ifdef PP_HAVE_AVX2
+#include <immintrin.h>
+
+#define AVX2 __attribute__((target("avx2")))
+#define LANES ((size_t)PP_VECTOR_LANES)
+/* Costs are reduced a block at a time, and only the best block is searched for the index. */
+#define BLOCK (8 * LANES)
+
+AVX2 static inline __m256d loads_of(__m256d ends, double now)
+{
+    return _mm256_max_pd(_mm256_sub_pd(ends, _mm256_set1_pd(now)), _mm256_setzero_pd());
+}
+
+AVX2 static inline __m256d loads_at(const struct pp_load_view *view, size_t i)
+{
+    __m256d ends = _mm256_xor_pd(_mm256_loadu_pd(view->negated_ends + i), _mm256_set1_pd(-0.0));
+    return loads_of(ends, view->now);
+}
+
+/* The least lane, in every lane. */
+AVX2 static inline __m256d least_lane(__m256d values)
+{
+    values = _mm256_min_pd(values, _mm256_permute2f128_pd(values, values, 1));
+    return _mm256_min_pd(values, _mm256_permute_pd(values, 5));
+}
+
+AVX2 static inline unsigned lanes_at_most(__m256d values, __m256d limits)
+{
+    return (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(values, limits, _CMP_LE_OQ));
+}
+
+static struct pp_load_view part_of(const struct pp_load_view *view, size_t start, size_t count)
+{
+    return (struct pp_load_view){view->negated_ends + start, view->now, count};
+}
+
+AVX2 static void read_loads(const struct pp_load_view *view, double *loads)
+{
+    struct pp_load_view fleet = *view;
+    size_t i = 0;
+    for (; i + LANES <= fleet.count; i += LANES)
+        _mm256_storeu_pd(loads + i, loads_at(&fleet, i));
+    for (; i < fleet.count; i++)
+        loads[i] = pp_load_of(-fleet.negated_ends[i], fleet.now);
+}
+
+AVX2 static void fill(double *values, double value, size_t count)
+{
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        _mm256_storeu_pd(values + i, _mm256_set1_pd(value));
+    for (; i < count; i++)
+        values[i] = value;
+}
+
+AVX2 static inline double block_least(const struct pp_load_view *block, double load_weight,
+                                      const double *prices, const double *times)
+{
+    __m256d least = _mm256_set1_pd(INFINITY);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < BLOCK; i += LANES) {
+        __m256d costs = _mm256_mul_pd(loads_at(block, i), _mm256_set1_pd(load_weight));
+        costs = _mm256_add_pd(costs, _mm256_loadu_pd(prices + i));
+        least = _mm256_min_pd(least, _mm256_add_pd(costs, _mm256_loadu_pd(times + i)));
+    }
+    return _mm256_cvtsd_f64(least_lane(least));
+}
+
+AVX2 static size_t cheapest(const struct pp_load_view *view, double load_weight,
+                            const double *prices, const double *times)
+{
+    if (view->count <= BLOCK)
+        return pp_vector_portable.cheapest(view, load_weight, prices, times);
+    size_t best = 0;
+    size_t last = view->count - BLOCK;
+    double least = INFINITY;
+    for (size_t next = 0; next < view->count; next += BLOCK) {
+        /* The last block overlaps the one before, where it cannot find anything less. */
+        size_t start = next < last ? next : last;
+        struct pp_load_view block = part_of(view, start, BLOCK);
+        double cost = block_least(&block, load_weight, prices + start, times + start);
+        best = cost < least ? start : best;
+        least = pp_min(cost, least);
+    }
+    struct pp_load_view block = part_of(view, best, BLOCK);
+    return best + pp_vector_portable.cheapest(&block, load_weight, prices + best, times + best);
+}
+
+AVX2 static struct pp_time_survey survey(const double *times, size_t count)
+{
+    size_t whole = count - count % LANES;
+    struct pp_time_survey result = pp_vector_portable.survey(times + whole, count - whole);
+    __m256d shortest = _mm256_set1_pd(result.shortest);
+    __m256d invalid = _mm256_setzero_pd();
+    __m256i finite = _mm256_setzero_si256();
+    for (size_t i = 0; i < whole; i += LANES) {
+        __m256d values = _mm256_loadu_pd(times + i);
+        __m256d are_finite = _mm256_cmp_pd(values, _mm256_set1_pd(INFINITY), _CMP_LT_OQ);
+        finite = _mm256_sub_epi64(finite, _mm256_castpd_si256(are_finite));
+        invalid = _mm256_or_pd(invalid, _mm256_cmp_pd(values, _mm256_setzero_pd(), _CMP_NGE_UQ));
+        shortest = _mm256_min_pd(values, shortest);
+    }
+    uint64_t counts[LANES];
+    memcpy(counts, &finite, sizeof counts);
+    result.finite += counts[0] + counts[1] + counts[2] + counts[3];
+    result.valid &= _mm256_movemask_pd(invalid) == 0;
+    result.shortest = _mm256_cvtsd_f64(least_lane(shortest));
+    return result;
+}
+
+/* Both searches gather a bit for each of up to 64 speeds: an early exit would be mispredicted. */
+static size_t word_end(const struct pp_speed_view *view, size_t start)
+{
+    return view->count - start < 64 ? view->count : start + 64;
+}
+
+AVX2 static size_t earliest(const struct pp_speed_view *view, double now, double size)
+{
+    __m256d finishes[PP_VECTOR_MAX_SPEEDS / LANES];
+    __m256d least = _mm256_set1_pd(INFINITY);
+    for (size_t i = 0; i < view->count; i += LANES) {
+        __m256d times = _mm256_div_pd(_mm256_set1_pd(size), _mm256_loadu_pd(view->speeds + i));
+        finishes[i / LANES] = _mm256_add_pd(loads_of(_mm256_loadu_pd(view->ends + i), now), times);
+        least = _mm256_min_pd(least, finishes[i / LANES]);
+    }
+    least = least_lane(least);
+    for (size_t start = 0; start < view->count; start += 64) {
+        uint64_t found = 0;
+        for (size_t i = start, end = word_end(view, start); i < end; i += LANES)
+            found |= (uint64_t)lanes_at_most(finishes[i / LANES], least) << (i % 64);
+        if (found)
+            return start + (size_t)__builtin_ctzll(found);
+    }
+    return 0;
+}
+
+AVX2 static size_t first_fit(const struct pp_speed_view *view, double now, double horizon,
+                             double size)
+{
+    for (size_t start = 0; start < view->count; start += 64) {
+        uint64_t found = 0;
+        for (size_t i = start, end = word_end(view, start); i < end; i += LANES) {
+            __m256d loads = loads_of(_mm256_loadu_pd(view->ends + i), now);
+            __m256d rooms = _mm256_mul_pd(_mm256_loadu_pd(view->speeds + i),
+                                          _mm256_sub_pd(_mm256_set1_pd(horizon), loads));
+            found |= (uint64_t)lanes_at_most(_mm256_set1_pd(size), rooms) << (i % 64);
+        }
+        if (found)
+            return start + (size_t)__builtin_ctzll(found);
+    }
+    return view->count;
+}
+
+const struct pp_vector_ops pp_vector_avx2 = {
+    .loads = read_loads,
+    .fill = fill,
+    .cheapest = cheapest,
+    .survey = survey,
+    .earliest = earliest,
+    .first_fit = first_fit,
+};
+#endif
