@@ -44,12 +44,12 @@ include tools/yardstick/local.mk
 include tools/local.mk
 include bench/local.mk
 include bench/quality/local.mk
+include bindings/python/local.mk
 if BUILD_TESTS
 include tests/quality/local.mk
 include tests/input/local.mk
 include tests/adversary/local.mk
 include tests/command/local.mk
-include bindings/python/local.mk
 endif
 endif
 
