@@ -3,7 +3,7 @@ AC_INIT([libpostprice], [1.0.0])
 AC_CONFIG_SRCDIR([include/postprice.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
-AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_INIT_AUTOMAKE([foreign no-define subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 
 dnl libtool's current:revision:age. current - age is the 1 of libpostprice.so.1; see doc/abi.md.
