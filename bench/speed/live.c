@@ -1,0 +1,117 @@
+/* Rounds with a moving clock, tickets and completions. */
+#include "bench.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define UTILISATION 0.7
+
+static double mean_gap(const struct workload *workload)
+{
+    double speed = 0;
+    double work = 0;
+    for (size_t i = 0; i < workload->machines; i++)
+        speed += workload->speeds[i];
+    for (size_t j = 0; j < workload->jobs; j++)
+        work += workload->sizes[j];
+    return work / (double)workload->jobs / (speed * UTILISATION);
+}
+
+struct simulation simulation_new(const char *scheme, const struct workload *workload,
+                                 size_t most_in_flight)
+{
+    return (struct simulation){.host = host_new(scheme, PP_MODEL_RELATED, workload),
+                               .workload = workload,
+                               .ends = allocate(workload->machines, sizeof(double)),
+                               .running = allocate(most_in_flight, sizeof(struct heap_entry)),
+                               .most_in_flight = most_in_flight,
+                               .mean_gap = mean_gap(workload),
+                               .random = 2};
+}
+
+void simulation_free(struct simulation *simulation)
+{
+    host_free(&simulation->host);
+    free(simulation->ends);
+    free(simulation->running);
+}
+
+static struct event finish_next(struct simulation *simulation)
+{
+    struct heap_entry *running = simulation->running;
+    struct event event = {.time = running[0].key, .ticket = running[0].item};
+    simulation->in_flight--;
+    heap_replace_top(running, simulation->in_flight, running[simulation->in_flight]);
+    require(pp_scheduler_advance(simulation->host.scheduler, event.time));
+    require(pp_ticket_finish(simulation->host.scheduler, event.ticket));
+    return event;
+}
+
+/* Arrivals are a Poisson stream, and each job takes from 0.9 to 1.1 times what it declared. */
+struct event simulation_step(struct simulation *simulation, size_t jobs)
+{
+    const struct workload *workload = simulation->workload;
+    double now = simulation->next_arrival;
+    if (simulation->in_flight > 0 &&
+        (simulation->placed == jobs || simulation->running[0].key <= now))
+        return finish_next(simulation);
+    if (simulation->in_flight == simulation->most_in_flight)
+        require(PP_ERR_BUFFER);
+    double size = workload->sizes[simulation->placed++ % workload->jobs];
+    uint64_t ticket = 0;
+    require(pp_scheduler_advance(simulation->host.scheduler, now));
+    size_t machine = host_place(&simulation->host, size, &ticket);
+    double time = size / workload->speeds[machine] * (0.9 + 0.2 * uniform(&simulation->random));
+    simulation->ends[machine] = fmax(simulation->ends[machine], now) + time;
+    heap_push(simulation->running, simulation->in_flight++,
+              (struct heap_entry){simulation->ends[machine], ticket});
+    simulation->next_arrival -= simulation->mean_gap * log(uniform(&simulation->random));
+    return (struct event){.time = now};
+}
+
+/* The events are worked out beforehand, so that the simulation's own heap is not timed. */
+static double time_live(const char *scheme, const struct workload *workload)
+{
+    size_t count = 2 * workload->jobs;
+    struct event *events = allocate(count, sizeof *events);
+    struct simulation simulation = simulation_new(scheme, workload, workload->jobs);
+    for (size_t i = 0; i < count; i++)
+        events[i] = simulation_step(&simulation, workload->jobs);
+    simulation_free(&simulation);
+    double best = INFINITY;
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        struct host host = host_new(scheme, PP_MODEL_RELATED, workload);
+        pp_status status = PP_OK;
+        uint64_t ticket;
+        double start = cpu_nanoseconds();
+        for (size_t i = 0, j = 0; i < count; i++) {
+            status |= pp_scheduler_advance(host.scheduler, events[i].time);
+            if (events[i].ticket)
+                status |= pp_ticket_finish(host.scheduler, events[i].ticket);
+            else
+                host_place(&host, workload->sizes[j++], &ticket);
+        }
+        best = fmin(best, (cpu_nanoseconds() - start) / (double)workload->jobs);
+        require(status);
+        host_free(&host);
+    }
+    free(events);
+    return best;
+}
+
+void report_live(void)
+{
+    puts("A round, its completion and two steps of the clock, in times the heap\n\n"
+         "| machines | speeds | heap, ns | guarded | dynamic-related | greedy |\n"
+         "|---|---|---|---|---|---|");
+    for (size_t i = 0; i < COUNT_OF(fleet_shapes); i++) {
+        struct workload workload = start_row(fleet_shapes[i]);
+        double heap = time_heap(&workload);
+        printf(" %.0f |", heap);
+        for (size_t k = 0; k < COUNT_OF(timed_schemes); k++)
+            printf(" %.2f |", time_live(timed_schemes[k], &workload) / heap);
+        putchar('\n');
+        workload_free(&workload);
+    }
+}

@@ -1,0 +1,44 @@
+#include "bench.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const char *const timed_schemes[] = {"guarded", "dynamic-related", "greedy"};
+
+const struct fleet_shape fleet_shapes[] = {{1000, 8},   {1000, 40},   {30000, 8},
+                                           {30000, 40}, {1000000, 8}, {1000000, 40},
+                                           {10000, 0},  {100000, 0},  {1000000, 0}};
+
+static const struct {
+    const char *name;
+    void (*report)(void);
+} sections[] = {{"rounds", report_rounds}, {"small", report_small_fleets},
+                {"orders", report_orders}, {"live", report_live},
+                {"passes", report_passes}, {"memory", report_memory}};
+
+void print_shape(struct fleet_shape shape)
+{
+    printf("| %zu | %zu |", shape.machines, shape.speeds ? shape.speeds : shape.machines);
+}
+
+struct workload start_row(struct fleet_shape shape)
+{
+    print_shape(shape);
+    return workload_new(shape.machines, shape.speeds, JOBS, LOGNORMAL);
+}
+
+int main(int argc, char **argv)
+{
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    bool is_known = false;
+    for (size_t i = 0; i < COUNT_OF(sections) && argc <= 2; i++) {
+        if (argc == 2 && strcmp(argv[1], sections[i].name) != 0)
+            continue;
+        is_known = true;
+        sections[i].report();
+        putchar('\n');
+    }
+    if (!is_known)
+        fputs("usage: speed [rounds|small|orders|live|passes|memory]\n", stderr);
+    return is_known ? 0 : 2;
+}
