@@ -50,6 +50,8 @@ make_variable() {
 }
 
 run_tests() {
+    make_variable TESTS >/dev/null
+    quietly make check TESTS=
     make -s check VERBOSE=1 "$@"
 }
 

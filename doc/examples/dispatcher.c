@@ -62,17 +62,19 @@ static void start_thread(pthread_t *thread, void *(*run)(void *), void *argument
         die(strerror(error));
 }
 
-/*
- * Call this with the lock held, or two threads' readings could arrive out of order. Each step of
- * the clock makes postings stale, so it moves in whole milliseconds.
- */
+static void sleep_for(double milliseconds)
+{
+    nanosleep(&(struct timespec){.tv_nsec = (long)(milliseconds * 1e6)}, NULL);
+}
+
+/* Call this with the lock held, or two threads' readings could arrive out of order. */
 static void advance_clock(void)
 {
     struct timespec now;
 
     clock_gettime(CLOCK_MONOTONIC, &now);
-    int64_t elapsed = (int64_t)(now.tv_sec - started.tv_sec) * 1000 + now.tv_nsec / 1000000;
-    require(pp_scheduler_advance(scheduler, (double)elapsed));
+    double seconds = difftime(now.tv_sec, started.tv_sec);
+    require(pp_scheduler_advance(scheduler, seconds * 1e3 + (double)now.tv_nsec / 1e6));
 }
 
 static void enqueue(struct worker *worker, struct task task)
@@ -102,8 +104,7 @@ static void *work(void *argument)
     struct task task;
 
     while (dequeue(worker, &task)) {
-        double milliseconds = task.size / speeds[worker - workers];
-        nanosleep(&(struct timespec){.tv_nsec = (long)(milliseconds * 1e6)}, NULL);
+        sleep_for(task.size / speeds[worker - workers]);
 
         pthread_rwlock_wrlock(&scheduler_lock);
         advance_clock();
@@ -136,7 +137,6 @@ static pp_status try_to_place(pp_posting *posting, const pp_job *job, double siz
     size_t machine;
 
     pthread_rwlock_wrlock(&scheduler_lock);
-    advance_clock();
     require(pp_post_prices(scheduler, posting));
     pthread_rwlock_unlock(&scheduler_lock);
 
@@ -145,6 +145,7 @@ static pp_status try_to_place(pp_posting *posting, const pp_job *job, double siz
     pthread_rwlock_unlock(&scheduler_lock);
     if (status != PP_OK)
         return status;
+    sleep_for(0.1); /* Stands for the trip back from a remote client. */
 
     pthread_rwlock_wrlock(&scheduler_lock);
     status = pp_commit(scheduler, posting, job, machine, &task.ticket);
@@ -166,6 +167,11 @@ static void *submit_jobs(void *unused)
         pp_status status;
 
         require(pp_job_set_size(job, size));
+
+        /* Once a job, not once a try: moving the clock makes the other clients' postings stale. */
+        pthread_rwlock_wrlock(&scheduler_lock);
+        advance_clock();
+        pthread_rwlock_unlock(&scheduler_lock);
         while ((status = try_to_place(posting, job, size)) == PP_ERR_STALE)
             retries++;
         require(status);
