@@ -285,8 +285,10 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
 
 /**
  * Moves the clock to `now`, so that loads drain. A step back is refused with PP_ERR_CLOCK; the same
- * time again changes nothing. A job with a ticket that is late is expected to need between a third
- * and the whole of its lateness again. The scheme starts afresh whenever all machines fall idle.
+ * time again changes nothing. The scheme starts afresh whenever all machines fall idle.
+ *
+ * A job with a ticket that is late is expected to need its lateness again, or an eighth of its time
+ * if that is more. The guess is renewed once half of it has passed.
  */
 pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now);
 

@@ -159,11 +159,12 @@ void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet)
     while (pp_min_tree_least(alarms) < fleet->now) {
         size_t machine = pp_min_tree_first(alarms, pp_min_tree_least(alarms));
         struct pp_queue *queue = &queues->of_machine[machine];
-        double due = queue->head_start + queues->slots[queue->head].time;
-        double lateness = pp_max(fleet->now - due, 0);
-        queue->head_end = fleet->now + lateness;
+        double time = queues->slots[queue->head].time;
+        /* Without the floor, a job that is barely late would be looked at on every tick. */
+        double extension = pp_max(fleet->now - (queue->head_start + time), time / 8);
+        queue->head_end = fleet->now + extension;
         /* Looking again halfway there keeps the machine from ever seeming nearly idle. */
-        pp_min_tree_set(alarms, machine, fleet->now + lateness / 2);
+        pp_min_tree_set(alarms, machine, fleet->now + extension / 2);
         pp_fleet_set_end(fleet, machine, queue->head_end + queue->behind_head);
     }
 }
