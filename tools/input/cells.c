@@ -140,7 +140,7 @@ enum total in_row_is_total(const struct table *table, size_t name)
 
     if (!is_total_label(cell(row, 0)) && (name == 0 || !is_total_label(cell(row, name))))
         return TOTAL_NO;
-    for (size_t i = 0; i < table->width; i++)
+    for (size_t i = 0; i < table->width && i < row->count; i++)
         if (is_sum(cell(row, i), table->columns[i].sum))
             return TOTAL_YES;
     return TOTAL_BY_NAME;

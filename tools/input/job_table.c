@@ -101,7 +101,8 @@ enum input_format in_job_table_format(const struct job_table *jobs)
         return INPUT_SACCT;
     if (jobs->options->format != INPUT_AUTO)
         return jobs->options->format;
-    return jobs->table.width == 1 && !jobs->table.layout.has_header ? INPUT_LIST : INPUT_CSV;
+    bool is_list = jobs->table.width == 1 && !jobs->table.layout.has_header;
+    return is_list && !jobs->options->matrix ? INPUT_LIST : INPUT_CSV;
 }
 
 static bool read_processors(struct job_table *jobs, double *processors)

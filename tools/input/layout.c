@@ -206,8 +206,8 @@ static struct survey try_separator(struct lines *lines, struct row *row, char se
     if (top == count)
         top = find_data(rows, count) < count ? find_data(rows, count) : 0;
     for (size_t i = top; i-- > 0;)
-        if (rows[i].values)
-            survey.layout.values_above = rows[i].line;
+        if (rows[i].values || !survey.layout.has_header)
+            survey.layout.doubtful_line = rows[i].line;
     survey.layout.first_line = rows[top].line;
     survey.layout.width = rows[top].count;
 
@@ -250,8 +250,9 @@ struct layout in_layout_find(struct lines *lines, struct row *row, const struct 
         if (is_at_least_as_good(&survey, &best))
             best = survey;
     }
-    if (best.fits || best.score > 0)
+    /* Spaces are too common in text to compete on equal terms. */
+    if (best.score > 0 || (best.fits && best.layout.has_header))
         return best.layout;
     struct survey spaced = try_separator(lines, row, SPACES, hints);
-    return spaced.fits ? spaced.layout : best.layout;
+    return spaced.fits && (!best.fits || spaced.score > 0) ? spaced.layout : best.layout;
 }

@@ -16,9 +16,9 @@ struct layout_hints {
 struct layout {
     char separator;
     bool has_header;
-    uint64_t first_line;   /* of the header, or else of the first row; what is above is a title */
-    size_t width;          /* of that line */
-    uint64_t values_above; /* the first line of the title that has numbers, or 0 */
+    uint64_t first_line;    /* of the header, or else of the first row; what is above is a title */
+    size_t width;           /* of that line */
+    uint64_t doubtful_line; /* the first line of the title that could be a row, or 0 */
 };
 
 /* `row` is working space. */

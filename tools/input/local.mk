@@ -48,4 +48,4 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/text.c \
 	tools/input/text.h
 tools_input_libinput_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
-tools_input_libinput_la_LIBADD = $(ZLIB_LIBS) $(CSV_LIBS) -lm
+tools_input_libinput_la_LIBADD = tools/common/libcommon.la $(ZLIB_LIBS) $(CSV_LIBS) -lm

@@ -31,9 +31,14 @@ static void find_labels(struct table *table)
 
 static void note_missing_header(struct table *table)
 {
+    if (table->layout.has_header)
+        return;
+    if (table->width == 1)
+        in_note(table->report, table->layout.first_line,
+                "the file is read as the times of one machine; if there are more, add a header "
+                "that names them");
     in_table_rewind(table);
-    if (!table->layout.has_header && in_table_next(table) == INPUT_OK &&
-        in_counts_up(&table->row, 0))
+    if (in_table_next(table) == INPUT_OK && in_counts_up(&table->row, 0))
         in_note(table->report, table->row.line,
                 "the first row is read as a job; if it numbers the machines, name them m1, m2 ...");
 }

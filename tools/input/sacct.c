@@ -36,16 +36,18 @@ static bool contains(struct span line, const char *word)
 
 static bool is_padded_row(struct span line)
 {
-    static const char *const signs[] = {" COMPLETED", " CANCELLED", " FAILED", " TIMEOUT",
-                                        " RUNNING",   " PENDING",   ".ba",     ".ex"};
+    static const char *const signs[] = {" COMPLETED", " CANCELLED", " FAILED",
+                                        " TIMEOUT",   " RUNNING",   " PENDING"};
+    const char *id = in_trim(line).start;
+    const char *step = id + strspn(id, "0123456789_+");
 
-    if (!is_digit(*in_trim(line).start) || !contains(line, "  ") ||
+    if (!is_digit(*id) || !contains(line, "  ") ||
         line.start + strcspn(line.start, "|,;\t\n") < line.end)
         return false;
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (contains(line, signs[i]))
             return true;
-    return false;
+    return in_take_word(&step, ".b") || in_take_word(&step, ".ex");
 }
 
 bool in_sacct_refuse_fixed_width(struct lines *lines)

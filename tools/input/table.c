@@ -88,11 +88,11 @@ bool in_table_open(struct table *table, struct lines *lines, const struct layout
     table->layout = in_layout_find(lines, &table->row, hints);
     if (table->layout.first_line == 0)
         return FAIL(table->report, 0, "the file has no rows; check the command that wrote it");
-    if (table->layout.values_above)
-        in_note(table->report, table->layout.values_above,
-                "this row has numbers but is passed over, since the header seems to be on line "
-                "%" PRIu64,
-                table->layout.first_line);
+    if (table->layout.doubtful_line)
+        in_note(
+            table->report, table->layout.doubtful_line,
+            "this row is passed over as a title, since the table seems to start on line %" PRIu64,
+            table->layout.first_line);
     table->dialect = (struct dialect){table->layout.separator, true};
     table->width = table->layout.width > 0 ? table->layout.width : 1;
     table->lines_above = table->layout.first_line - 1;

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "text.h"
 
+#include "../common/text.h"
+
 #include <string.h>
 
 struct span in_span(const char *text)
@@ -85,31 +87,10 @@ bool in_whole_number(const char *text, uint64_t *value)
     return in_take_digits(&text, 9, value) && *text == '\0';
 }
 
-/* The length of the character that starts the text, or 0 if it is not well-formed UTF-8. */
-static size_t character_length(struct span text)
-{
-    const unsigned char *p = (const unsigned char *)text.start;
-
-    if (p[0] < 0x80)
-        return 1;
-    size_t length = p[0] < 0xe0 ? 2 : p[0] < 0xf0 ? 3 : 4;
-    if (p[0] < 0xc2 || p[0] > 0xf4 || span_length(text) < length)
-        return 0;
-    /* The second byte rules out overlong forms, surrogates and values past U+10FFFF. */
-    unsigned least = p[0] == 0xe0 ? 0xa0 : p[0] == 0xf0 ? 0x90 : 0x80;
-    unsigned most = p[0] == 0xed ? 0x9f : p[0] == 0xf4 ? 0x8f : 0xbf;
-    if (p[1] < least || p[1] > most)
-        return 0;
-    for (size_t i = 2; i < length; i++)
-        if ((p[i] & 0xc0) != 0x80)
-            return 0;
-    return length;
-}
-
 bool in_is_utf8(struct span text)
 {
     while (text.start < text.end) {
-        size_t length = character_length(text);
+        size_t length = (unsigned char)*text.start < 0x80 ? 1 : utf8_length(text.start);
         if (length == 0)
             return false;
         text.start += length;
@@ -141,7 +122,7 @@ size_t in_repair_utf8(struct span text, char *out)
     size_t used = 0;
 
     while (text.start < text.end) {
-        size_t length = character_length(text);
+        size_t length = utf8_length(text.start);
         if (length == 0)
             used += put_windows_1252((unsigned char)*text.start++, out + used);
         for (; length > 0; length--)
@@ -152,10 +133,8 @@ size_t in_repair_utf8(struct span text, char *out)
 
 void in_make_printable(char *text)
 {
-    const char *end = text + strlen(text);
-
-    while (text < end) {
-        size_t length = character_length((struct span){text, end});
+    while (*text) {
+        size_t length = utf8_length(text);
         unsigned char first = (unsigned char)text[0];
         bool control = first < ' ' || first == 0x7f ||
                        (first == 0xc2 && length == 2 && (unsigned char)text[1] < 0xa0);

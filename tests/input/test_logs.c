@@ -1,0 +1,195 @@
+/* SPDX-License-Identifier: MIT */
+#include "support.h"
+
+static const struct example swf_logs[] = {
+    {"1 0 0 30 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n", "swf: 1=30", {0}},
+    {"; MaxJobs: 1\n\n1 9 0 30.5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n; more\n2 4 0 7 1 -1 -1 1 "
+     "60 -1 1 1 1 -1 -1 -1 -1 -1\n",
+     "swf: 1=30.5@9 2=7@4",
+     {.arrivals = true}},
+    {"1 0 0 0 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n2 0 0 -1 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 "
+     "-1\n3 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n",
+     "swf: 3=5 -no_size:1 -zero_run_time:1",
+     {0}},
+    {"1 -1 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n2 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 "
+     "-1\n",
+     "swf: 2=5@0 -no_arrival:1",
+     {.arrivals = true}},
+    {"1 0 0 5 4 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n2 0 0 5 -1 -1 -1 2 60 -1 1 1 1 -1 -1 -1 -1 "
+     "-1\n3 0 0 5 -1 -1 -1 -1 60 -1 1 1 1 -1 -1 -1 -1 -1\n",
+     "swf: 1=20~240 2=10~120 -no_processors:1",
+     {.times_processors = true, .estimates = true}},
+    {"1 0 0 5 1 -1 -1 1 -1 -1 1 1 1 -1 -1 -1 -1 -1\n", "swf: 1=5", {.estimates = true}},
+    {"1 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n", "swf: 1=60", {.size_column = "9"}},
+    {"1 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n",
+     "error: SWF has no column 'size'...",
+     {.size_column = "size"}},
+    {"1 0 0 5\n2 0 0 6\n", "swf: 1=5 2=6", {.format = INPUT_SWF}},
+    {"1 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n2 0 0 50",
+     "error:2: the row has 4 of the 18 fields...",
+     {0}},
+    {"1 0 0 5 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 -1\n2 0 0 5s 1 -1 -1 1 60 -1 1 1 1 -1 -1 -1 -1 "
+     "-1\n",
+     "error:2: field 4, '5s', is not a finite number...",
+     {0}},
+    {"; Version: 2.2\n", "error: the file has no jobs...", {0}},
+    {"1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19\n",
+     "error:1: the size could be in any of the columns...",
+     {0}},
+};
+
+START_TEST(reads_the_standard_workload_format)
+{
+    expect_example(&swf_logs[_i]);
+}
+END_TEST
+
+static const struct example sacct_logs[] = {
+    {"Elapsed|JobID|\n00:00:10|7|\n00:00:10|7.0|\n", "sacct: 7=10 -job_step:1", {0}},
+    {"JobIDRaw|Elapsed|ElapsedRaw\n7|00:01:00|60\n", "sacct: 7=60", {0}},
+    {"ElapsedRaw|JobID\n5|8_1\n5|8_1.extern\n6|9+0\n6|9+0.1\n",
+     "sacct: 8_1=5 9+0=6 -job_step:2",
+     {0}},
+    {"JobID|Elapsed\n1|2-03:04:05\n2|01:05\n3|00:01.250\n", "sacct: 1=183845 2=65 3=1.25", {0}},
+    {"JobID|Elapsed|Submit\n1|00:00:01|1970-01-01T00:01:00\n2|00:00:01|Unknown\n3|00:00:01|None\n",
+     "sacct: 1=1@60 -no_arrival:2",
+     {.arrivals = true}},
+    {"JobID|Elapsed|Submit\n1|00:00:01|1564612153\n", "sacct: 1=1@1564612153", {.arrivals = true}},
+    {"JobID|Elapsed|Timelimit\n1|00:00:01|1-00:00:00\n2|00:00:02|UNLIMITED\n3|00:00:03|Partition_"
+     "Limit\n",
+     "sacct: 1=1~86400 2=2 3=3",
+     {.estimates = true}},
+    {"JobID|ElapsedRaw|TimelimitRaw\n1|5|2\n", "sacct: 1=5~120", {.estimates = true}},
+    {"JobID|Elapsed|AllocCPUS\n1|00:00:05|4\n", "sacct: 1=20", {.times_processors = true}},
+    {"JobID|Elapsed|CPUTime\n1|00:00:05|00:00:20\n", "sacct: 1=20", {.size_column = "cputime"}},
+    {"User|Elapsed\nann|00:00:05\n|00:00:05\n", "sacct: 5 -job_step:1", {0}},
+    {"JobName|Elapsed\nx|00:00:05\nbatch|00:00:05\n",
+     "sacct: x=5 -job_step:1 note:1: without JobID...",
+     {0}},
+    {"Elapsed\n00:00:05\n", "sacct: 5 note:1: without JobID...", {0}},
+    {"JobID,Elapsed\n7,00:00:05\n7.batch,00:00:05\n", "sacct: 7=5 -job_step:1", {0}},
+    {"JobID|Elapsed\n1|00:00:01\nJobID|Elapsed\n2|00:00:02\n", "sacct: 1=1 2=2", {0}},
+    {"JobID|JobName|Elapsed\n1|\"x|00:00:01\n2|y\"|00:00:02\n", "sacct: \"x=1 y\"=2", {0}},
+    {"1  run.exe  5\n", "csv: 5", {.size_column = "3"}},
+    {"7  10\n7.batch  10\n", "error:2: ...fixed-width...", {.size_column = "2"}},
+    {"JobID|State\n1|COMPLETED\n", "error:1: there is neither Elapsed nor ElapsedRaw...", {0}},
+    {"JobID|JobName|Elapsed\n1|x|00:00:01\n2|y\n", "error:3: the row has 2 of 3 fields...", {0}},
+    {"JobID|JobName|Elapsed\n1|x|00:61:00\n",
+     "error:2: the size '00:61:00' in column 'Elapsed' is not...",
+     {0}},
+    {"JobID           Elapsed \n------------ ---------- \n7              00:00:10 \n",
+     "error:2: ...fixed-width...sacct --allocations --parsable2 ...",
+     {0}},
+    {"7          10  COMPLETED \n7.batch    10  COMPLETED \n",
+     "error:1: ...fixed-width...",
+     {.size_column = "2"}},
+};
+
+START_TEST(reads_sacct)
+{
+    expect_example(&sacct_logs[_i]);
+}
+END_TEST
+
+static const struct example bars[] = {
+    {"JobID|JobName|Elapsed\n1|a | b|c|00:00:01\n", "sacct: a | b|c=1", {0}},
+    {"JobID|JobName|Elapsed|\n1|a|b|00:00:01|\n", "sacct: a|b=1", {0}},
+    {"JobName|JobID|Elapsed\na|5|1|00:00:01\n", "sacct: a|5=1", {0}},
+    {"JobID|JobName|Elapsed|Constraints\n1|a|b|00:00:01|x|y\n2|c|00:00:02|x|y\n",
+     "sacct: a|b=1 c=2",
+     {0}},
+    {"JobID|JobName|ElapsedRaw|Comment\n1|a|5|6|b\n",
+     "error:2: ...it is not clear which holds a '|'...",
+     {0}},
+    {"JobID|State|Elapsed\n1|a|b|00:00:01\n",
+     "error:2: ...it is not clear which holds a '|'...",
+     {0}},
+};
+
+START_TEST(puts_a_bar_back_into_its_field)
+{
+    expect_example(&bars[_i]);
+}
+END_TEST
+
+static const struct example bare_logs[] = {
+    {"7|x|00:00:10\n", "error:1: there is no header...--size-column NUMBER", {0}},
+    {"7|x|00:00:10\n7.batch|batch|00:00:10\n", "sacct: 7=10 -job_step:1", {.size_column = "3"}},
+    {"10|x|7|\n10|y|7.0|\n", "sacct: 7=10 -job_step:1", {.size_column = "1"}},
+    {"7|a|b|00:00:10|OK\n8|c|00:00:20|OK\n", "sacct: 7=10 8=20", {.size_column = "3"}},
+    {"7|a|b|10|\n8|c|20|\n", "sacct: 7=10 8=20", {.size_column = "3"}},
+    {"x|00:00:10\n", "sacct: 10 note:1: without JobID...", {.size_column = "2"}},
+};
+
+START_TEST(reads_sacct_without_a_header)
+{
+    expect_example(&bare_logs[_i]);
+}
+END_TEST
+
+static const struct {
+    const char *file;
+    const char *expected;
+} samples[] = {
+    {"ambiguous.csv", "error:1: ...'cpu', 'wall'...--size-column..."},
+    {"quoted.csv", "csv: load[a,b]=3 say \"hi\"=2 =1+1=2 <b>x</b>=1"},
+    {"ragged.swf", "swf: 1=30 3=5000000000 -no_size:1"},
+    {"sacct-pipe.txt",
+     "sacct: sort|uniq=10 fit=86405 short=65.5 -no_size:1 -zero_run_time:1 -job_step:1"},
+    {"spreadsheet.csv", "csv: link=1.5 test=2.5 docs=4"},
+};
+
+START_TEST(reads_the_samples)
+{
+    const char *top = getenv("PP_SRCDIR");
+    char path[4096];
+
+    snprintf(path, sizeof path, "%s/tests/input/samples/%s", top ? top : ".", samples[_i].file);
+    expect_jobs(path, &(struct input_options){0}, samples[_i].expected);
+}
+END_TEST
+
+/* The fields are found 64 bytes at a time, so move each across those borders. */
+START_TEST(finds_swf_fields_at_any_offset)
+{
+    char text[8192];
+
+    for (int indent = 0; indent < 140; indent++) {
+        snprintf(text, sizeof text,
+                 "%*s12 345\t0 6789 1 -1 -1 1 42 -1 1 1 1 -1 -1 -1 -1 -1 %04000d", indent, "", 0);
+        expect_example(
+            &(struct example){text, "swf: 12=6789@345~42", {.arrivals = true, .estimates = true}});
+    }
+}
+END_TEST
+
+START_TEST(counts_parallel_jobs)
+{
+    static const char text[] = "; a log\n1 0 0 5 4\n2 0 0 5 1\n3 0 0 -1 8\n";
+    struct input_error error;
+    struct input_job job;
+
+    feed(text, sizeof text - 1);
+    struct input_jobs *jobs = input_jobs_open("-", &(struct input_options){0}, &error);
+    ck_assert_ptr_nonnull(jobs);
+    for (uint64_t line = 2; input_jobs_next(jobs, &job, &error) == INPUT_OK; line++)
+        ck_assert_uint_eq(job.line, line);
+    ck_assert_uint_eq(input_jobs_summary(jobs)->jobs, 2);
+    ck_assert_uint_eq(input_jobs_summary(jobs)->parallel_jobs, 1);
+    input_jobs_close(jobs);
+}
+END_TEST
+
+int main(void)
+{
+    TCase *tests = tcase_create("logs");
+
+    ADD_LOOP(tests, reads_the_standard_workload_format, swf_logs);
+    ADD_LOOP(tests, reads_sacct, sacct_logs);
+    ADD_LOOP(tests, puts_a_bar_back_into_its_field, bars);
+    ADD_LOOP(tests, reads_sacct_without_a_header, bare_logs);
+    ADD_LOOP(tests, reads_the_samples, samples);
+    tcase_add_test(tests, finds_swf_fields_at_any_offset);
+    tcase_add_test(tests, counts_parallel_jobs);
+    return run_tests("logs", tests);
+}

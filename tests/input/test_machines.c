@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: MIT */
+#include "support.h"
+
+#include <string.h>
+
+static const struct example specs[] = {
+    {"3", "0=1 1=1 2=1", {0}},
+    {"2x1,1x2.5", "0=1 1=1 2=2.5", {0}},
+    {"1 X 1e-3, 0x9, 1×4", "0=0.001 1=4", {0}},
+    {"0", "error: the fleet has no machines...", {0}},
+    {"", "error: '' does not describe machines...", {0}},
+    {"-3", "error: '-3' does not describe machines...", {0}},
+    {"2.5", "error: '2.5' does not describe machines...", {0}},
+    {"1,2,4", "error: '1' does not describe machines...", {0}},
+    {"8x", "error: '8x' does not describe machines...", {0}},
+    {"8x1,", "error: '' does not describe machines...", {0}},
+    {"2xnan", "error: '2xnan' does not describe machines...", {0}},
+    {"2x0", "error: the speed in '2x0' is not positive...", {0}},
+    {"2x-1", "error: the speed in '2x-1' is not positive...", {0}},
+    {"2x1e999", "error: the speed in '2x1e999' is not positive and finite...", {0}},
+    {"999999999999x1", "error: the fleet has more than the limit of 16777216 machines...", {0}},
+    {"16777216x1,1x1", "error: the fleet has more than the limit...", {0}},
+    {"18446744073709551617", "error: the fleet has more than the limit...", {0}},
+    {"no-such-fleet.csv", "error: cannot open...", {0}},
+    {".", "error: cannot read...", {0}},
+};
+
+START_TEST(reads_counts_and_lists)
+{
+    expect_fleet(specs[_i].text, specs[_i].expected);
+}
+END_TEST
+
+static const struct example fleets[] = {
+    {"name,speed,count\npc,1,2\nold,9,0\nserver,4,1\n", "pc-1=1 pc-2=1 server=4", {0}},
+    {"Our fleet\nQty;Speed (GHz);Host\r\n2;1,5;pc\r\n", "pc-1=1.5 pc-2=1.5", {0}},
+    {"speed,count\n0.125,2\n", "0=0.125 1=0.125", {0}},
+    {"1\n2.5\n", "0=1 1=2.5", {0}},
+    {"pc,1.5,2\n", "pc-1=1.5 pc-2=1.5", {0}},
+    {"name,speed,count\na,1,1\nb,2,1.0\nTotal,,2\n", "a=1 b=2", {0}},
+    {"name,speed,units\na,1,8\n", "a=1 note:1: each row is one machine...'units'...", {0}},
+    {"name,speed\na,1\nTotal,7\n", "error:3: the row is named like a total...", {0}},
+    {"1,8\n2,4\n", "error:1: it is not clear what the columns hold...", {0}},
+    {"name,cores\na,8\n", "error:1: no column is named 'speed'; rename one of 'cores'...", {0}},
+    {"name,speed\n", "error: the fleet has no machines...", {0}},
+    {"name,speed\na,0\n", "error:2: the speed '0' in column 'speed' is not a positive...", {0}},
+    {"name,speed\na,\n", "error:2: the speed '' in column 'speed' is not a positive...", {0}},
+    {"name,speed\na,inf\n", "error:2: the speed 'inf' in column 'speed' is not finite...", {0}},
+    {"speed,count\n1,2.5\n", "error:2: the count '2.5' in column 'count' is not a whole...", {0}},
+    {"speed,count\n1,-1\n", "error:2: the count '-1' in column 'count' is not a whole...", {0}},
+    {"speed,count\n1,\n", "error:2: the count '' in column 'count' is not a whole...", {0}},
+    {"speed,count\n1,1e12\n", "error:2: the fleet has more than the limit...", {0}},
+};
+
+START_TEST(reads_fleet_files)
+{
+    feed(fleets[_i].text, strlen(fleets[_i].text));
+    expect_fleet("-", fleets[_i].expected);
+}
+END_TEST
+
+static const struct example allowed[] = {
+    {"size,allowed\n1,\"\"\n", "csv: 1", {0}},
+    {"size,allowed\n1,\"any\"\n", "csv: 1", {0}},
+    {"size,allowed\n1,\"4 0 0 1-2\"\n", "csv: 1{0,1,2,4}", {0}},
+    {"size,allowed\n1,\"pc\"\n", "csv: 1{0,1,2,5}", {0}},
+    {"size,allowed\n1,\"pc-2;big iron\"\n", "csv: 1{1,3}", {0}},
+    {"size,allowed\n1,\"['pc-3', 3]\"\n", "csv: 1{2,3}", {0}},
+    {"size,allowed\n1,\"1\"\n", "csv: 1{4}", {0}},
+    {"size,allowed\n1,\"[]\"\n", "error: no usable jobs...no machine that can run it...", {0}},
+    {"size,allowed\n1,\"6\"\n", "error:2: the fleet has no machine '6'...from 0 to 5", {0}},
+    {"size,allowed\n1,\"pc-4\"\n", "error:2: the fleet has no machine 'pc-4'...", {0}},
+    {"size,allowed\n1,\"0|p\"\n", "error:2: the fleet has no machine 'p'...", {0}},
+    {"size,allowed\n1,\"3-2\"\n", "error:2: the fleet has no machine '3-2'...", {0}},
+};
+
+START_TEST(reads_allowed_machines)
+{
+    static const char machines[] = "name,speed,count\npc,1,3\nbig iron,9,1\n1,1,1\npc,2,1\n";
+    struct example example = allowed[_i];
+    struct input_error error;
+
+    feed(machines, sizeof machines - 1);
+    struct input_fleet *fleet = input_fleet_read("-", &error);
+    ck_assert_ptr_nonnull(fleet);
+    example.options.fleet = fleet;
+    expect_example(&example);
+    input_fleet_free(fleet);
+}
+END_TEST
+
+static const struct example matrices[] = {
+    {"m0,m1,m2\n3,inf,0.5\n,0,INF\n", "csv: [3,inf,0.5] [inf,0,inf]", {.matrix = true}},
+    {"3,4,\n5,6,\n", "csv: [3,4] [5,6]", {.matrix = true}},
+    {"Times\njob;a;b;\nx;1,5;2,5;\n", "csv: x=[1.5,2.5]", {.matrix = true}},
+    {"m1;m2\n1,5;2,5\n", "csv: [1.5,2.5]", {.matrix = true}},
+    {"m1\n1,5\n2,5\n", "csv: [1.5] [2.5]", {.matrix = true}},
+    {"1,5\n2\n4\n", "csv: [1.5] [2] [4] note:1: ...one machine...", {.matrix = true}},
+    {"5 2\n3  4\n", "csv: [5,2] [3,4]", {.matrix = true}},
+    {",0,1\n0,5,6\n1,7,8\n", "csv: 0=[5,6] 1=[7,8]", {.matrix = true}},
+    {"job,1,2\njob,5,6\n", "csv: job=[5,6]", {.matrix = true}},
+    {"what,2xl,4xl\nx,5,6\n", "csv: x=[5,6]", {.matrix = true}},
+    {"1,2\n5,6\n", "csv: [1,2] [5,6] note:1: the first row is read as a job...", {.matrix = true}},
+    {"a,b,remark\n5,6,fine\n",
+     "csv: [5,6] note:1: the column 'remark' holds text...",
+     {.matrix = true}},
+    {"name,a,b,Total\nx,1,2,3\nTotal,1,2,3\n", "csv: x=[1,2] -total_row:1", {.matrix = true}},
+    {"a,b\ninf,\n1,2\n", "csv: [1,2] -no_machine:1", {.matrix = true}},
+    {"arrival,a,node-d\n7,1,2\n", "csv: [1,2]@7", {.matrix = true, .arrivals = true}},
+    {"a,b\n1,2\n3\n", "error:3: the row has 1 of the 2 fields...", {.matrix = true}},
+    {"a,b\n1\n3\n", "error:2: the row has 1 of the 2 fields...", {.matrix = true}},
+    {"a,b\n1,2,3\n4,5,6\n",
+     "error:2: the row has 3 fields but the header has 2...",
+     {.matrix = true}},
+    {"1,5\n2,5\n4\n", "error:3: the row has 1 of the 2 fields...", {.matrix = true}},
+    {"a,b\n1,-2\n", "error:2: the time '-2' in column 'b' is negative...", {.matrix = true}},
+    {"a,b\n1,#REF!\n",
+     "error:2: the time '#REF!' in column 'b' is not a number...",
+     {.matrix = true}},
+    {"name,size\nx,1\n", "error:1: the column 'size' does not name a machine...", {.matrix = true}},
+    {"a,b\n1,2\n", "error: ...leave out --size-column", {.matrix = true, .size_column = "1"}},
+};
+
+START_TEST(reads_matrices)
+{
+    expect_example(&matrices[_i]);
+}
+END_TEST
+
+START_TEST(names_the_machines_of_a_matrix)
+{
+    static const char text[] = "name,gpu,\"a,b\"\nx,5,2\n";
+    char name[INPUT_NAME_SIZE];
+    struct input_error error;
+    struct input_job job;
+
+    feed(text, sizeof text - 1);
+    struct input_jobs *jobs = input_jobs_open("-", &(struct input_options){.matrix = true}, &error);
+    ck_assert_ptr_nonnull(jobs);
+    ck_assert_str_eq(input_fleet_name(input_jobs_machines(jobs), 0, name), "gpu");
+    ck_assert_str_eq(input_fleet_name(input_jobs_machines(jobs), 1, name), "a,b");
+    ck_assert_int_eq(input_jobs_next(jobs, &job, &error), INPUT_OK);
+    ck_assert_double_eq(job.size, 2);
+    input_jobs_close(jobs);
+}
+END_TEST
+
+int main(void)
+{
+    TCase *tests = tcase_create("machines");
+
+    ADD_LOOP(tests, reads_counts_and_lists, specs);
+    ADD_LOOP(tests, reads_fleet_files, fleets);
+    ADD_LOOP(tests, reads_allowed_machines, allowed);
+    ADD_LOOP(tests, reads_matrices, matrices);
+    tcase_add_test(tests, names_the_machines_of_a_matrix);
+    return run_tests("machines", tests);
+}
