@@ -138,6 +138,7 @@ static const struct example faults[] = {
     {"1\n2\nsize\n3\n", "error:3: the size 'size' is not a number...", {0}},
     {"size\n1:30\n", "error:2: the size '1:30' is ambiguous...HH:MM:SS", {0}},
     {"size\n1\n\033[2Jx\n", "error:3: the size '?[2Jx' is not a number...", {0}},
+    {"name,size\n#a,oops\nb,1\n", "error:2: the size 'oops' ...", {0}},
     {"name,size\na,1,5\n", "error:2: the row has 3 fields but the header has 2...", {0}},
     {"name,size\na,1\nb\n", "error:3: the row has 1 of the 2 fields...", {0}},
     {"name,size\n\"x\ny\",1\nb,z\n",

@@ -49,3 +49,4 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/text.h
 tools_input_libinput_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
 tools_input_libinput_la_LIBADD = tools/common/libcommon.la $(ZLIB_LIBS) $(CSV_LIBS) -lm
+EXTRA_DIST += bench/input.sh

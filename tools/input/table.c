@@ -130,14 +130,22 @@ static bool repeats_header(const struct table *table)
            memcmp(table->row.text, table->header.text, table->row.text_size) == 0;
 }
 
+/* A full row that starts with "#7" or "#a" is a job of that name. */
+static bool is_comment(const struct table *table)
+{
+    const struct row *row = &table->row;
+
+    return in_is_comment(row, table->dialect.separator) &&
+           (table->width == 1 || row->count != table->width || is_blank(cell(row, 0)[1]));
+}
+
 enum input_result in_table_next(struct table *table)
 {
     enum input_result result;
 
     do
         result = in_row_read(&table->row, table->lines, table->dialect);
-    while (result == INPUT_OK &&
-           (in_is_comment(&table->row, table->dialect.separator) || repeats_header(table)));
+    while (result == INPUT_OK && (is_comment(table) || repeats_header(table)));
     return result;
 }
 
