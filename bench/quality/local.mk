@@ -1,0 +1,18 @@
+check_LTLIBRARIES += bench/quality/libquality.la
+bench_quality_libquality_la_SOURCES = \
+	bench/quality/data.c bench/quality/data.h \
+	bench/quality/generate.c bench/quality/generate.h \
+	bench/quality/instance.c bench/quality/instance.h \
+	bench/quality/planted.c bench/quality/planted.h
+quality_libs = bench/quality/libquality.la tools/input/libinput.la tools/common/libcommon.la \
+	libpostprice.la -lm
+
+check_PROGRAMS += bench/quality/league bench/quality/search
+bench_quality_league_LDADD = $(quality_libs)
+bench_quality_search_LDADD = $(quality_libs)
+
+league: bench/quality/league$(EXEEXT)
+	PP_SHARED="$${PP_SHARED:-$(abs_top_srcdir)/../shared}" bench/quality/league
+
+search: bench/quality/search$(EXEEXT)
+	bench/quality/search $(SEARCH_ARGS)

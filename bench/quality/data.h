@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: MIT */
+/* Reads the public data under $PP_SHARED/data. A file that cannot be read ends the program. */
+#ifndef QUALITY_DATA_H
+#define QUALITY_DATA_H
+
+#include "instance.h"
+
+#include <stdbool.h>
+
+/* Says so on standard error when it is not. */
+bool data_is_present(void);
+
+/* All the jobs of a file in traces/, with their arrivals, on one machine. */
+struct instance read_trace(const char *name);
+
+/* The machines of a file in fleets/, or of a list such as 8x1,4x2, with room for `jobs`. */
+struct instance read_fleet(const char *name, size_t jobs);
+
+/* `optimum` is the published one, or 0 in the league. */
+typedef void visit_fn(void *context, const struct instance *instance, double optimum);
+
+/* Each gives the number of instances visited. */
+size_t visit_league(visit_fn *visit, void *context);
+size_t visit_identical(visit_fn *visit, void *context);
+size_t visit_unrelated(visit_fn *visit, void *context);
+
+#endif

@@ -1,0 +1,274 @@
+/* SPDX-License-Identifier: MIT */
+/* Prints how good each scheme's schedules are, as Markdown tables. Every run gives the same. */
+#include "../../tools/common/message.h"
+#include "data.h"
+#include "generate.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const rivals[] = {"guarded", "dynamic-related"};
+static const char *const traces[] = {"HPC2N-2002-head.swf", "KTH-SP2-1996.swf",
+                                     "LLNL-Atlas-2006-2.1-cln.swf", "NASA-iPSC-1993-3.1-cln.swf"};
+static const char *const league_fleets[] = {"office.csv", "azure-coremark.csv",
+                                            "metacentrum-2013-cores.csv", "grid5000-2011.csv"};
+static const char *const other_fleets[] = {
+    "20x1,10x2",   "30x1,1x10",   "32x1,16x2,8x4,4x8,2x16,1x32", "40x1,40x1.4,40x2,20x3",
+    "1x1,1x2,1x3", "2x1,1x2,1x8", "8x1,8x1.05,8x1.1,8x1.15"};
+static const char *const identical_fleets[] = {"4", "64"};
+static const char *const small_cluster[] = {"2x1,1x2,1x8"};
+
+enum {
+    RIVALS = COUNT_OF(rivals),
+    TRACES = COUNT_OF(traces),
+    CASES = 420, /* of each kind of work: a multiple of every number of fleets */
+    MAX_JOBS = 8000
+};
+
+/* Makespans as shares of greedy's. */
+struct row {
+    struct tally schemes[RIVALS];
+    struct tally lower_bound;
+    size_t guard_used;
+};
+
+static void add_case(void *context, const struct instance *instance, double optimum)
+{
+    struct row *row = context;
+    struct outcome greedy = play("greedy", instance);
+
+    (void)optimum;
+    tally_add(&row->lower_bound, greedy.lower_bound / greedy.makespan);
+    for (size_t i = 0; i < RIVALS; i++) {
+        struct outcome outcome = play(rivals[i], instance);
+
+        tally_add(&row->schemes[i], outcome.makespan / greedy.makespan);
+        row->guard_used += i == 0 && outcome.max_phase > 0;
+    }
+}
+
+static void print_row(const char *name, const struct row *row)
+{
+    printf("| %s | %zu | %.3f |", name, row->lower_bound.count, tally_mean(&row->lower_bound));
+    for (size_t i = 0; i < RIVALS; i++) {
+        const struct tally *tally = &row->schemes[i];
+
+        printf(" %.3f | %.2f | %zu / %zu |", tally_mean(tally), tally->worst, tally->wins,
+               tally->losses);
+    }
+    printf(" %zu |\n", row->guard_used);
+}
+
+enum sizes {
+    WINDOW,
+    SAMPLE,
+    LOGNORMAL,
+    PARETO,
+    UNIFORM,
+    EQUAL,
+    RISING,
+    FALLING
+};
+
+struct work {
+    const char *name;
+    enum sizes sizes;
+    const char *const *fleets;
+    size_t fleet_count;
+    size_t jobs; /* 0: from 1 to 50 for each machine */
+};
+
+#define FLEETS(list) list, COUNT_OF(list)
+
+static const struct work works[] = {
+    {"other windows of the logs", WINDOW, FLEETS(league_fleets), 0},
+    {"the logs, shuffled", SAMPLE, FLEETS(league_fleets), 0},
+    {"the logs on other fleets", WINDOW, FLEETS(other_fleets), 0},
+    {"the logs on identical machines", WINDOW, FLEETS(identical_fleets), 0},
+    {"lognormal sizes", LOGNORMAL, FLEETS(other_fleets), 0},
+    {"Pareto sizes", PARETO, FLEETS(other_fleets), 0},
+    {"uniform sizes", UNIFORM, FLEETS(other_fleets), 0},
+    {"equal sizes", EQUAL, FLEETS(other_fleets), 0},
+    {"lognormal, smallest first", RISING, FLEETS(other_fleets), 0},
+    {"lognormal, largest first", FALLING, FLEETS(other_fleets), 0},
+    {"8,000 uniform sizes", UNIFORM, FLEETS(other_fleets), MAX_JOBS},
+    {"60 Pareto sizes on speeds 1, 1, 2, 8", PARETO, FLEETS(small_cluster), 60},
+};
+
+static double draw_size(enum sizes sizes, const struct instance *trace, size_t position,
+                        uint64_t *seed)
+{
+    switch (sizes) {
+    case WINDOW:
+        return trace->sizes[position % trace->jobs];
+    case SAMPLE:
+        return trace->sizes[draw_below(seed, trace->jobs)];
+    case PARETO:
+        return pow(draw_uniform(seed), -1 / 1.5);
+    case UNIFORM:
+        return draw_uniform(seed);
+    case EQUAL:
+        return 1;
+    default:
+        return draw_lognormal(seed, 1.5);
+    }
+}
+
+static int rising(const void *left, const void *right)
+{
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+
+    return (a > b) - (a < b);
+}
+
+static int falling(const void *left, const void *right)
+{
+    return -rising(left, right);
+}
+
+static void run_work(const struct work *work, const struct instance logs[TRACES], uint64_t *seed)
+{
+    struct row row = {0};
+
+    for (size_t i = 0; i < CASES; i++) {
+        struct instance instance = read_fleet(work->fleets[i % work->fleet_count], MAX_JOBS);
+        const struct instance *trace = &logs[draw_below(seed, TRACES)];
+        size_t start = draw_below(seed, trace->jobs);
+        double jobs = (double)instance.machines * pow(50, draw_uniform(seed));
+
+        instance.jobs = work->jobs ? work->jobs : (size_t)fmin(jobs, MAX_JOBS);
+        for (size_t j = 0; j < instance.jobs; j++)
+            instance.sizes[j] = draw_size(work->sizes, trace, start + j, seed);
+        if (work->sizes == RISING || work->sizes == FALLING)
+            qsort(instance.sizes, instance.jobs, sizeof(double),
+                  work->sizes == RISING ? rising : falling);
+        add_case(&row, &instance, 0);
+        instance_free(&instance);
+    }
+    print_row(work->name, &row);
+}
+
+static void print_makespans(const struct instance logs[TRACES])
+{
+    struct row league = {0};
+    uint64_t seed = 1;
+
+    puts("Makespan as a share of greedy's\n\n"
+         "| work | cases | lower bound | guarded | worst | won / lost | dynamic-related | worst "
+         "| won / lost | guard used |\n|---|---|---|---|---|---|---|---|---|---|");
+    visit_league(add_case, &league);
+    print_row("the league", &league);
+    for (size_t i = 0; i < COUNT_OF(works); i++)
+        run_work(&works[i], logs, &seed);
+}
+
+static void print_trap(void)
+{
+    puts("\nGreedy's bad instance: makespan over the optimum\n\n"
+         "| k | machines | greedy | guarded | dynamic-related |\n|---|---|---|---|---|");
+    for (int levels = 3; levels <= 9; levels++) {
+        struct instance trap = greedy_trap(levels, 1e-6);
+
+        printf("| %d | %zu | %.2f |", levels, trap.machines, play("greedy", &trap).makespan);
+        for (size_t i = 0; i < RIVALS; i++)
+            printf(" %.2f |", play(rivals[i], &trap).makespan);
+        putchar('\n');
+        instance_free(&trap);
+    }
+}
+
+struct flows {
+    struct tally mean[RIVALS];
+    struct tally longest[RIVALS];
+    size_t guard_used;
+};
+
+static void add_replay(struct flows *flows, const struct instance *trace, const char *fleet,
+                       double load)
+{
+    struct instance instance = read_fleet(fleet, trace->jobs);
+
+    memcpy(instance.sizes, trace->sizes, trace->jobs * sizeof(double));
+    memcpy(instance.arrivals, trace->arrivals, trace->jobs * sizeof(double));
+    scale_arrivals(&instance, load);
+    struct outcome greedy = play("greedy", &instance);
+
+    for (size_t i = 0; i < RIVALS; i++) {
+        struct outcome outcome = play(rivals[i], &instance);
+
+        tally_add(&flows->mean[i], outcome.mean_flow / greedy.mean_flow);
+        tally_add(&flows->longest[i], outcome.max_flow / greedy.max_flow);
+        flows->guard_used += i == 0 && outcome.max_phase > 0;
+    }
+    instance_free(&instance);
+}
+
+static void print_flows(const struct instance logs[TRACES])
+{
+    puts("\nFlow time as a share of greedy's, with the worst case in brackets\n\n"
+         "| load | guarded, mean | longest | dynamic-related, mean | longest | guard used |\n"
+         "|---|---|---|---|---|---|");
+    for (int percent = 50; percent <= 90; percent += 20) {
+        struct flows flows = {0};
+
+        for (size_t trace = 0; trace < TRACES; trace++)
+            for (size_t fleet = 0; fleet < COUNT_OF(league_fleets); fleet++)
+                add_replay(&flows, &logs[trace], league_fleets[fleet], percent / 100.0);
+        printf("| %d%% |", percent);
+        for (size_t i = 0; i < RIVALS; i++)
+            printf(" %.2f (%.2f) | %.2f (%.2f) |", tally_mean(&flows.mean[i]), flows.mean[i].worst,
+                   tally_mean(&flows.longest[i]), flows.longest[i].worst);
+        printf(" %zu of %zu |\n", flows.guard_used, flows.mean[0].count);
+    }
+}
+
+/* Makespans as multiples of the published optimum. */
+struct published {
+    const char *scheme;
+    struct tally makespan;
+    struct tally lower_bound;
+};
+
+static void add_published(void *context, const struct instance *instance, double optimum)
+{
+    struct published *row = context;
+    struct outcome outcome = play(row->scheme, instance);
+
+    tally_add(&row->makespan, outcome.makespan / optimum);
+    tally_add(&row->lower_bound, outcome.lower_bound / optimum);
+}
+
+static void print_published(const char *set, size_t (*visit_set)(visit_fn *, void *),
+                            const char *scheme)
+{
+    struct published row = {.scheme = scheme};
+    size_t cases = visit_set(add_published, &row);
+
+    printf("| %s | %zu | %s | %.3f | %.2f | %.3f |\n", set, cases, scheme,
+           tally_mean(&row.makespan), row.makespan.worst, tally_mean(&row.lower_bound));
+}
+
+int main(void)
+{
+    struct instance logs[TRACES];
+
+    if (!data_is_present())
+        return EXIT_FAILED;
+    for (size_t i = 0; i < TRACES; i++)
+        logs[i] = read_trace(traces[i]);
+    print_makespans(logs);
+    print_trap();
+    print_flows(logs);
+    puts("\nMakespan over the published optimum\n\n"
+         "| machines | cases | scheme | mean | worst | lower bound |\n|---|---|---|---|---|---|");
+    print_published("identical", visit_identical, "greedy");
+    print_published("identical", visit_identical, "guarded");
+    print_published("unrelated", visit_unrelated, "greedy");
+    print_published("unrelated", visit_unrelated, "congestion");
+    for (size_t i = 0; i < TRACES; i++)
+        instance_free(&logs[i]);
+    return EXIT_DONE;
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: MIT */
+/* Searches for inputs on which each scheme does badly: search [SEED [CLIMBS]]. */
+#include "../../tools/common/message.h"
+#include "planted.h"
+
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static double makespan(const char *scheme, const struct instance *instance)
+{
+    return play(scheme, instance).makespan;
+}
+
+static void search(const char *scheme, uint64_t seed, uint64_t climbs)
+{
+    const struct climb climb = {scheme, makespan, .steps = 6000, .max_jobs = 1000};
+    struct plan worst;
+    double ratio = plan_climb(&worst, &climb, &seed);
+
+    while (--climbs > 0) {
+        struct plan plan;
+        double found = plan_climb(&plan, &climb, &seed);
+
+        if (found > ratio) {
+            ratio = found;
+            worst = plan;
+        }
+    }
+    struct instance instance = plan_build(&worst);
+
+    printf("| %s | %.2f | %zu | %zu |\n", scheme, ratio, instance.machines, instance.jobs);
+    fflush(stdout);
+    instance_free(&instance);
+}
+
+static bool read_number(const char *text, uint64_t *number)
+{
+    char *end = NULL;
+
+    *number = strtoull(text, &end, 10);
+    return *text >= '0' && *text <= '9' && *end == '\0';
+}
+
+int main(int argc, char **argv)
+{
+    static const char *const schemes[] = {"greedy", "guarded", "dynamic-related", "congestion"};
+    uint64_t seed = 1;
+    uint64_t climbs = 20;
+
+    if (argc > 3 || (argc > 1 && !read_number(argv[1], &seed)) ||
+        (argc > 2 && !read_number(argv[2], &climbs)) || climbs == 0) {
+        fputs("usage: search [SEED [CLIMBS]]\n", stderr);
+        return EXIT_USAGE;
+    }
+    puts("| scheme | worst makespan over the optimum | machines | jobs |\n|---|---|---|---|");
+    for (size_t i = 0; i < COUNT_OF(schemes); i++)
+        search(schemes[i], seed, climbs);
+    return EXIT_DONE;
+}
