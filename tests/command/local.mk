@@ -1,0 +1,13 @@
+TESTS += tests/command/command.sh
+EXTRA_DIST += tests/command/command.sh \
+	tests/command/support.py \
+	tests/command/test_compare.py \
+	tests/command/test_files.py \
+	tests/command/test_page.py \
+	tests/command/test_run.py \
+	tests/command/test_time.py \
+	tests/command/test_usage.py \
+	tests/command/test_verify.py
+
+check_PROGRAMS += tests/command/peeking_host
+tests_command_peeking_host_LDADD = libpostprice.la

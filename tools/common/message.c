@@ -4,14 +4,23 @@
 #include "text.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 static const char *current_command;
+static bool status_line_shown;
 
 void message_set_command(const char *command)
 {
     current_command = command;
+}
+
+void show_status_line(const char *line)
+{
+    if (line || status_line_shown)
+        fprintf(stderr, "\r%s\033[K", line ? line : "");
+    status_line_shown = line != NULL;
 }
 
 __attribute__((format(printf, 1, 0))) static void print_message(const char *format, va_list values)
@@ -20,6 +29,7 @@ __attribute__((format(printf, 1, 0))) static void print_message(const char *form
 
     /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): every caller has run va_start. */
     vsnprintf(message, sizeof message, format, values);
+    show_status_line(NULL);
     fputs("postprice: ", stderr);
     write_terminal_text(stderr, message);
     fputc('\n', stderr);

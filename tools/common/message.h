@@ -22,6 +22,9 @@ void note(const char *format, ...) PRINTF_LIKE(1);
 int fail(const char *format, ...) PRINTF_LIKE(1);
 int fail_usage(const char *format, ...) PRINTF_LIKE(1);
 
+/* Shows a passing line on a terminal's standard error. NULL, or any message, wipes it. */
+void show_status_line(const char *line);
+
 /* Gives EXIT_DONE for PP_OK, and otherwise fails with "what: cause". */
 int check_status(pp_status status, const char *what);
 

@@ -1,0 +1,77 @@
+"""Help, the manual page and bad usage."""
+import re
+
+from support import SOURCE, CommandTest
+
+COMMANDS = ["run", "compare", "adversary", "verify", "schemes"]
+
+BAD_USAGE = {
+    "": "name a command",
+    "walk": "unknown command 'walk'",
+    "run": "name a file of jobs",
+    "run -": "--machines is missing",
+    "run - more --machines 1": "'more'",
+    "run - --machines": "--machines needs a value",
+    "run - --machines -": "both come from standard input",
+    "run - --machines 1 --fast": "--fast",
+    "run - --machines 1 -x": "-x",
+    "run - --machines 1 --json=yes": "takes no value",
+    "run - --machines 1 --html page": "--html",
+    "run - --machines 1 --scheme lpt": "dynamic-related",
+    "run - --machines 1 --model odd": "unrelated",
+    "run - --machines 1 --format odd": "sacct",
+    "run - --machines 1 --ties odd": "rotate",
+    "run - --machines 1 --jobs 0": "--jobs",
+    "run - --machines 1 --jobs 2x": "--jobs",
+    "run - --machines 1 --skip -1": "--skip",
+    "run - --machines 1 --seed 18446744073709551616": "--seed",
+    "run - --machines 1 --epsilon nan": "--epsilon",
+    "run - --machines 1 --first-estimate -1": "--first-estimate",
+    "run - --machines 1 --prices 1": "--scheme static",
+    "run - --machines 2 --scheme static --prices 1": "one price for each machine",
+    "run - --machines 2 --scheme static --prices 1,": "--prices",
+    "run - --machines 1 --model restricted --scheme guarded": "does not serve restricted",
+    "run - --model unrelated --machines 1": "--machines does not go",
+    "compare - --model unrelated --estimates": "--estimates does not go",
+    "compare - --machines 1 --scheme greedy": "--scheme",
+    "verify": "name one journal",
+    "verify a b": "name one journal",
+    "schemes all": "'all'",
+}
+
+
+class Usage(CommandTest):
+    def test_bad_usage_exits_with_2_and_points_to_help(self):
+        for line, cause in BAD_USAGE.items():
+            with self.subTest(line):
+                message = self.refusal(2, *line.split(), jobs="1\n")
+                self.assertIn(cause, message)
+                self.assertIn("--help'.", message)
+
+    def test_bad_input_exits_with_1(self):
+        for command in ("run", "compare"):
+            self.assertIn("absent", self.refusal(1, command, "absent", "--machines", 1))
+            self.assertIn("absent", self.refusal(1, command, "-", "--machines", "absent"))
+            self.refusal(1, command, "-", "--machines", 1, jobs="")
+            self.refusal(1, command, "-", "--machines", 1, "--arrivals", jobs="1\n")
+
+    def test_version(self):
+        header = (SOURCE / "include/postprice.h").read_text()
+        version = re.search(r'PP_VERSION_STRING "(.*)"', header)[1]
+        self.assertEqual(self.postprice("--version").stdout,
+                         f"postprice {version} (libpostprice {version})\n")
+
+    def test_manual_has_every_command_and_option(self):
+        manual = (SOURCE / "doc/postprice.1").read_text().replace("\\-", "-")
+        overview = self.postprice("--help").stdout
+        for command in COMMANDS:
+            self.assertIn(f"\n  {command} ", overview)
+            self.assertIn(f".SS {command}\n", manual)
+            for option in set(re.findall(r"--[a-z-]+", self.postprice(command, "-h").stdout)):
+                self.assertIn(option, manual)
+
+    def test_schemes_lists_defaults_and_yardsticks(self):
+        schemes, yardsticks = self.postprice("schemes").stdout.split("\n\n")
+        self.assertRegex(schemes, r"guarded +default +default +- +-")
+        self.assertRegex(schemes, r"greedy +yes +yes +default +yes")
+        self.assertRegex(yardsticks, r"(?s)sees job first.*flex-fit")

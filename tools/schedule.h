@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: MIT */
+/* The CSV file of `run --schedule`: a row for each job, in the order of placing. */
+#ifndef SCHEDULE_H
+#define SCHEDULE_H
+
+#include "timeline.h"
+
+struct placement {
+    uint64_t number; /* from 1 */
+    size_t machine;
+    struct span span;
+    double price;
+};
+
+void schedule_write_header(FILE *stream);
+void schedule_write_row(FILE *stream, const struct workload *workload, const struct input_job *job,
+                        const struct placement *placement);
+
+#endif

@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: MIT */
+/* `postprice schemes`: which scheme and yardstick serves which machine model. */
+#include "commands.h"
+#include "common/arguments.h"
+#include "common/message.h"
+#include "common/scheme_settings.h"
+#include "yardstick/yardstick.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const pp_model models[] = {PP_MODEL_IDENTICAL, PP_MODEL_RELATED, PP_MODEL_RESTRICTED,
+                                  PP_MODEL_UNRELATED};
+
+static int print_help(void)
+{
+    puts("Usage: postprice schemes\n"
+         "List the pricing schemes and the yardsticks, with the machine models that each\n"
+         "serves. 'run --scheme' takes a scheme; 'compare' tries the yardsticks too.");
+    return EXIT_DONE;
+}
+
+static void print_heading(const char *kind)
+{
+    printf("%-28s", kind);
+    for (size_t i = 0; i < COUNT_OF(models); i++)
+        printf("%12s", model_name(models[i]));
+    putchar('\n');
+}
+
+static void print_scheme(const char *name)
+{
+    printf("%-28s", name);
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        const char *served = strcmp(name, default_scheme(models[i])) == 0 ? "default" : "yes";
+
+        printf("%12s", scheme_serves(name, models[i]) ? served : "-");
+    }
+    putchar('\n');
+}
+
+static void print_yardstick(const struct yardstick *yardstick)
+{
+    printf("%-28s", yardstick->name);
+    for (size_t i = 0; i < COUNT_OF(models); i++)
+        printf("%12s", yardstick_fits(yardstick, models[i], false) ? "yes" : "-");
+    putchar('\n');
+}
+
+int schemes_main(int argc, char **argv)
+{
+    static const struct option options[] = {{"help", no_argument, NULL, OPTION_HELP}, {0}};
+    int option = next_option(argc, argv, options);
+
+    if (option != OPTION_END)
+        return option == OPTION_HELP ? print_help() : EXIT_USAGE;
+    if (optind < argc)
+        return fail_usage("unexpected '%s'", argv[optind]);
+    print_heading("scheme");
+    for (size_t i = 0; pp_scheme_name(i); i++)
+        print_scheme(pp_scheme_name(i));
+    putchar('\n');
+    print_heading("yardstick (sees job first)");
+    for (size_t i = 0; yardstick_at(i); i++)
+        print_yardstick(yardstick_at(i));
+    return EXIT_DONE;
+}
