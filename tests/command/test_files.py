@@ -44,7 +44,8 @@ class WholeOrNothing(CommandTest):
     def test_full_disk_for_one_file_keeps_the_other(self):
         self.write("out", "old")
         for schedule, journal in [("out", "/dev/full"), ("/dev/full", "out")]:
-            message = self.refusal(1, *RUN, "--schedule", schedule, "--journal", journal, jobs="1\n")
+            message = self.refusal(1, *RUN, "--schedule", schedule, "--journal", journal,
+                                   jobs="1\n")
             self.assertIn("No space left", message)
             self.assert_untouched()
 

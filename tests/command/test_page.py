@@ -56,7 +56,7 @@ class Page(CommandTest):
     def test_menu_shows_the_posted_brackets(self):
         self.write("fleet.csv", "name,speed\nslow,1\nfast,2\n")
         page = self.page("100\n", "--machines", "fleet.csv", "--prices", "0,15")
-        menu = [figure for figure in page.iter("figure") if text_of(figure).startswith("static")][-1]
+        *_, menu = (chart for chart in page.iter("figure") if text_of(chart).startswith("static"))
         self.assertEqual([title.text for title in menu.iter("title")],
                          ["sizes of about 10 to 30: slow, speed 1, price 0",
                           "sizes of about 30 to 100: fast, speed 2, price 15"])

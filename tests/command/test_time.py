@@ -81,7 +81,7 @@ class LowerBound(CommandTest):
                                           "99x1,1x100", "--arrivals"), 3, places=1)
 
     def test_uses_real_sizes(self):
-        self.assertAlmostEqual(self.bound("size,estimate\n3,1000\n", *GREEDY_PAIR, "--estimates"), 3)
+        self.assertAlmostEqual(self.bound("size,estimate\n3,99\n", *GREEDY_PAIR, "--estimates"), 3)
 
 
 class Estimates(CommandTest):

@@ -56,7 +56,7 @@ class JournalTest(CommandTest):
 class HonestJournals(JournalTest):
     def test_every_scheme_and_mode_passes(self):
         for scheme in RELATED_SCHEMES:
-            for options in [(), ("--estimates",), ("--arrivals", "--estimates", "--ties", "random")]:
+            for options in [(), ("--estimates",), ("--arrivals", "--estimates", "--ties=random")]:
                 with self.subTest(scheme=scheme, options=options):
                     journal = self.record(timed_jobs(150), "--machines", FLEET, "--scheme", scheme,
                                           *options)
@@ -96,8 +96,9 @@ class BrokenJournals(JournalTest):
 
     def test_missing_round_is_named_despite_valid_checksums(self):
         events = [record[1:] for record in split(self.journal)]
+        journal = seal(self.journal[:FILE_HEADER_SIZE], events[:3] + events[5:])
         self.assertIn(f"record 4, at byte {self.offsets[3]}, does not follow",
-                      self.verify(seal(self.journal[:FILE_HEADER_SIZE], events[:3] + events[5:]), 1))
+                      self.verify(journal, 1))
 
     def test_other_files(self):
         self.assertIn("record 1, at byte 0", self.verify(b"", 1))

@@ -1,23 +1,25 @@
 /* SPDX-License-Identifier: MIT */
 /* The top of the page: what was run, and the result in a sentence. */
 #include "../common/arguments.h"
-#include "../common/text.h"
-#include "../figure.h"
 #include "../lower_bound.h"
+#include "plot.h"
 #include "sections.h"
 
 /* A smaller difference than this would be printed as 0%. */
 static const double noticeable = 0.005;
 
-static void write_source(FILE *stream, const struct workload *workload)
+static void write_source(FILE *stream, const struct survey *survey)
 {
+    const struct workload *workload = survey->workload;
     const struct input_summary *summary = workload->summary;
+    bool identical = workload->model == PP_MODEL_RELATED && has_one_speed(survey);
 
     fprintf(stream, "<p class='source'>%s job%s from ", whole_figure(summary->jobs).text,
             plural(summary->jobs));
-    write_html_text(stream, summary->file);
+    write_file_name(stream, workload);
     fprintf(stream, " on %s %s machine%s, %s</p>\n", whole_figure(workload->machines).text,
-            model_name(workload->model), plural(workload->machines),
+            model_name(identical ? PP_MODEL_IDENTICAL : workload->model),
+            plural(workload->machines),
             workload->request->input.arrivals ? "at their arrival times" : "all at once");
 }
 
@@ -93,9 +95,11 @@ static void write_caveats(FILE *stream, const struct workload *workload)
                 whole_figure(summary->parallel_jobs).text,
                 input->times_processors ? " × processors" : "");
     if (input->estimates)
-        fprintf(stream,
-                " Jobs choose by their requested time, or without one (%s here) by their real size."
-                " The yardsticks are not told when jobs really end.",
+        fputs(" Jobs choose by their requested time; the yardsticks are not told when jobs really "
+              "end.",
+              stream);
+    if (workload->jobs_without_estimate > 0)
+        fprintf(stream, " A job with no request (%s here) chooses by its real size.",
                 whole_figure(workload->jobs_without_estimate).text);
     for (enum input_skip reason = 0; reason < INPUT_SKIP_REASONS; reason++)
         if (summary->skipped_for[reason] > 0)
@@ -107,7 +111,7 @@ static void write_caveats(FILE *stream, const struct workload *workload)
 
 void write_answer(FILE *stream, const struct comparison *comparison)
 {
-    write_source(stream, comparison->workload);
+    write_source(stream, comparison->survey);
     write_headline(stream, comparison);
     write_better_scheme(stream, comparison);
     write_caveats(stream, comparison->workload);

@@ -119,14 +119,19 @@ static void draw_chart(FILE *stream, const struct survey *survey, struct series 
     fputs("</figure>\n", stream);
 }
 
-/* An offline yardstick does not place jobs as they come, so it has no line. */
+/* An offline yardstick places no job as it comes, and the others' backlogs dwarf the schemes'. */
+static bool has_line(const struct entrant *entrant, bool backlog)
+{
+    return !entrant->yardstick || (!entrant->yardstick->offline && !backlog);
+}
+
 static void write_chart(FILE *stream, const struct comparison *comparison, bool backlog)
 {
     struct series *series = allocate(comparison->count + 1, sizeof *series);
     size_t count = 0;
 
     for (size_t i = 0; i < comparison->count; i++)
-        if (!comparison->entrants[i].yardstick || !comparison->entrants[i].yardstick->offline)
+        if (has_line(&comparison->entrants[i], backlog))
             series[count++] = entrant_series(comparison, i, backlog);
     if (!backlog)
         series[count++] = (struct series){.name = "lower bound",
@@ -148,7 +153,7 @@ void write_growth(FILE *stream, const struct comparison *comparison)
     if (!comparison->workload->request->input.arrivals)
         return;
     fputs("<h2>Backlog as jobs arrive</h2>\n"
-          "<p>The same, less the clock: how long the fleet would still work if no more jobs "
+          "<p>How long the fleet would still work under each scheme if no more jobs "
           "came.</p>\n",
           stream);
     write_chart(stream, comparison, true);

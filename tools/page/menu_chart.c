@@ -132,5 +132,7 @@ void write_menus(FILE *stream, const struct comparison *comparison)
         draw_size_axis(&plot, survey);
         plot_close(&plot);
         fputs("</figure>\n", stream);
+        if (has_one_speed(survey))
+            break; /* the other schemes' menus are as plain */
     }
 }

@@ -4,6 +4,8 @@
 #include "../common/text.h"
 #include "sections.h"
 
+#include <string.h>
+
 static const char style[] =
     "body{max-width:1020px;margin:0 auto;padding:28px 24px;background:#fff;color:#1c2430;"
     "font:15px/1.45 system-ui,'Segoe UI',Roboto,'Liberation Sans',sans-serif;"
@@ -51,13 +53,20 @@ void write_entrant_name(FILE *stream, const char *element, const struct comparis
             entrant_remark(comparison, entrant), element);
 }
 
+void write_file_name(FILE *stream, const struct workload *workload)
+{
+    const char *path = workload->summary->file, *slash = strrchr(path, '/');
+
+    write_html_text(stream, slash ? slash + 1 : path);
+}
+
 static void write_head(FILE *stream, const struct workload *workload)
 {
     fputs("<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
           "<meta name='viewport' content='width=device-width,initial-scale=1'>\n"
           "<title>Posted prices on ",
           stream);
-    write_html_text(stream, workload->summary->file);
+    write_file_name(stream, workload);
     fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n", style);
 }
 

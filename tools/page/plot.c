@@ -144,14 +144,14 @@ struct colour speed_colour(const struct survey *survey, double speed)
 {
     double range = log(fastest(survey)) - log(slowest(survey));
 
-    return ramp_colour(range > 0 ? (log(speed) - log(slowest(survey))) / range : 2.0 / 3);
+    return ramp_colour(range > 0 ? (log(speed) - log(slowest(survey))) / range : 1.0 / 3);
 }
 
 void write_speed_key(FILE *stream, const struct survey *survey)
 {
     if (has_one_speed(survey))
         return;
-    fprintf(stream, "<p class='key'>machine speed %s <i style='background:linear-gradient(90deg",
+    fprintf(stream, "<p class='key'>machine speed: %s <i style='background:linear-gradient(90deg",
             figure(slowest(survey), 3).text);
     for (int i = 0; i <= 3; i++)
         fprintf(stream, ",%s", ramp_colour(i / 3.0).code);
