@@ -47,4 +47,4 @@ tools_postprice_LDADD = tools/adversary/libadversary.la tools/yardstick/libyards
 	tools/input/libinput.la tools/common/libcommon.la libpostprice.la -lm
 
 dist_man_MANS += doc/postprice.1
-EXTRA_DIST += bench/arrivals.py
+EXTRA_DIST += bench/arrivals.py bench/run_speed.py

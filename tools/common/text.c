@@ -95,16 +95,24 @@ void write_csv_text(FILE *stream, const char *text)
         fputc('"', stream);
 }
 
+/* Printing doubles is most of the cost of a schedule, so each is printed once where possible. */
 void write_csv_number(FILE *stream, double number)
 {
-    char digits[32];
+    char exact[32], shorter[32];
 
-    for (int precision = DBL_DIG; precision <= DBL_DECIMAL_DIG; precision++) {
-        snprintf(digits, sizeof digits, "%.*g", precision, number);
-        if (strtod(digits, NULL) == number)
-            break;
+    if (number > -1e15 && number < 1e15 && number == (double)(long long)number) {
+        fprintf(stream, "%lld", (long long)number);
+        return;
     }
-    fputs(digits, stream);
+    snprintf(exact, sizeof exact, "%.*g", DBL_DECIMAL_DIG, number);
+    if (strstr(exact, "0000") || strstr(exact, "9999")) { /* as in 0.10000000000000001 */
+        snprintf(shorter, sizeof shorter, "%.*g", DBL_DIG, number);
+        if (strtod(shorter, NULL) == number) {
+            fputs(shorter, stream);
+            return;
+        }
+    }
+    fputs(exact, stream);
 }
 
 void write_html_text(FILE *stream, const char *text)
