@@ -89,11 +89,27 @@ static int print_as_json(const struct comparison *comparison)
     return print_json(result);
 }
 
+/* Closes the page, which is open if one is wanted, before it prints. */
+static int run_and_report(struct workload *workload, struct output *page)
+{
+    FILE *prose = page->stream && is_standard_output(page->path) ? stderr : stdout;
+    struct comparison comparison;
+    int status = comparison_run(&comparison, workload, page->stream != NULL);
+
+    progress_stop(&workload->progress);
+    if (status == EXIT_DONE && page->stream)
+        page_write(page->stream, &comparison);
+    status = output_close(page, status);
+    if (status == EXIT_DONE)
+        status = workload->request->json ? print_as_json(&comparison)
+                                         : print_as_text(prose, &comparison);
+    comparison_clear(&comparison);
+    return status;
+}
+
 static int compare(const struct request *request, const char *html)
 {
-    FILE *prose = html && is_standard_output(html) ? stderr : stdout;
     struct workload workload;
-    struct comparison comparison = {0};
     struct output page = {0};
     int status = workload_open(&workload, request);
 
@@ -101,15 +117,7 @@ static int compare(const struct request *request, const char *html)
         status = output_open(&page, html);
     if (status == EXIT_DONE)
         status = workload_load(&workload);
-    if (status == EXIT_DONE)
-        status = comparison_run(&comparison, &workload, html != NULL);
-    progress_stop(&workload.progress);
-    if (status == EXIT_DONE && html)
-        page_write(page.stream, &comparison);
-    status = output_close(&page, status);
-    if (status == EXIT_DONE)
-        status = request->json ? print_as_json(&comparison) : print_as_text(prose, &comparison);
-    comparison_clear(&comparison);
+    status = status == EXIT_DONE ? run_and_report(&workload, &page) : output_close(&page, status);
     workload_close(&workload);
     return status;
 }
