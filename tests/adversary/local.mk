@@ -1,6 +1,6 @@
 yardstick_tests = tests/adversary/test_machine_tree tests/adversary/test_yardsticks
 check_PROGRAMS += $(yardstick_tests)
-TESTS += $(yardstick_tests)
+TESTS += $(yardstick_tests) tests/adversary/adversaries.sh
 EXTRA_DIST += tests/adversary/adversaries.sh tests/adversary/test_adversaries.py
 
 tests_adversary_test_machine_tree_SOURCES = \

@@ -23,7 +23,9 @@ GREEDY = {"identical": (16, 2 - 1 / 16), "related": (171, 5), "restricted": (64,
 
 
 def postprice(*arguments):
-    return subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    done = subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    assert "Sanitizer" not in done.stderr
+    return done
 
 
 def result_of(*arguments):
@@ -102,13 +104,21 @@ def test_flattening_and_scaling_give_static_prices_greedys_ratio(model, seed):
 
 
 @pytest.mark.parametrize("model, prices, ratio", [
+    ("identical", [3, 0, 10, 7], 1.75),
     ("related", [100, 50, 50] + [0] * 8, 3),
     ("restricted", [0, -1000, -2000, -3000], 3),
     ("unrelated", [0, 1e6, -5, 70, 3], 5),
 ])
-def test_flattening_cancels_prices_that_foil_the_plain_instance(model, prices, ratio):
-    options = ("static", len(prices), "--prices=" + ",".join(map(str, prices)))
-    assert attack("flatten", *options, "--model", model)["ratio"] == pytest.approx(ratio, rel=0.01)
+def test_flattening_levels_given_prices(model, prices, ratio):
+    options = ("static", len(prices), "--model", model, "--prices=" + ",".join(map(str, prices)))
+    assert attack("flatten", *options)["ratio"] == pytest.approx(ratio, rel=0.01)
+
+    below_the_top = sum(price < max(prices) for price in prices)
+    opening = attack("flatten", *options, "--max-jobs", below_the_top, *saving(model))
+    assert opening["makespan"] == max(prices) - min(prices)
+    lifted = {machine: prices[machine] + times[machine]
+              for machine, times in zip(*read_saved(model))}
+    assert list(lifted.values()) == [max(prices)] * below_the_top
 
 
 def test_a_stalled_adversary_says_so_and_claims_no_more_than_it_reached():
@@ -239,6 +249,8 @@ def test_text_says_what_the_ratio_is_measured_against():
     assert "4.000 to the optimum" in postprice("adversary", "related", "--scheme", "greedy").stdout
     sampled = postprice("adversary", "oblivious", "--machines", 4).stdout
     assert "to the witness" in sampled and "sampling 20 other seeds" in sampled
-    assert "slow-fit*" in postprice("adversary", "table").stdout
+    table = postprice("adversary", "table").stdout
+    assert "slow-fit*" in table and "* sees the job first" in table
+    assert max(map(len, table.splitlines())) <= 80
     help_text = postprice("adversary", "--help").stdout
     assert all(name in help_text for name, _ in GAMES)

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "../lib/optimum.h"
 #include "harness.h"
 
 enum {
@@ -113,21 +114,6 @@ static void draw_instance(struct instance *instance, pp_model model, unsigned sh
         draw_job(instance, job, seed, wide);
 }
 
-static double optimum(const struct yardstick_input *input, size_t job, double *loads,
-                      double makespan, double best)
-{
-    if (job == input->jobs || makespan >= best)
-        return fmin(makespan, best);
-    for (size_t i = 0; i < input->machines; i++) {
-        double before = loads[i];
-
-        loads[i] += input->times[job * input->machines + i];
-        best = optimum(input, job + 1, loads, fmax(makespan, loads[i]), best);
-        loads[i] = before;
-    }
-    return best;
-}
-
 static double small_makespan(const struct yardstick_input *input, const size_t *machine_of)
 {
     double loads[MOST_MACHINES] = {0};
@@ -153,12 +139,12 @@ START_TEST(keeps_its_bound_against_the_true_optimum)
     for (int trial = 0; trial < TRIALS; trial++) {
         struct instance instance;
         size_t machine_of[MOST_JOBS];
-        double loads[MOST_MACHINES] = {0};
 
         draw_instance(&instance, claim->model, seed);
         ck_assert_int_eq(place(claim->name, &instance.input, machine_of), PP_OK);
 
-        double best = optimum(&instance.input, 0, loads, 0, INFINITY);
+        double best = least_makespan(&(struct assignment_problem){
+            instance.input.jobs, instance.input.machines, instance.times, NULL});
         double bound = claim->bound((double)instance.input.machines);
         ck_assert_double_le(small_makespan(&instance.input, machine_of),
                             bound * best * (1 + 1e-12));

@@ -70,7 +70,7 @@ static int print_help(void)
            "                        flatten and scale, else the model's default)\n"
            "  --machines N          use at most N machines (default %d)\n"
            "  --model MODEL         for flatten and scale: identical, related (default),\n"
-           "                        restricted or unrelated; restricted also takes unrelated\n"
+           "                        restricted or unrelated; for restricted, the last two\n"
            "  --max-jobs N          stop after N jobs, and say so (default %d)\n"
            "  --save-jobs FILE      write the jobs, for 'postprice run'\n"
            "  --save-fleet FILE     write the fleet, for its --machines\n"

@@ -14,7 +14,8 @@ enum {
     RESTRICTED = 1U << PP_MODEL_RESTRICTED,
     UNRELATED = 1U << PP_MODEL_UNRELATED,
     ANY_MODEL = IDENTICAL | RELATED | RESTRICTED | UNRELATED,
-    MOST_MACHINES = 1 << 20
+    MOST_MACHINES = 1 << 20,
+    MOST_STATIC_MACHINES = 1 << 14 /* under static prices each job looks at every machine */
 };
 
 static void play_identical(struct game *game)
@@ -63,13 +64,13 @@ static const struct adversary adversaries[] = {
      .most_machines = MOST_MACHINES,
      .play = play_unrelated},
     {.name = "adaptive",
-     .summary = "reads every posting: order m against any prices (unrelated machines)",
+     .summary = "reads the prices of unrelated machines: order m against any scheme",
      .default_model = PP_MODEL_UNRELATED,
      .models = UNRELATED,
      .most_machines = 1024,
      .play = attack_adaptively},
     {.name = "oblivious",
-     .summary = "the same against random prices, which it estimates by sampling seeds",
+     .summary = "the same against random prices, estimated by sampling seeds",
      .default_model = PP_MODEL_UNRELATED,
      .models = UNRELATED,
      .default_scheme = "static",
@@ -81,14 +82,14 @@ static const struct adversary adversaries[] = {
      .default_model = PP_MODEL_RELATED,
      .models = ANY_MODEL,
      .default_scheme = "static",
-     .most_machines = MOST_MACHINES,
+     .most_machines = MOST_STATIC_MACHINES,
      .play = attack_by_flattening},
     {.name = "scale",
      .summary = "plays that instance so large that random prices vanish (any model)",
      .default_model = PP_MODEL_RELATED,
      .models = ANY_MODEL,
      .default_scheme = "static",
-     .most_machines = MOST_MACHINES,
+     .most_machines = MOST_STATIC_MACHINES,
      .samples_seeds = true,
      .play = attack_by_scaling},
 };

@@ -11,7 +11,7 @@ struct adversary {
     pp_model default_model;
     unsigned models;            /* The bit 1 << model for each model that it plays in. */
     const char *default_scheme; /* NULL for the model's. */
-    size_t most_machines;       /* Keeps a run to about a minute. */
+    size_t most_machines;       /* Keeps a run against the default scheme to minutes at most. */
     bool samples_seeds;         /* It never sees the opponent's prices or choices. */
     void (*play)(struct game *game);
 };

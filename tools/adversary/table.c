@@ -85,16 +85,22 @@ static int measure(const struct row *row, size_t fleet, struct score *score)
     return check_status(status, row->opponent);
 }
 
+/* The first two are narrow, so that the table fits 80 columns. */
+static int column_width(size_t fleet)
+{
+    return fleet < 2 ? 4 : 5;
+}
+
 static void print_heading(pp_model model)
 {
-    printf("%-24s %-10s", model_name(model), "adversary");
+    printf("%-23s %-10s %-5s", model_name(model), "adversary", "order");
     for (size_t fleet = 0; fleet < FLEETS; fleet++) {
         char label[32];
 
         snprintf(label, sizeof label, "%s%zu", fleet == 0 ? "m=" : "", fleet_sizes[model][fleet]);
-        printf(" %*s", fleet == 0 ? 4 : 5, label);
+        printf(" %*s", column_width(fleet), label);
     }
-    puts(" order");
+    putchar('\n');
 }
 
 static void print_row(const struct row *row, const struct score *scores)
@@ -103,11 +109,11 @@ static void print_row(const struct row *row, const struct score *scores)
 
     snprintf(opponent, sizeof opponent, "%s%s", row->opponent,
              yardstick_find(row->opponent) ? "*" : "");
-    printf(" %-7s %-15s %-10s", row->column, opponent, row->adversary);
+    printf("%-7s %-15s %-10s %-5s", row->column, opponent, row->adversary, row->growth);
     for (size_t fleet = 0; fleet < FLEETS; fleet++)
-        printf(" %*.*f", fleet == 0 ? 4 : 5, scores[fleet].ratio < 99.995 ? 2 : 1,
+        printf(" %*.*f", column_width(fleet), scores[fleet].ratio < 99.995 ? 2 : 1,
                scores[fleet].ratio);
-    printf(" %s\n", row->growth);
+    putchar('\n');
 }
 
 static int print_as_text(struct score scores[][FLEETS])
