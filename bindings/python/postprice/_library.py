@@ -1,0 +1,108 @@
+"""Loads the C library and mirrors postprice.h."""
+
+from __future__ import annotations
+
+import ctypes
+import itertools
+from ctypes import (
+    CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_size_t, c_uint, c_uint64, c_void_p, py_object,
+)
+from typing import Any
+
+SONAME = "libpostprice.so.1"
+
+# The header's enumerations: a name's position is its value.
+MODELS = ("related", "identical", "restricted", "unrelated")
+TIE_RULES = ("default", "slowest", "fastest", "random", "rotate")
+COUNTS = ("machines", "jobs", "tickets", "not_best", "phase")
+TIMES = ("clock", "makespan", "lower_bound", "estimate")
+MACHINE_STATES = ("active", "drained", "removed")
+
+_out = POINTER(c_void_p)
+_doubles = POINTER(c_double)
+_sizes = POINTER(c_size_t)
+_uint64s = POINTER(c_uint64)
+
+PRICE_FN = CFUNCTYPE(c_int, py_object, _doubles, _doubles, c_size_t)
+OBSERVE_FN = CFUNCTYPE(None, py_object, c_size_t, c_double)
+WRITE_FN = CFUNCTYPE(c_int, py_object, c_void_p, c_size_t)
+
+# The result, then the parameters.
+PROTOTYPES: dict[str, tuple[Any, ...]] = {
+    "pp_status_message": (c_char_p, c_int),
+    "pp_version": (c_char_p,),
+    "pp_options_new": (c_int, _out),
+    "pp_options_free": (None, c_void_p),
+    "pp_options_set_model": (c_int, c_void_p, c_int),
+    "pp_options_set_tie_rule": (c_int, c_void_p, c_int),
+    "pp_options_set_seed": (c_int, c_void_p, c_uint64),
+    "pp_options_set_accept_any_choice": (c_int, c_void_p, c_int),
+    "pp_options_set_epsilon": (c_int, c_void_p, c_double),
+    "pp_options_set_first_estimate": (c_int, c_void_p, c_double),
+    "pp_options_set_static_prices": (c_int, c_void_p, _doubles, c_size_t),
+    "pp_options_set_price_callback": (c_int, c_void_p, c_uint, PRICE_FN, py_object),
+    "pp_options_set_observe_callback": (c_int, c_void_p, OBSERVE_FN, py_object),
+    "pp_scheme_name": (c_char_p, c_size_t),
+    "pp_scheduler_new": (c_int, _out, c_char_p, _doubles, c_size_t, c_void_p),
+    "pp_scheduler_free": (None, c_void_p),
+    "pp_scheduler_get_scheme": (c_int, c_void_p, POINTER(c_char_p), POINTER(c_int)),
+    "pp_scheduler_get_count": (c_int, c_void_p, c_int, _uint64s),
+    "pp_scheduler_get_time": (c_int, c_void_p, c_int, _doubles),
+    "pp_scheduler_get_loads": (c_int, c_void_p, _doubles, c_size_t),
+    "pp_job_new": (c_int, _out),
+    "pp_job_free": (None, c_void_p),
+    "pp_job_set_size": (c_int, c_void_p, c_double),
+    "pp_job_set_restricted": (c_int, c_void_p, c_double, _sizes, c_size_t),
+    "pp_job_set_times": (c_int, c_void_p, _doubles, c_size_t),
+    "pp_posting_new": (c_int, _out),
+    "pp_posting_free": (None, c_void_p),
+    "pp_post_prices": (c_int, c_void_p, c_void_p),
+    "pp_posting_read": (c_int, c_void_p, _doubles, _doubles, c_size_t),
+    "pp_posting_read_machine": (c_int, c_void_p, c_size_t, _doubles, _doubles),
+    "pp_agent_choose": (c_int, c_void_p, c_void_p, _sizes),
+    "pp_commit": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, _uint64s),
+    "pp_scheduler_advance": (c_int, c_void_p, c_double),
+    "pp_ticket_finish": (c_int, c_void_p, c_uint64),
+    "pp_ticket_cancel": (c_int, c_void_p, c_uint64),
+    "pp_machine_add": (c_int, c_void_p, c_double, c_double, _sizes),
+    "pp_machine_set_state": (c_int, c_void_p, c_size_t, c_int),
+    "pp_machine_set_speed": (c_int, c_void_p, c_size_t, c_double),
+    "pp_machine_get": (c_int, c_void_p, c_size_t, _doubles, POINTER(c_int)),
+    "pp_machine_list_jobs": (c_int, c_void_p, c_size_t, _uint64s, _doubles, c_size_t, _sizes),
+    "pp_scheduler_save": (c_int, c_void_p, c_void_p, c_size_t, _sizes),
+    "pp_scheduler_restore": (c_int, _out, c_void_p, c_size_t, c_void_p),
+    "pp_scheduler_set_journal": (c_int, c_void_p, WRITE_FN, py_object),
+    "pp_scheduler_replay": (c_int, _out, c_void_p, c_size_t, c_void_p, _uint64s, _sizes),
+}
+
+
+def _load() -> ctypes.PyDLL:
+    try:
+        # PyDLL keeps the interpreter lock: most calls are far shorter than handing it over.
+        library = ctypes.PyDLL(SONAME)
+        for name, (result, *parameters) in PROTOTYPES.items():
+            function = getattr(library, name)
+            function.restype = result
+            function.argtypes = parameters
+    except (OSError, AttributeError) as cause:
+        raise ImportError(
+            f"postprice needs the C library {SONAME}, which could not be loaded ({cause}). "
+            "Install the package libpostprice1, or run 'make install' and 'ldconfig' in the "
+            "source tree, or name the library's folder in LD_LIBRARY_PATH.",
+            name="postprice",
+        ) from None
+    return library
+
+
+lib = _load()
+
+
+def library_version() -> str:
+    """The release of the C library in use, such as "1.0.0"."""
+    return str(lib.pp_version(), "ascii")
+
+
+def schemes() -> list[str]:
+    """The names of the built-in schemes."""
+    names = map(lib.pp_scheme_name, itertools.count())
+    return [str(name, "ascii") for name in itertools.takewhile(bool, names)]

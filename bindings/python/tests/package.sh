@@ -1,0 +1,8 @@
+#!/bin/sh
+tests=$PP_SRCDIR/bindings/python/tests
+# shellcheck source=common.sh
+. "$tests/common.sh"
+
+# glibc then overwrites freed memory, so that a use after free shows.
+export MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 PYTHONMALLOC=malloc
+run_pytest "$tests" --ignore="$tests/dask_plugin" "$@"
