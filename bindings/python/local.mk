@@ -1,0 +1,16 @@
+TESTS += bindings/python/tests/package.sh bindings/python/tests/dask.sh
+EXTRA_DIST += bench/dask_placement.py bindings/python/check-pip bindings/python/pyproject.toml \
+	bindings/python/run bindings/python/postprice/py.typed \
+	$(srcdir)/bindings/python/postprice/*.py $(srcdir)/bindings/python/postprice/dask/*.py \
+	$(srcdir)/bindings/python/demo/*.py $(srcdir)/bindings/python/tests/*.py \
+	$(srcdir)/bindings/python/tests/*.sh $(srcdir)/bindings/python/tests/dask_plugin/*.py
+
+run_python = PP_BUILDDIR='$(abs_top_builddir)' PYTHON='$(PYTHON)' $(srcdir)/bindings/python/run
+
+dask-demo: libpostprice.la
+	@$(run_python) $(srcdir)/bindings/python/demo/dask_demo.py
+
+dask-benchmark: libpostprice.la
+	@$(run_python) $(srcdir)/bench/dask_placement.py
+
+.PHONY: dask-demo dask-benchmark

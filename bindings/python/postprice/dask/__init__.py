@@ -1,0 +1,18 @@
+"""Posted prices inside Dask's distributed scheduler.
+
+Workers state their speed as the resource `speed`, and tasks their size with
+dask.annotate(size=...). This module also serves as `dask scheduler --preload postprice.dask`.
+"""
+
+import importlib.util
+
+if importlib.util.find_spec("distributed") is None:
+    raise ImportError(
+        "postprice.dask needs Dask's distributed scheduler: install the package "
+        "python3-distributed, or 'postprice[dask]' with pip.",
+        name="distributed",
+    )
+
+from ._plugin import PricePlugin, dask_setup, status
+
+__all__ = ["PricePlugin", "dask_setup", "status"]

@@ -1,0 +1,104 @@
+"""Loading, replacing and removing the plug-in, and its journal."""
+
+import inspect
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import postprice
+import scheduler_with_argument
+from cluster import start_cluster, wait_for
+from postprice.dask import PricePlugin, status
+from support import ENVIRONMENT, check_settled, counts, results, submit
+
+
+def has_status(client):
+    return client.run_on_scheduler(
+        lambda dask_scheduler: "postprice_status" in dask_scheduler.handlers
+    )
+
+
+def test_as_an_argument():
+    with start_cluster(program=scheduler_with_argument.__file__, environment=ENVIRONMENT) as own:
+        assert own.add_workers([2]) == results([submit(own.client, 1)])
+        assert (status(own.client)["scheme"], counts(own.client)["priced"]) == (
+            "dynamic-related", 1
+        )
+        check_settled(own)
+
+
+def test_preloaded_with_a_journal_that_the_command_verifies(tmp_path, gate):
+    journal = tmp_path / "journal"
+    with start_cluster(
+        "--preload", "postprice.dask", "--postprice-scheme", "greedy",
+        "--postprice-journal", str(journal), environment=ENVIRONMENT,
+    ) as own:
+        own.add_workers([1, 3], threads=2)
+        futures = [submit(own.client, size, gate) for size in range(1, 13)]
+        wait_for(lambda: gate.entries() == 4)
+        own.client.cancel(futures.pop())
+        own.kill("worker-1")
+        gate.open()
+        results(futures)
+        check_settled(own)
+        final = status(own.client)
+        own.client.close()
+        own.processes["scheduler"].terminate()
+        own.processes["scheduler"].wait()
+    replay = postprice.Scheduler.replay(journal.read_bytes())
+    assert (replay.used, replay.scheduler.tickets) == (journal.stat().st_size, 0)
+    assert replay.scheduler.scheme == final["scheme"] == "greedy"
+    assert replay.scheduler.jobs >= final["counts"]["priced"] > 12
+    command = Path(os.environ["PP_BUILDDIR"], "tools/postprice")
+    if not command.exists():
+        pytest.skip("the journal replays, but the command that verifies it is not built")
+    subprocess.run([command, "verify", journal], check=True)
+
+
+def test_added_to_a_running_scheduler(cluster, client):
+    cluster.remove_plugin()
+    wait_for(lambda: not has_status(client))
+    with pytest.raises(LookupError, match="PricePlugin"):
+        status(client)
+    client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.add_plugin(PricePlugin()))
+    assert results([submit(client, 100)]) == [cluster.fast]
+    assert counts(client)["priced"] == 1
+
+
+def test_replacing_it_lifts_its_pins_and_keeps_its_journal(client, gate, tmp_path):
+    def pinned(dask_scheduler):
+        return sum(bool(task.worker_restrictions) for task in dask_scheduler.tasks.values())
+
+    client.register_scheduler_plugin(PricePlugin(journal=tmp_path / "journal"))
+    futures = [submit(client, 100, gate) for _ in range(5)]
+    wait_for(lambda: counts(client)["tickets"] == client.run_on_scheduler(pinned) == 5)
+    client.register_scheduler_plugin(PricePlugin(journal=tmp_path / "journal"))
+    wait_for(lambda: client.run_on_scheduler(pinned) == 0)
+    gate.open()
+    results(futures)
+    earlier = postprice.Scheduler.replay((tmp_path / "journal.1").read_bytes()).scheduler
+    assert earlier.jobs >= 5 and earlier.tickets == 0
+
+
+def test_a_full_disk_ends_the_journal_and_nothing_else(client):
+    client.register_scheduler_plugin(PricePlugin(journal="/dev/full"))
+    results([submit(client, 1) for _ in range(3)])
+    assert not status(client)["journaling"] and counts(client)["finished"] == 3
+
+
+def test_bad_options_are_refused_before_they_reach_the_scheduler():
+    with pytest.raises(postprice.errors.UnknownSchemeError):
+        PricePlugin("nonesuch")
+
+
+@pytest.mark.parametrize("hook, positional, keywords", [
+    ("update_graph", 1, "client tasks keys annotations priority stimulus_id"),
+    ("transition", 3, "stimulus_id worker nbytes"),
+    ("remove_worker", 0, "scheduler worker stimulus_id"),
+])
+def test_hooks_take_the_arguments_of_later_dask_releases(hook, positional, keywords):
+    signature = inspect.signature(getattr(PricePlugin(), hook))
+    bound = signature.bind(*[None] * positional, **dict.fromkeys(keywords.split()))
+    assert "stimulus_id" in bound.kwargs
