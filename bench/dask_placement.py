@@ -19,6 +19,7 @@ LOAD = 0.7
 EMPTY_TASKS = 2000
 EMPTY_SIZE = 0.001
 EMPTY_ROUNDS = 11
+NO_QUEUE = {"DASK_DISTRIBUTED__SCHEDULER__WORKER_SATURATION": "inf"}
 
 
 class Cost(NamedTuple):
@@ -86,12 +87,12 @@ def run_empty_tasks(cluster: Cluster, scheme: str | None) -> Cost:
     return Cost(*((end - start) / EMPTY_TASKS for start, end in zip(before, after)))
 
 
-def compare_empty_tasks(cluster: Cluster) -> None:
+def compare_empty_tasks(cluster: Cluster, title: str) -> None:
     costs: dict[str | None, list[Cost]] = {None: [], "guarded": []}
     for turn in range(EMPTY_ROUNDS):
         for scheme in in_turn(list(costs), turn):
             costs[scheme].append(run_empty_tasks(cluster, scheme))
-    print(f"\n{EMPTY_TASKS} empty tasks, {EMPTY_ROUNDS} rounds\n")
+    print(f"\n{EMPTY_TASKS} empty tasks, {EMPTY_ROUNDS} rounds, {title}\n")
     print("| a task | Dask, µs | guarded, µs | of Dask's |\n|---|---|---|---|")
     names = ("wall time", "CPU, all processes", "CPU, scheduler")
     for name, plain, priced in zip(names, zip(*costs[None]), zip(*costs["guarded"])):
@@ -106,7 +107,11 @@ def main() -> None:
         cluster.add_workers(SPEEDS)
         compare(cluster, "All at once", lambda seed: [0] * TASKS)
         compare(cluster, f"Poisson arrivals, {LOAD:.0%} load", lambda s: draw_arrivals(s, LOAD))
-        compare_empty_tasks(cluster)
+        compare_empty_tasks(cluster, "Dask's defaults")
+    # Priced tasks skip Dask's queue, which saves more than pricing costs. This shows the cost.
+    with start_cluster(environment=NO_QUEUE) as cluster:
+        cluster.add_workers(SPEEDS)
+        compare_empty_tasks(cluster, "Dask's queue switched off")
 
 
 if __name__ == "__main__":

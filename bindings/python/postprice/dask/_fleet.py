@@ -6,7 +6,7 @@ import logging
 import math
 import numbers
 from dataclasses import dataclass, field
-from typing import Any, Container
+from typing import Any, Collection
 
 import distributed
 from distributed.scheduler import TaskState, WorkerState
@@ -37,7 +37,7 @@ class Member:
 
 class Fleet:
     def __init__(
-        self, dask: distributed.Scheduler, prices: Scheduler, priced: Container[TaskState]
+        self, dask: distributed.Scheduler, prices: Scheduler, priced: Collection[TaskState]
     ) -> None:
         """`prices` has one machine, which waits drained for the first worker."""
         self._dask = dask
@@ -49,8 +49,8 @@ class Fleet:
         self._vacant = [0]
         prices.set_state(0, "drained")
         self.running: set[WorkerState] = set()
-        self.revision = 0
-        """Rises when a worker starts or stops taking tasks, or changes its speed."""
+        self.placements_outdated = False
+        """Whether a worker has started, stopped or changed speed since tasks were placed."""
 
     def owner(self, machine: int) -> WorkerState:
         return self._owners[machine]
@@ -73,7 +73,7 @@ class Fleet:
             self._open(member, self._free_threads(worker))
         if self.running != self._dask.running:
             self.running = set(self._dask.running)
-            self.revision += 1
+            self._outdate_placements()
 
     def describe(self) -> dict[str, dict[str, Any]]:
         try:
@@ -88,6 +88,9 @@ class Fleet:
             }
             for worker, member in self._members.items()
         }
+
+    def _outdate_placements(self) -> None:
+        self.placements_outdated = bool(self._priced)
 
     def _enrol(self, worker: WorkerState) -> Member:
         member = self._members[worker] = Member()
@@ -120,7 +123,7 @@ class Fleet:
         member.speed = float(stated)
         for machine in member.machines:
             self._prices.set_speed(machine, member.speed)
-        self.revision += 1
+        self._outdate_placements()
 
     def _free_threads(self, worker: WorkerState) -> int:
         if worker not in self._dask.running:

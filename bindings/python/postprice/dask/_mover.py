@@ -27,7 +27,6 @@ class Mover:
         self._ledger = ledger
         # Its handshake with the worker moves a task only if it has not started.
         self._stealing = dask.extensions.get("stealing")
-        self._revision = ledger.fleet.revision
         self._last_full = self._rest_until = time.monotonic()
         self._moving: list[TaskState] = []
 
@@ -39,9 +38,9 @@ class Mover:
         if not self._ledger.placements or not any(map(_has_idle_thread, self._dask.running)):
             self._last_full = start
         fleet = self._ledger.fleet
-        due = self._revision != fleet.revision or start - self._last_full > IDLE_GRACE
+        due = fleet.placements_outdated or start - self._last_full > IDLE_GRACE
         if due and start >= self._rest_until and fleet.has_open_thread():
-            self._revision = fleet.revision
+            fleet.placements_outdated = False
             self._move_waiting_tasks()
             self._last_full = end = time.monotonic()
             self._rest_until = end + REST_FACTOR * (end - start)

@@ -31,6 +31,21 @@ def test_tasks_go_where_the_library_sends_them(cluster, client, gate):
     assert counts(client)["finished"] == len(sizes)
 
 
+def test_a_steady_busy_fleet_is_left_alone(cluster, client, gate):
+    with dask.annotate(size=1e6):
+        futures = client.map(gate, range(30), pure=False)
+    wait_for(lambda: gate.entries() == 2 and counts(client)["tickets"] == 30)
+
+    def commits_after_a_tick(dask_scheduler):
+        pricing = dask_scheduler.plugins["postprice"]._pricing
+        pricing.tick()
+        return pricing._prices.jobs
+
+    assert client.run_on_scheduler(commits_after_a_tick) == 30
+    gate.open()
+    results(futures)
+
+
 def test_a_large_map_is_priced_rather_than_queued(client):
     with dask.annotate(size=0.01):
         futures = client.map(operator.neg, range(200))
