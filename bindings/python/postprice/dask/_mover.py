@@ -13,7 +13,7 @@ import distributed
 from distributed.scheduler import TaskState, WorkerState
 
 from ._fleet import occupying
-from ._ledger import Ledger, Pin
+from ._ledger import Ledger, Pin, Placement
 
 # Seconds for which a thread may idle while tasks wait elsewhere.
 IDLE_GRACE = 1.0
@@ -28,7 +28,7 @@ class Mover:
         # Its handshake with the worker moves a task only if it has not started.
         self._stealing = dask.extensions.get("stealing")
         self._last_full = self._rest_until = time.monotonic()
-        self._moving: list[TaskState] = []
+        self._moving: dict[TaskState, Placement] = {}
 
     def tick(self) -> None:
         if self._stealing is None or any(task in self._stealing.in_flight for task in self._moving):
@@ -46,15 +46,14 @@ class Mover:
             self._rest_until = end + REST_FACTOR * (end - start)
 
     def _settle_moves(self) -> None:
-        for task in self._moving:
-            placement = self._ledger.placements.get(task)
-            if placement is None:
-                continue
-            if task.processing_on is placement.worker:
+        moving, self._moving = self._moving, {}
+        for task, placement in moving.items():
+            worker = placement.worker
+            if task.processing_on is worker or worker in (task.who_has or ()):
                 self._ledger.counts["moved"] += 1
-            else:  # It had started, so its ticket is on the wrong machine.
+            elif self._ledger.placements.get(task) is placement:
+                # It had started, so its ticket is on the wrong machine.
                 self._ledger.release(task, "cancelled")
-        self._moving = []
 
     def _move_waiting_tasks(self) -> None:
         assert self._stealing is not None
@@ -64,7 +63,7 @@ class Mover:
             placement = self._ledger.placements.get(task)
             if placement is not None and placement.worker is not task.processing_on:
                 self._stealing.move_task_request(task, task.processing_on, placement.worker)
-                self._moving.append(task)
+                self._moving[task] = placement
 
     def _waiting_tasks(self) -> list[TaskState]:
         queues = collections.defaultdict(list)
