@@ -44,7 +44,8 @@ static bool read_number(const char *text, uint64_t *number)
 
 int main(int argc, char **argv)
 {
-    static const char *const schemes[] = {"greedy", "guarded", "dynamic-related", "congestion"};
+    static const char *const schemes[] = {"greedy", "static", "guarded", "dynamic-related",
+                                          "congestion"};
     uint64_t seed = 1;
     uint64_t climbs = 20;
 
