@@ -1,7 +1,5 @@
 check_LTLIBRARIES += tests/quality/libharness.la
-tests_quality_libharness_la_SOURCES = \
-	tests/quality/harness.c tests/quality/harness.h \
-	tests/quality/optimum.c tests/quality/optimum.h
+tests_quality_libharness_la_SOURCES = tests/quality/harness.c tests/quality/harness.h
 tests_quality_libharness_la_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 quality_test_libs = tests/quality/libharness.la $(quality_libs) $(CHECK_LIBS)
 

@@ -2,14 +2,31 @@
 /* The claims of doc/proofs.md, against optima that are searched for or planted. */
 #include "../../bench/quality/generate.h"
 #include "../../bench/quality/planted.h"
+#include "../lib/optimum.h"
 #include "harness.h"
-#include "optimum.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     SMALL_CASES = 1500
 };
+
+static double brute_force_optimum(const struct instance *instance)
+{
+    size_t machines = instance->machines;
+    double *times = allocate(instance->jobs * machines, sizeof *times);
+
+    if (machines == 0)
+        abort();
+    for (size_t k = 0; k < instance->jobs * machines; k++)
+        times[k] = instance_time(instance, k / machines, k % machines);
+    double optimum = least_makespan(
+        &(struct assignment_problem){instance->jobs, machines, times, instance->arrivals});
+
+    free(times);
+    return optimum;
+}
 
 /* Half are in whole numbers, which tie. */
 static struct instance draw_small(pp_model model, uint64_t *seed)
