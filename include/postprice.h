@@ -299,8 +299,8 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now);
 pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket);
 
 /**
- * Withdraws a job, running or waiting, and spends its ticket. Unlike pp_ticket_finish(), this says
- * nothing about the jobs without tickets that were queued ahead of it.
+ * Withdraws a job, running or waiting, and spends its ticket. The jobs behind it move up. Unlike
+ * pp_ticket_finish() on a machine's oldest ticket, it leaves the work queued ahead of the job.
  */
 pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket);
 

@@ -4,19 +4,25 @@
 
 #include <stdlib.h>
 
-/* No line below a node ends earlier, or is faster, than this. */
+#define NO_LINE UINT32_MAX
+
 struct pp_envelope_span {
+    /* No line below the node ends earlier, or is faster, than this. */
     double end;
     double speed;
+    /* Where a search of the node's envelope starts: here, unless one half wins at every size. */
+    uint32_t entry;
+    /* The lines that meet at the node's crossing, or NO_LINE if it has none. */
+    uint32_t slow;
+    uint32_t fast;
 };
 
-/* The size at which the two halves cross, and the lines that meet there. */
 struct pp_envelope_crossing {
     double size;
     double slow_end;
     double slow_slope;
-    uint32_t slow;
-    uint32_t fast;
+    /* The next node for smaller and for larger sizes, past crossings that this one hides. */
+    uint32_t next[2];
 };
 
 /*
@@ -33,14 +39,6 @@ static bool is_leaf(const struct pp_envelope *envelope, size_t node)
 static double end_of(const struct pp_envelope *envelope, size_t line)
 {
     return envelope->spans[envelope->leaves + line].end;
-}
-
-/* The fastest lines of the tree are padding; this passes over nodes whose fast half is all that. */
-static size_t skip_padding(const struct pp_envelope *envelope, size_t node)
-{
-    while (!is_leaf(envelope, node) && envelope->crossings[node].fast >= envelope->count)
-        node *= 2;
-    return node;
 }
 
 static double height_above(const struct pp_envelope_crossing *crossing, double end, double slope)
@@ -62,10 +60,10 @@ static void narrow(const struct pp_envelope *envelope, size_t *slow, size_t *fas
         bool before = p->size <= q->size;
         bool lower = (p->slow_end - q->slow_end) + (p->slow_slope - tilt) * p->size <=
                      (q->slow_slope - tilt) * q->size;
-        if (before == lower)
-            a = 2 * a + lower;
-        else
-            b = skip_padding(envelope, 2 * b + lower);
+        /* A mask in place of a branch that would be mispredicted every other time. */
+        size_t moves_b = -(size_t)(before != lower);
+        a ^= (a ^ p->next[lower]) & ~moves_b;
+        b ^= (b ^ q->next[lower]) & moves_b;
     }
     *slow = a;
     *fast = b;
@@ -77,8 +75,8 @@ static size_t meet(const struct pp_envelope *envelope, size_t node, size_t other
     double end = end_of(envelope, other);
     double slope = envelope->slopes[other];
     while (!is_leaf(envelope, node)) {
-        bool above = height_above(&envelope->crossings[node], end, slope) > 0;
-        node = skip_padding(envelope, 2 * node + (above != is_slower));
+        const struct pp_envelope_crossing *crossing = &envelope->crossings[node];
+        node = crossing->next[(height_above(crossing, end, slope) > 0) != is_slower];
     }
     return node - envelope->leaves;
 }
@@ -86,13 +84,8 @@ static size_t meet(const struct pp_envelope *envelope, size_t node, size_t other
 /* `middle` is the first line of the node's fast half. */
 static void find_crossing(struct pp_envelope *envelope, size_t node, size_t middle)
 {
-    struct pp_envelope_crossing *crossing = &envelope->crossings[node];
-    if (middle >= envelope->count) {
-        *crossing = (struct pp_envelope_crossing){INFINITY, 0, 0, UINT32_MAX, UINT32_MAX};
-        return;
-    }
-    size_t slow = 2 * node;
-    size_t fast = skip_padding(envelope, 2 * node + 1);
+    size_t slow = envelope->spans[2 * node].entry;
+    size_t fast = envelope->spans[2 * node + 1].entry;
     narrow(envelope, &slow, &fast, envelope->slopes[middle]);
     if (is_leaf(envelope, slow)) {
         slow -= envelope->leaves;
@@ -101,12 +94,46 @@ static void find_crossing(struct pp_envelope *envelope, size_t node, size_t midd
         fast -= envelope->leaves;
         slow = meet(envelope, slow, fast, false);
     }
-    crossing->slow = (uint32_t)slow;
-    crossing->fast = (uint32_t)fast;
+    envelope->spans[node].slow = (uint32_t)slow;
+    envelope->spans[node].fast = (uint32_t)fast;
+    struct pp_envelope_crossing *crossing = &envelope->crossings[node];
     crossing->slow_end = end_of(envelope, slow);
     crossing->slow_slope = envelope->slopes[slow];
     crossing->size = (end_of(envelope, fast) - crossing->slow_end) /
                      (crossing->slow_slope - envelope->slopes[fast]);
+}
+
+static void link_half(struct pp_envelope *envelope, size_t node, bool is_fast)
+{
+    struct pp_envelope_crossing *crossings = envelope->crossings;
+    uint32_t next = envelope->spans[2 * node + is_fast].entry;
+    while (!is_leaf(envelope, next) && (crossings[next].size < crossings[node].size) == is_fast)
+        next = crossings[next].next[is_fast];
+    crossings[node].next[is_fast] = next;
+}
+
+/* Updates a node's span from its halves. False if their envelopes cross at no size above 0. */
+static bool merge_halves(struct pp_envelope *envelope, size_t node)
+{
+    struct pp_envelope_span *span = &envelope->spans[node];
+    const struct pp_envelope_span *halves = &envelope->spans[2 * node];
+    bool is_outrun = halves[1].end <= halves[0].end;
+    span->end = halves[is_outrun].end;
+    if (is_outrun || halves[1].end == INFINITY) {
+        span->entry = halves[is_outrun].entry;
+        span->slow = span->fast = NO_LINE;
+        return false;
+    }
+    span->entry = (uint32_t)node;
+    return true;
+}
+
+/* `half` is the number of leaves in each of the node's halves. */
+static void join_halves(struct pp_envelope *envelope, size_t node, size_t half)
+{
+    find_crossing(envelope, node, (2 * node + 1) * half - envelope->leaves);
+    link_half(envelope, node, false);
+    link_half(envelope, node, true);
 }
 
 bool pp_envelope_build(struct pp_envelope *envelope, const struct pp_speed_view *lines)
@@ -121,17 +148,20 @@ bool pp_envelope_build(struct pp_envelope *envelope, const struct pp_speed_view 
     envelope->leaves = leaves;
     envelope->count = lines->count;
     struct pp_envelope_span *spans = envelope->spans;
-    for (size_t i = 0; i < lines->count; i++) {
-        spans[leaves + i] = (struct pp_envelope_span){lines->ends[i], lines->speeds[i]};
-        envelope->slopes[i] = 1 / lines->speeds[i];
+    for (size_t i = 0; i < leaves; i++) {
+        bool is_padding = i >= lines->count;
+        spans[leaves + i] =
+            (struct pp_envelope_span){.end = is_padding ? INFINITY : lines->ends[i],
+                                      .speed = is_padding ? PP_MIN_SPEED : lines->speeds[i],
+                                      .entry = (uint32_t)(leaves + i)};
     }
-    for (size_t i = lines->count; i < leaves; i++)
-        spans[leaves + i] = (struct pp_envelope_span){INFINITY, PP_MIN_SPEED};
+    for (size_t i = 0; i < lines->count; i++)
+        envelope->slopes[i] = 1 / lines->speeds[i];
     for (size_t half = 1, first = leaves / 2; first > 0; half *= 2, first /= 2) {
         for (size_t node = first; node < 2 * first; node++) {
-            spans[node].end = pp_min(spans[2 * node].end, spans[2 * node + 1].end);
             spans[node].speed = pp_max(spans[2 * node].speed, spans[2 * node + 1].speed);
-            find_crossing(envelope, node, (2 * node + 1) * half - leaves);
+            if (merge_halves(envelope, node))
+                join_halves(envelope, node, half);
         }
     }
     return true;
@@ -149,23 +179,26 @@ void pp_envelope_set_end(struct pp_envelope *envelope, size_t line, double end)
     struct pp_envelope_span *spans = envelope->spans;
     size_t node = envelope->leaves + line;
     bool lowered = end < spans[node].end;
-    double least = spans[node].end = end;
+    spans[node].end = end;
     for (size_t half = 1; node > 1; half *= 2) {
-        least = pp_min(least, spans[node ^ 1].end);
+        bool is_fast = node % 2;
         node /= 2;
-        spans[node].end = least;
+        if (!merge_halves(envelope, node))
+            continue;
         /* Most crossings neither rest on this line nor are cut by it. */
-        const struct pp_envelope_crossing *crossing = &envelope->crossings[node];
-        if (crossing->slow == line || crossing->fast == line ||
-            (lowered && height_above(crossing, end, envelope->slopes[line]) < 0))
-            find_crossing(envelope, node, (2 * node + 1) * half - envelope->leaves);
+        if (spans[node].slow == line || spans[node].fast == line || spans[node].slow == NO_LINE ||
+            (lowered && height_above(&envelope->crossings[node], end, envelope->slopes[line]) < 0))
+            join_halves(envelope, node, half);
+        else
+            link_half(envelope, node, is_fast);
     }
 }
 
 static size_t lowest_leaf(const struct pp_envelope *envelope, size_t node, double size)
 {
+    node = envelope->spans[node].entry;
     while (!is_leaf(envelope, node))
-        node = 2 * node + (size > envelope->crossings[node].size);
+        node = envelope->crossings[node].next[size > envelope->crossings[node].size];
     return node;
 }
 
@@ -186,18 +219,21 @@ static size_t fastest_idle_leaf(const struct pp_envelope *envelope, double now)
 size_t pp_envelope_earliest(const struct pp_envelope *envelope, double now, double size,
                             bool ties_to_faster)
 {
-    double nudged = ties_to_faster ? size * (1 + NUDGE) + DBL_TRUE_MIN : size * (1 - NUDGE);
+    /* The crossings settle ties at size 0 for the faster line, and no nudge gets below 0. */
+    if (size == 0 && !ties_to_faster)
+        return pp_envelope_first_fit(envelope, now, pp_load_of(envelope->spans[1].end, now), 0);
+    double nudged = size * (ties_to_faster ? 1 + NUDGE : 1 - NUDGE);
     if (envelope->spans[1].end >= now)
         return lowest_leaf(envelope, 1, nudged) - envelope->leaves;
     /* An idle line lies too low, since no job starts in the past. It beats all slower ones. */
     size_t best = fastest_idle_leaf(envelope, now);
-    double least = finish_at(envelope, best, now, nudged);
+    double least = finish_at(envelope, best, now, size);
     for (size_t node = best; node > 1; node /= 2) {
-        if (node % 2 == 1 || finish_at(envelope, node + 1, now, nudged) >= least)
+        if (node % 2 == 1 || finish_at(envelope, node + 1, now, size) > least)
             continue;
         size_t leaf = lowest_leaf(envelope, node + 1, nudged);
-        double finish = finish_at(envelope, leaf, now, nudged);
-        if (finish < least) {
+        double finish = finish_at(envelope, leaf, now, size);
+        if (finish < least || (finish == least && ties_to_faster)) {
             least = finish;
             best = leaf;
         }

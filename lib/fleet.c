@@ -50,21 +50,30 @@ static size_t classes_below(const struct pp_fleet *fleet, double speed)
     return low;
 }
 
-static struct pp_speed_class *class_for(const struct pp_fleet *fleet, double speed)
+/* The classes on either side of a speed, if it agrees with them. One that spans it is `above`. */
+struct neighbours {
+    struct pp_speed_class *below;
+    struct pp_speed_class *above;
+};
+
+static struct neighbours neighbours_of(const struct pp_fleet *fleet, double speed)
 {
+    struct neighbours found = {0};
     size_t rank = classes_below(fleet, speed);
-    if (rank < fleet->class_count && pp_speeds_agree(speed, fleet->classes[rank]->slowest))
-        return fleet->classes[rank];
     if (rank > 0 && pp_speeds_agree(fleet->classes[rank - 1]->fastest, speed))
-        return fleet->classes[rank - 1];
-    return NULL;
+        found.below = fleet->classes[rank - 1];
+    if (rank < fleet->class_count && pp_speeds_agree(speed, fleet->classes[rank]->slowest))
+        found.above = fleet->classes[rank];
+    return found;
 }
 
 bool pp_fleet_reserve_speed(struct pp_fleet *fleet, double speed)
 {
-    struct pp_speed_class *klass = class_for(fleet, speed);
-    if (klass)
-        return pp_speed_class_reserve(klass, (size_t)klass->ends.count + 1);
+    struct neighbours near = neighbours_of(fleet, speed);
+    size_t count = 1 + (size_t)(near.below ? near.below->ends.count : 0) +
+                   (near.above ? near.above->ends.count : 0);
+    if (near.below || near.above)
+        return pp_speed_class_reserve(near.below ? near.below : near.above, count);
     if (!fleet->spare_class)
         fleet->spare_class = pp_speed_class_new(1);
     return fleet->spare_class && reserve_class_slot(fleet);
@@ -112,6 +121,24 @@ static void delete_class(struct pp_fleet *fleet, struct pp_speed_class *klass)
     pp_speed_class_free(klass);
 }
 
+/* The class for a speed, or NULL. A speed that agrees with two classes makes them one. */
+static struct pp_speed_class *class_for(struct pp_fleet *fleet, double speed)
+{
+    struct neighbours near = neighbours_of(fleet, speed);
+    if (!near.below || !near.above)
+        return near.below ? near.below : near.above;
+    for (size_t i = 0; i < near.above->ends.count; i++) {
+        struct pp_machine *machine = &fleet->machines[near.above->members[i]];
+        machine->klass = near.below;
+        machine->position = pp_speed_class_add(near.below, near.above->members[i],
+                                               pp_min_tree_values(&near.above->ends)[i]);
+    }
+    double fastest = near.above->fastest;
+    delete_class(fleet, near.above);
+    pp_speed_class_widen(near.below, fastest);
+    return near.below;
+}
+
 /* Leaves an active or drained machine removed, and gives the end that it had. */
 static double leave(struct pp_fleet *fleet, size_t number)
 {
@@ -155,14 +182,13 @@ void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state
 
 void pp_fleet_set_speed(struct pp_fleet *fleet, size_t machine, double speed)
 {
-    struct pp_speed_class *old_class = fleet->machines[machine].klass;
-    struct pp_speed_class *new_class = class_for(fleet, speed);
     fleet->machines[machine].speed = speed;
     fleet->indexed = false;
-    if (!old_class)
+    if (fleet->machines[machine].state != PP_MACHINE_ACTIVE)
         return;
-    if (new_class == old_class)
-        pp_speed_class_widen(old_class, speed);
+    struct pp_speed_class *new_class = class_for(fleet, speed);
+    if (new_class == fleet->machines[machine].klass)
+        pp_speed_class_widen(new_class, speed);
     else
         join(fleet, machine, new_class, leave(fleet, machine));
 }
@@ -315,7 +341,7 @@ static pp_status load_class(struct pp_fleet *fleet, struct pp_reader *reader)
     klass->slowest = pp_read_within(reader, PP_MIN_SPEED, PP_MAX_SPEED);
     klass->fastest = pp_read_within(reader, klass->slowest, PP_MAX_SPEED);
     klass->turn = pp_read_u32(reader);
-    pp_read_require(reader, klass->slowest > below && klass->turn <= count);
+    pp_read_require(reader, !pp_speeds_agree(below, klass->slowest) && klass->turn <= count);
     return load_members(fleet, klass, count, reader);
 }
 

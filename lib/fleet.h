@@ -85,6 +85,8 @@ static inline size_t pp_fleet_tie_start(const struct pp_fleet *fleet,
 static inline size_t pp_fleet_least_loaded(const struct pp_fleet *fleet, size_t rank)
 {
     const struct pp_speed_class *klass = fleet->classes[rank];
+    if (klass->ends.count == 1)
+        return klass->members[0];
     double limit = pp_max(pp_min_tree_least(&klass->ends), fleet->now);
     size_t start = pp_fleet_tie_start(fleet, klass);
     return klass->members[start ? pp_min_tree_next(&klass->ends, start, limit)

@@ -10,16 +10,21 @@ static size_t first_leaf_for(size_t capacity)
     return first;
 }
 
+static size_t whole_blocks(size_t doubles)
+{
+    return (doubles + PP_TREE_FAN - 1) / PP_TREE_FAN * PP_TREE_FAN;
+}
+
 size_t pp_min_tree_storage(size_t capacity)
 {
-    return (first_leaf_for(capacity) + capacity + PP_TREE_FAN - 1) / PP_TREE_FAN * PP_TREE_FAN;
+    return whole_blocks(first_leaf_for(capacity) + capacity);
 }
 
 double *pp_min_tree_allocate(size_t doubles)
 {
-    if (doubles > PTRDIFF_MAX / sizeof(double))
+    if (whole_blocks(doubles) > PTRDIFF_MAX / sizeof(double))
         return NULL;
-    return aligned_alloc(PP_TREE_FAN * sizeof(double), doubles * sizeof(double));
+    return aligned_alloc(PP_TREE_FAN * sizeof(double), whole_blocks(doubles) * sizeof(double));
 }
 
 void pp_min_tree_place(struct pp_min_tree *tree, double *storage, size_t capacity)
@@ -29,16 +34,22 @@ void pp_min_tree_place(struct pp_min_tree *tree, double *storage, size_t capacit
     pp_min_tree_clear(tree);
 }
 
-bool pp_min_tree_resize(struct pp_min_tree *tree, size_t capacity)
+void pp_min_tree_move(struct pp_min_tree *tree, double *storage, size_t capacity)
 {
-    double *storage = pp_min_tree_allocate(pp_min_tree_storage(capacity));
-    if (!storage)
-        return false;
     struct pp_min_tree old = *tree;
     pp_min_tree_place(tree, storage, capacity);
     for (size_t i = 0; i < old.count; i++)
         pp_min_tree_push(tree, pp_min_tree_values(&old)[i]);
-    free(old.nodes);
+}
+
+bool pp_min_tree_resize(struct pp_min_tree *tree, size_t capacity)
+{
+    double *old_storage = tree->nodes;
+    double *storage = pp_min_tree_allocate(pp_min_tree_storage(capacity));
+    if (!storage)
+        return false;
+    pp_min_tree_move(tree, storage, capacity);
+    free(old_storage);
     return true;
 }
 

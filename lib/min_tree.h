@@ -27,11 +27,13 @@ struct pp_min_tree {
 
 /* How many doubles a tree of this capacity needs. */
 size_t pp_min_tree_storage(size_t capacity);
-/* Storage aligned to a cache line, for free(). */
+/* Storage aligned to a cache line, which any capacity above 1 needs. Release it with free(). */
 double *pp_min_tree_allocate(size_t doubles);
 /* Makes an empty tree in the caller's storage, which may hold anything. */
 void pp_min_tree_place(struct pp_min_tree *tree, double *storage, size_t capacity);
-/* Moves a tree that is zeroed or owns its nodes to new storage. Release it with free(nodes). */
+/* Copies a tree, which may be zeroed, to other storage. */
+void pp_min_tree_move(struct pp_min_tree *tree, double *storage, size_t capacity);
+/* The same for a tree that owns its storage. Release it with free(nodes). */
 bool pp_min_tree_resize(struct pp_min_tree *tree, size_t capacity);
 void pp_min_tree_push(struct pp_min_tree *tree, double value);
 void pp_min_tree_pop(struct pp_min_tree *tree);

@@ -10,30 +10,38 @@ struct pp_speed_class *pp_speed_class_new(size_t capacity)
     if (!klass)
         return NULL;
     klass->slowest = INFINITY;
+    klass->capacity = 1;
+    klass->members = &klass->sole_member;
+    pp_min_tree_place(&klass->ends, klass->sole_nodes, 1);
     if (pp_speed_class_reserve(klass, capacity))
         return klass;
-    pp_speed_class_free(klass);
+    free(klass);
     return NULL;
 }
 
 void pp_speed_class_free(struct pp_speed_class *klass)
 {
-    if (!klass)
-        return;
-    free(klass->ends.nodes);
-    free(klass->members);
+    if (klass && klass->capacity > 1)
+        free(klass->ends.nodes);
     free(klass);
 }
 
+/* The members follow the tree in one allocation. */
 bool pp_speed_class_reserve(struct pp_speed_class *klass, size_t count)
 {
     if (count <= klass->capacity)
         return true;
     size_t capacity = pp_array_grown(klass->capacity, count);
-    if (!pp_array_resize(&klass->members, capacity, sizeof *klass->members) ||
-        !pp_min_tree_resize(&klass->ends, capacity))
+    size_t tree_size = pp_min_tree_storage(capacity);
+    double *storage = pp_min_tree_allocate(tree_size + capacity / 2 + 1);
+    if (!storage)
         return false;
-    klass->capacity = capacity;
+    double *old_storage = klass->capacity > 1 ? klass->ends.nodes : NULL;
+    klass->members =
+        memcpy(storage + tree_size, klass->members, klass->ends.count * sizeof *klass->members);
+    pp_min_tree_move(&klass->ends, storage, capacity);
+    klass->capacity = (uint32_t)capacity;
+    free(old_storage);
     return true;
 }
 

@@ -17,9 +17,12 @@ struct pp_speed_class {
     uint32_t rank;
     /* The position after the member that last took a job. */
     uint32_t turn;
-    size_t capacity;
+    uint32_t capacity;
+    /* Storage for a class of one, which spares fleets of many speeds two cache misses a round. */
+    uint32_t sole_member;
     double slowest;
     double fastest;
+    double sole_nodes[PP_TREE_FAN];
 };
 
 static inline bool pp_speeds_agree(double slower, double faster)

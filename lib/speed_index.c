@@ -50,15 +50,8 @@ static size_t fastest_tied_with(const struct pp_speed_view *lines, size_t rank, 
 size_t pp_speed_index_earliest(const struct pp_speed_index *index, double now, double size,
                                bool ties_to_faster)
 {
-    if (pp_speed_index_has_tree(index)) {
-        /* For a job of no size all idle machines tie, which the envelope does not see. */
-        if (size == 0 && !ties_to_faster) {
-            size_t idle = pp_envelope_first_fit(&index->envelope, now, 0, 0);
-            if (idle < index->lines.count)
-                return idle;
-        }
+    if (pp_speed_index_has_tree(index))
         return pp_envelope_earliest(&index->envelope, now, size, ties_to_faster);
-    }
     size_t rank = index->vector->earliest(&index->lines, now, size);
     return ties_to_faster ? fastest_tied_with(&index->lines, rank, now, size) : rank;
 }
