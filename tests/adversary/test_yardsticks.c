@@ -320,6 +320,20 @@ START_TEST(ends_on_extreme_and_bad_numbers)
 }
 END_TEST
 
+START_TEST(exponential_rule_uses_machines_slower_than_its_estimate)
+{
+    const struct yardstick_input input = {.model = PP_MODEL_UNRELATED,
+                                          .machines = 2,
+                                          .jobs = 2,
+                                          .times = (const double[]){1, 1.125, 1, 1.125}};
+    size_t machine_of[2];
+
+    ck_assert_int_eq(place("exponential", &input, machine_of), PP_OK);
+    ck_assert_uint_eq(machine_of[0], 0);
+    ck_assert_uint_eq(machine_of[1], 1);
+}
+END_TEST
+
 START_TEST(refuses_jobs_that_fit_nowhere)
 {
     struct yardstick_input input = {.model = PP_MODEL_UNRELATED,
@@ -355,6 +369,7 @@ int main(void)
     tcase_add_loop_test(tests, follows_a_worked_example, 0, example_count);
     tcase_add_loop_test(tests, starts_afresh_only_when_all_machines_are_idle, 0, example_count);
     tcase_add_loop_test(tests, ends_on_extreme_and_bad_numbers, 0, sizeof edges / sizeof *edges);
+    tcase_add_test(tests, exponential_rule_uses_machines_slower_than_its_estimate);
     tcase_add_test(tests, refuses_jobs_that_fit_nowhere);
     return run_tests("yardsticks", tests);
 }

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The exponential rule (Aspnes, Azar, Fiat, Plotkin and Waarts). A machine weighs
- * 1.5^(load / estimate). Of the machines that can run a job within the estimate, it takes the one
- * whose weight grows least. The estimate doubles if there is none, or if the weights would sum to
- * more than 4m. Loads are kept when it does, which doc/adversaries.md shows to give a makespan of
- * at most 2 log_1.5(4m) times the optimum.
+ * 1.5^(load / estimate), and a job takes the one whose weight grows least. The estimate doubles if
+ * the weights would then sum to more than 4m. Loads are kept when it does, which doc/adversaries.md
+ * shows to give a makespan of at most 2 log_1.5(4m) times the optimum.
  *
  * The tree holds each weight less 1, so that an idle machine has 0.
  */
@@ -24,7 +23,7 @@ struct sized_job {
 
 static double weight_gain(double excess_weight, double time, double estimate)
 {
-    return time > estimate ? INFINITY : (1 + excess_weight) * expm1(log(base) * (time / estimate));
+    return (1 + excess_weight) * expm1(log(base) * (time / estimate));
 }
 
 static double weight_gain_at_speed(const void *context, double excess_weight, double speed)
