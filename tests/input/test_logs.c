@@ -66,6 +66,8 @@ static const struct example sacct_logs[] = {
     {"JobName|Elapsed\nx|00:00:05\nbatch|00:00:05\n",
      "sacct: x=5 -job_step:1 note:1: without JobID...",
      {0}},
+    {"\"JobID\"|\"Elapsed\"\n\"7\"|\"00:00:05\"\n", "sacct: 7=5", {0}},
+    {"JobID|JobName|ElapsedRaw\n1|a|5\n2|sum|5\nTotal||10\n", "sacct: a=5 sum=5 -total_row:1", {0}},
     {"Elapsed\n00:00:05\n", "sacct: 5 note:1: without JobID...", {0}},
     {"JobID,Elapsed\n7,00:00:05\n7.batch,00:00:05\n", "sacct: 7=5 -job_step:1", {0}},
     {"JobID|Elapsed\n1|00:00:01\nJobID|Elapsed\n2|00:00:02\n", "sacct: 1=1 2=2", {0}},

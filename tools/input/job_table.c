@@ -139,13 +139,15 @@ static enum input_skip classify_row(struct job_table *jobs)
 {
     struct table *table = &jobs->table;
 
-    if (table->is_sacct)
-        return in_sacct_is_step(&jobs->sacct, table) ? INPUT_SKIP_STEP : USABLE;
+    if (table->is_sacct && in_sacct_is_step(&jobs->sacct, table))
+        return INPUT_SKIP_STEP;
+    if (table->is_sacct && is_digit(*cell(&table->row, jobs->sacct.id)))
+        return USABLE;
     enum total total = in_row_is_total(table, jobs->name);
     if (total == TOTAL_BY_NAME)
         in_note(table->report, table->row.line,
-                "the row is named like a total but is not the sum of those above, so it is taken "
-                "as a job");
+                "the row is named like a total but is not the sum of those above, so it is read "
+                "like any other");
     return total == TOTAL_YES ? INPUT_SKIP_TOTAL : USABLE;
 }
 

@@ -85,7 +85,9 @@ bool in_sacct_recognize(const struct table *table)
 void in_sacct_adopt(struct table *table)
 {
     table->is_sacct = true;
-    table->dialect.quotes = table->dialect.separator != '|';
+    /* sacct quotes nothing, but a spreadsheet that saved the file again may have. */
+    table->dialect.quotes = table->dialect.separator != '|' ||
+                            (table->layout.has_header && *table->header.source.start == '"');
     if (table->layout.has_header || table->dialect.quotes)
         return;
     /* The first row may itself have a "|" too many. */
