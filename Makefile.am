@@ -55,7 +55,6 @@ endif
 
 abi-baseline: libpostprice.la
 	$(srcdir)/lib/abi/baseline refresh .libs/libpostprice.so
-.PHONY: abi-baseline
 
 # A part that is switched off takes its list of data files with it.
 dist-hook:

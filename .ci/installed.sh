@@ -28,6 +28,6 @@ check_clients() {
 check_command() {
     local run=("$prefix/bin/postprice" run --scheme dynamic-related --json)
 
-    expect_output " $(pkg-config --modversion postprice)\$" "$prefix/bin/postprice" --version
+    expect_output "^postprice $(pkg-config --modversion postprice) " "$prefix/bin/postprice" --version
     expect_output '"jobs": *120\b' "${run[@]}" "$examples/jobs.csv" --machines "$examples/fleet.csv"
 }
