@@ -1,5 +1,8 @@
 dist_doc_DATA = $(srcdir)/doc/*.md
 
+imagesdir = $(docdir)/images
+dist_images_DATA = $(srcdir)/doc/images/*.png
+
 examplesdir = $(docdir)/examples
 dist_examples_DATA = $(srcdir)/doc/examples/*.*
 
