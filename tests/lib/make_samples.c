@@ -1,0 +1,95 @@
+/* Writes a set of samples in this release's formats to a new folder: make_samples FOLDER */
+#include "support/samples.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+static const char *const kinds[] = {"snapshots", "journals", "values"};
+
+static void require(bool condition, const char *path)
+{
+    if (!condition) {
+        fprintf(stderr, "make_samples: %s: %s\n", path, strerror(errno));
+        exit(EXIT_FAILURE);
+    }
+}
+
+/* An old set is never written over: it stands for the files that users have. */
+static void make_folders(const char *folder)
+{
+    require(mkdir(folder, 0777) == 0, folder);
+    for (size_t i = 0; i < LENGTH_OF(kinds); i++) {
+        char path[PATH_SIZE];
+        snprintf(path, sizeof path, "%s/%s", folder, kinds[i]);
+        require(mkdir(path, 0777) == 0, path);
+    }
+}
+
+/* Frees `content`. */
+static void write_file(const char *path, struct bytes *content)
+{
+    FILE *file = fopen(path, "wb");
+    require(file != NULL, path);
+    require(fwrite(content->data, 1, content->size, file) == content->size, path);
+    require(fclose(file) == 0, path);
+    bytes_free(content);
+}
+
+/* This gives a sample a choice that was not the best, and sets off the guard of "guarded". */
+static void place_badly(struct rig *rig)
+{
+    struct board board;
+    struct demand demand;
+    post(rig);
+    read_board(&board, rig);
+    make_demand(&demand, rig, 500);
+    size_t worst = choose_for(rig, &demand);
+    for (size_t i = 0; i < board.machines; i++)
+        if (board.prices[i] < INFINITY &&
+            cost_on(&board, &demand, i) > cost_on(&board, &demand, worst))
+            worst = i;
+    expect_ok(commit(rig, worst));
+}
+
+static void write_sample(const char *folder, size_t index)
+{
+    struct dice dice = {index, ROUGH};
+    struct setup setup = pairing(index);
+    setup.ties = (pp_tie_rule)(index % TIE_RULES);
+    setup.seed = UINT64_C(0x0123456789abcdef) + index;
+    setup.accepts_any_choice = index % 3 == 1;
+    setup.static_prices = index % 2 ? (const double[]){0.5, -1, 0, INFINITY} : NULL;
+    setup.epsilon = index % 2 ? 0.25 : 0;
+    setup.first_estimate = index % 2 ? 3 : 0;
+    struct rig rig = rig_draw(setup, &dice, 4);
+    struct bytes files[LENGTH_OF(kinds)] = {{0}};
+    expect_ok(pp_scheduler_set_journal(rig.scheduler, bytes_append, &files[1]));
+    live_a_little(&rig, &dice);
+    if (setup.accepts_any_choice)
+        place_badly(&rig);
+    post(&rig);
+    expect_ok(pp_scheduler_set_journal(rig.scheduler, NULL, NULL));
+    files[0] = snapshot_of(rig.scheduler);
+    /* From the scheduler that lived it, so that the values owe nothing to the code that reads. */
+    files[2] = values_of(&rig);
+    rig_close(&rig);
+    for (size_t i = 0; i < LENGTH_OF(kinds); i++) {
+        char path[PATH_SIZE];
+        sample_path(path, folder, kinds[i], &setup);
+        write_file(path, &files[i]);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 2) {
+        fputs("usage: make_samples FOLDER\n", stderr);
+        return 2;
+    }
+    make_folders(argv[1]);
+    for (size_t i = 0; i < pairing_count(); i++)
+        write_sample(argv[1], i);
+    return EXIT_SUCCESS;
+}

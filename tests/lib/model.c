@@ -1,0 +1,237 @@
+#include "model.h"
+
+#include <stdlib.h>
+
+struct place {
+    size_t machine;
+    size_t position;
+};
+
+static void add_machine(struct model *model, double speed)
+{
+    struct model_machine *machine = &model->machines[model->count++];
+    machine->speed = model->kind == PP_MODEL_UNRELATED ? 1 : speed;
+    machine->state = PP_MACHINE_ACTIVE;
+    machine->start = 0;
+    machine->count = 0;
+}
+
+struct model *model_new(const struct rig *rig)
+{
+    struct model *model = calloc(1, sizeof *model);
+    expect(model != NULL);
+    model->kind = model_of(rig);
+    for (size_t i = 0; i < machines_of(rig); i++)
+        add_machine(model, speed_of(rig, i));
+    return model;
+}
+
+static bool find_ticket(const struct model *model, uint64_t ticket, struct place *place)
+{
+    for (size_t i = 0; ticket != 0 && i < model->count; i++) {
+        for (size_t j = 0; j < model->machines[i].count; j++) {
+            *place = (struct place){i, j};
+            if (model->machines[i].jobs[j].ticket == ticket)
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool has_active_machine(const struct model *model)
+{
+    for (size_t i = 0; i < model->count; i++)
+        if (model->machines[i].state == PP_MACHINE_ACTIVE)
+            return true;
+    return false;
+}
+
+pp_status model_predict(const struct model *model, const struct call *call)
+{
+    pp_machine_state state = model->machines[call->machine].state;
+    switch (call->kind) {
+    case CALL_POST:
+        return has_active_machine(model) ? PP_OK : PP_ERR_NO_MACHINE;
+    case CALL_ADVANCE:
+        return call->time >= model->now ? PP_OK : PP_ERR_CLOCK;
+    case CALL_FINISH:
+    case CALL_CANCEL:
+        return find_ticket(model, call->ticket, &(struct place){0}) ? PP_OK : PP_ERR_TICKET;
+    case CALL_SET_STATE:
+        return state == PP_MACHINE_REMOVED || state == call->state ? PP_ERR_MACHINE_STATE : PP_OK;
+    case CALL_SET_SPEED:
+        if (state == PP_MACHINE_REMOVED)
+            return PP_ERR_MACHINE_STATE;
+        return has_speeds(model->kind) ? PP_OK : PP_ERR_MODEL;
+    default:
+        return PP_OK;
+    }
+}
+
+bool model_is_changed_by(const struct model *model, const struct call *call)
+{
+    if (call->kind == CALL_ADVANCE)
+        return call->time != model->now;
+    if (call->kind == CALL_SET_SPEED)
+        return call->speed != model->machines[call->machine].speed;
+    return call->kind != CALL_POST;
+}
+
+static void enqueue(struct model *model, size_t number, struct model_job job)
+{
+    struct model_machine *machine = &model->machines[number];
+    expect(machine->count < LONGEST_QUEUE);
+    if (machine->count == 0)
+        machine->start = model->now;
+    machine->jobs[machine->count++] = job;
+}
+
+static void take_out(struct model_machine *machine, size_t first, size_t count)
+{
+    machine->count -= count;
+    memmove(machine->jobs + first, machine->jobs + first + count,
+            (machine->count - first) * sizeof *machine->jobs);
+}
+
+static void add_job(struct model *model, const struct call *call, const struct outcome *outcome)
+{
+    double time = call->demand.times[outcome->machine];
+    double size = model->kind == PP_MODEL_UNRELATED ? time : call->demand.size;
+    expect(model->machines[outcome->machine].state == PP_MACHINE_ACTIVE);
+    expect(call->wants_ticket == (outcome->ticket != 0));
+    expect(!find_ticket(model, outcome->ticket, &(struct place){0}));
+    enqueue(model, outcome->machine, (struct model_job){outcome->ticket, size, time});
+    model->jobs++;
+}
+
+static void report(struct model *model, uint64_t ticket, bool has_run)
+{
+    struct place place = {0};
+    expect(find_ticket(model, ticket, &place));
+    struct model_machine *machine = &model->machines[place.machine];
+    size_t first = place.position;
+    bool is_first_ticket = true;
+    for (size_t j = 0; j < place.position; j++)
+        is_first_ticket &= machine->jobs[j].ticket == 0;
+    /* The jobs without tickets ahead of it must have ended, unless it overtook one with a ticket.
+     */
+    if (has_run && is_first_ticket)
+        first = 0;
+    take_out(machine, first, place.position - first + 1);
+    if (first == 0)
+        machine->start = model->now;
+}
+
+static void set_speed(struct model_machine *machine, double speed, double now)
+{
+    double stretch = machine->speed / speed;
+    machine->speed = speed;
+    machine->start = now - (now - machine->start) * stretch;
+    for (size_t j = 0; j < machine->count; j++)
+        machine->jobs[j].time *= stretch;
+}
+
+/* Jobs without tickets end on time. */
+static void let_jobs_end(struct model_machine *machine, double now)
+{
+    while (machine->count > 0 && machine->jobs[0].ticket == 0 &&
+           machine->start + machine->jobs[0].time <= now) {
+        machine->start += machine->jobs[0].time;
+        take_out(machine, 0, 1);
+    }
+}
+
+void model_apply(struct model *model, const struct call *call, const struct outcome *outcome)
+{
+    if (call->kind == CALL_COMMIT) {
+        add_job(model, call, outcome);
+    } else if (call->kind == CALL_ADVANCE) {
+        model->now = call->time;
+    } else if (call->kind == CALL_FINISH || call->kind == CALL_CANCEL) {
+        report(model, call->ticket, call->kind == CALL_FINISH);
+    } else if (call->kind == CALL_ADD) {
+        expect_equal(outcome->machine, model->count);
+        add_machine(model, call->speed);
+        enqueue(model, outcome->machine, (struct model_job){.time = call->time});
+    } else if (call->kind == CALL_SET_STATE) {
+        model->machines[call->machine].state = call->state;
+    } else if (call->kind == CALL_SET_SPEED) {
+        set_speed(&model->machines[call->machine], call->speed, model->now);
+    }
+    for (size_t i = 0; i < model->count; i++)
+        let_jobs_end(&model->machines[i], model->now);
+}
+
+static bool is_busy(const struct model_machine *machine)
+{
+    return machine->count > 0 && machine->state != PP_MACHINE_REMOVED;
+}
+
+bool model_is_idle(const struct model *model)
+{
+    for (size_t i = 0; i < model->count; i++)
+        if (is_busy(&model->machines[i]))
+            return false;
+    return true;
+}
+
+static void compare_load(const struct model_machine *machine, double now, double load,
+                         double tolerance)
+{
+    double least = 0;
+    double most = 0;
+    if (is_busy(machine)) {
+        double left = machine->start + machine->jobs[0].time - now;
+        double shortest_guess = machine->jobs[0].time / 8;
+        /* A guess lasts until half of it has passed, by when the job is later by that half. */
+        least = left >= -tolerance ? left : fmax(-left / 3, shortest_guess / 2);
+        most = left > tolerance ? left : fmax(-left, shortest_guess);
+        for (size_t j = 1; j < machine->count; j++) {
+            least += machine->jobs[j].time;
+            most += machine->jobs[j].time;
+        }
+    }
+    expect_that(load >= 0 && load >= least - tolerance && load <= most + tolerance,
+                "a load is %.17g, not from %.17g to %.17g", load, least, most);
+}
+
+/* Gives the number of tickets. */
+static size_t compare_tickets(const struct model_machine *machine, const struct rig *rig,
+                              size_t number)
+{
+    uint64_t tickets[LONGEST_QUEUE];
+    double sizes[LONGEST_QUEUE];
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(rig->scheduler, number, tickets, sizes, LONGEST_QUEUE, &count));
+    size_t listed = 0;
+    for (size_t j = 0; j < machine->count; j++) {
+        if (machine->jobs[j].ticket == 0)
+            continue;
+        expect(listed < count);
+        expect_equal(tickets[listed], machine->jobs[j].ticket);
+        expect_exactly(sizes[listed++], machine->jobs[j].size);
+    }
+    expect_equal(count, listed);
+    return count;
+}
+
+void model_compare(const struct model *model, const struct rig *rig, double tolerance)
+{
+    double loads[MOST_MACHINES];
+    expect_equal(machines_of(rig), model->count);
+    expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, model->count));
+    size_t tickets = 0;
+    double longest = 0;
+    for (size_t i = 0; i < model->count; i++) {
+        expect_exactly(speed_of(rig, i), model->machines[i].speed);
+        expect(state_of(rig, i) == model->machines[i].state);
+        compare_load(&model->machines[i], model->now, loads[i], tolerance);
+        tickets += compare_tickets(&model->machines[i], rig, i);
+        longest = fmax(longest, loads[i]);
+    }
+    expect_equal(count_of(rig, PP_COUNT_TICKETS), tickets);
+    expect_equal(count_of(rig, PP_COUNT_JOBS), model->jobs);
+    expect_equal(count_of(rig, PP_COUNT_NOT_BEST), 0);
+    expect_exactly(time_of(rig, PP_TIME_CLOCK), model->now);
+    expect_near(fmax(time_of(rig, PP_TIME_MAKESPAN), model->now), model->now + longest, tolerance);
+}

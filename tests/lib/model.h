@@ -1,0 +1,46 @@
+/* A plain model of the queues, which keeps every job and adds up each load anew. */
+#ifndef TESTS_LIB_MODEL_H
+#define TESTS_LIB_MODEL_H
+
+#include "support/calls.h"
+
+enum {
+    LONGEST_QUEUE = 512
+};
+
+struct model_job {
+    /* 0 for none. */
+    uint64_t ticket;
+    double size;
+    double time;
+};
+
+struct model_machine {
+    double speed;
+    pp_machine_state state;
+    /* When the first job started. */
+    double start;
+    size_t count;
+    struct model_job jobs[LONGEST_QUEUE];
+};
+
+struct model {
+    pp_model kind;
+    double now;
+    uint64_t jobs;
+    size_t count;
+    struct model_machine machines[MOST_MACHINES];
+};
+
+/* The model of a new scheduler. Free it with free(). */
+struct model *model_new(const struct rig *rig);
+/* What the library must answer to any call but a commit, which depends on the prices. */
+pp_status model_predict(const struct model *model, const struct call *call);
+/* Whether a call that succeeds makes postings stale. */
+bool model_is_changed_by(const struct model *model, const struct call *call);
+void model_apply(struct model *model, const struct call *call, const struct outcome *outcome);
+bool model_is_idle(const struct model *model);
+/* Compares all that can be read, with times up to `tolerance` apart. */
+void model_compare(const struct model *model, const struct rig *rig, double tolerance);
+
+#endif

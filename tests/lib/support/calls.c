@@ -1,0 +1,184 @@
+#include "calls.h"
+
+#include <stdlib.h>
+
+bool is_current(const pp_posting *posting)
+{
+    return pp_posting_read_machine(posting, 0, NULL, NULL) == PP_OK;
+}
+
+/* Mostly the job that is running, and 0 if the machine has none. */
+static uint64_t draw_ticket_on(const struct rig *rig, size_t machine, struct dice *dice)
+{
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, NULL, NULL, 0, &count));
+    if (count == 0)
+        return 0;
+    uint64_t *tickets = calloc(count, sizeof *tickets);
+    expect(tickets != NULL);
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, tickets, NULL, count, &count));
+    uint64_t ticket = tickets[one_in(dice, 2) ? 0 : draw_below(dice, count)];
+    free(tickets);
+    return ticket;
+}
+
+static uint64_t draw_ticket(const struct rig *rig, struct dice *dice)
+{
+    size_t machines = machines_of(rig);
+    size_t first = draw_below(dice, machines);
+    uint64_t ticket = 0;
+    for (size_t i = 0; i < machines && ticket == 0; i++)
+        ticket = draw_ticket_on(rig, (first + i) % machines, dice);
+    return one_in(dice, 20) ? ticket ^ UINT64_C(1) << draw_below(dice, 64) : ticket;
+}
+
+static double draw_clock(const struct rig *rig, struct dice *dice)
+{
+    double clock = time_of(rig, PP_TIME_CLOCK);
+    double step = draw_size(dice);
+    if (one_in(dice, 20))
+        return clock - step;
+    return clock + (one_in(dice, 10) ? 8 * step : step / 4);
+}
+
+static enum call_kind draw_kind(const struct rig *rig, struct dice *dice)
+{
+    static const size_t weights[CALL_KINDS] = {
+        [CALL_POST] = 50, [CALL_ADVANCE] = 16,  [CALL_FINISH] = 16,  [CALL_CANCEL] = 8,
+        [CALL_ADD] = 2,   [CALL_SET_STATE] = 5, [CALL_SET_SPEED] = 3};
+    if (is_current(rig->posting) && !one_in(dice, 8))
+        return CALL_COMMIT;
+    size_t left = draw_below(dice, 100);
+    enum call_kind kind = CALL_POST;
+    while (left >= weights[kind])
+        left -= weights[kind++];
+    return kind == CALL_ADD && machines_of(rig) == MOST_MACHINES ? CALL_POST : kind;
+}
+
+void draw_call(struct call *call, const struct rig *rig, struct dice *dice)
+{
+    static const pp_machine_state states[] = {PP_MACHINE_ACTIVE,  PP_MACHINE_ACTIVE,
+                                              PP_MACHINE_ACTIVE,  PP_MACHINE_DRAINED,
+                                              PP_MACHINE_DRAINED, PP_MACHINE_REMOVED};
+    call->kind = draw_kind(rig, dice);
+    call->machine = draw_below(dice, machines_of(rig));
+    call->state = states[draw_below(dice, LENGTH_OF(states))];
+    call->time = call->kind == CALL_ADVANCE ? draw_clock(rig, dice) : draw_size(dice);
+    call->speed = model_of(rig) == PP_MODEL_IDENTICAL ? speed_of(rig, 0) : draw_speed(dice);
+    call->wants_ticket = one_in(dice, 2);
+    call->ignores_oracle = false;
+    bool is_report = call->kind == CALL_FINISH || call->kind == CALL_CANCEL;
+    call->ticket = is_report ? draw_ticket(rig, dice) : 0;
+    if (call->kind == CALL_COMMIT)
+        draw_demand(&call->demand, rig, dice);
+}
+
+static pp_status perform_commit(struct rig *rig, const struct call *call, struct outcome *outcome)
+{
+    pp_status status = describe(rig->job, &call->demand);
+    outcome->machine = call->machine;
+    if (status == PP_OK && !call->ignores_oracle)
+        status = pp_agent_choose(rig->posting, rig->job, &outcome->machine);
+    if (status != PP_OK)
+        return status;
+    return pp_commit(rig->scheduler, rig->posting, rig->job, outcome->machine,
+                     call->wants_ticket ? &outcome->ticket : NULL);
+}
+
+static pp_status dispatch(struct rig *rig, const struct call *call, struct outcome *outcome)
+{
+    switch (call->kind) {
+    case CALL_POST:
+        return pp_post_prices(rig->scheduler, rig->posting);
+    case CALL_COMMIT:
+        return perform_commit(rig, call, outcome);
+    case CALL_ADVANCE:
+        return pp_scheduler_advance(rig->scheduler, call->time);
+    case CALL_FINISH:
+        return pp_ticket_finish(rig->scheduler, call->ticket);
+    case CALL_CANCEL:
+        return pp_ticket_cancel(rig->scheduler, call->ticket);
+    case CALL_ADD:
+        return pp_machine_add(rig->scheduler, call->speed, call->time, &outcome->machine);
+    case CALL_SET_STATE:
+        return pp_machine_set_state(rig->scheduler, call->machine, call->state);
+    default:
+        return pp_machine_set_speed(rig->scheduler, call->machine, call->speed);
+    }
+}
+
+struct outcome perform(struct rig *rig, const struct call *call)
+{
+    struct outcome outcome = {.machine = SIZE_MAX};
+    outcome.status = dispatch(rig, call, &outcome);
+    expect(outcome.status == PP_OK || outcome.ticket == 0);
+    expect(outcome.status == PP_OK || call->kind != CALL_ADD || outcome.machine == SIZE_MAX);
+    return outcome;
+}
+
+void run_calls(struct rig *rig, struct dice *dice, size_t calls)
+{
+    for (size_t i = 0; i < calls; i++) {
+        struct call call;
+        draw_call(&call, rig, dice);
+        perform(rig, &call);
+    }
+}
+
+struct outcome perform_on_twins(struct rig *rig, struct rig *twin, const struct call *call)
+{
+    struct outcome outcome = perform(rig, call);
+    struct outcome twins = perform(twin, call);
+    expect_status(twins.status, outcome.status);
+    expect_equal(twins.machine, outcome.machine);
+    expect_equal(twins.ticket, outcome.ticket);
+    if (call->kind == CALL_POST && outcome.status == PP_OK) {
+        struct board board;
+        struct board twins_board;
+        read_sound_board(&board, rig);
+        read_board(&twins_board, twin);
+        expect(boards_are_identical(&board, &twins_board));
+    }
+    return outcome;
+}
+
+void catch_up(struct rig *twin, const struct rig *rig)
+{
+    if (is_current(rig->posting))
+        post(twin);
+}
+
+/* Gives the machine of the last job. */
+static size_t place_with_tickets(struct rig *rig, struct dice *dice, uint64_t *tickets,
+                                 size_t count)
+{
+    size_t machine = 0;
+    for (size_t i = 0; i < count; i++) {
+        post(rig);
+        set_size(rig, 1 + draw_size(dice));
+        machine = choose(rig);
+        expect_ok(pp_commit(rig->scheduler, rig->posting, rig->job, machine, &tickets[i]));
+    }
+    return machine;
+}
+
+void live_a_little(struct rig *rig, struct dice *dice)
+{
+    pp_scheduler *scheduler = rig->scheduler;
+    uint64_t tickets[4];
+    advance(rig, 1000);
+    size_t doomed = place_with_tickets(rig, dice, tickets, LENGTH_OF(tickets));
+    expect_ok(pp_machine_add(scheduler, speed_of(rig, 0), 2.5, NULL));
+    if (has_speeds(model_of(rig)))
+        expect_ok(pp_machine_set_speed(scheduler, 1, 0.75 * speed_of(rig, 1)));
+    run_rounds(rig, dice, 3);
+    advance(rig, 1000.25);
+    expect_ok(pp_ticket_finish(scheduler, tickets[0]));
+    expect_ok(pp_machine_set_state(scheduler, doomed, PP_MACHINE_REMOVED));
+    size_t busy = place_with_tickets(rig, dice, tickets, 2);
+    expect_ok(pp_machine_set_state(scheduler, busy, PP_MACHINE_DRAINED));
+    advance(rig, 1001 + time_of(rig, PP_TIME_MAKESPAN) - time_of(rig, PP_TIME_CLOCK));
+    place_with_tickets(rig, dice, tickets, 3);
+    place(rig, 1 + draw_size(dice));
+    expect_ok(pp_ticket_cancel(scheduler, tickets[1]));
+}

@@ -1,0 +1,142 @@
+#include "outsider.h"
+
+void make_demand(struct demand *demand, const struct rig *rig, double size)
+{
+    demand->model = model_of(rig);
+    demand->machines = machines_of(rig);
+    demand->size = size;
+    demand->is_restricted = false;
+    for (size_t i = 0; i < demand->machines; i++) {
+        demand->allows[i] = true;
+        demand->times[i] = size / speed_of(rig, i);
+    }
+}
+
+void draw_demand(struct demand *demand, const struct rig *rig, struct dice *dice)
+{
+    make_demand(demand, rig, draw_size(dice));
+    demand->is_restricted = demand->model == PP_MODEL_RESTRICTED && !one_in(dice, 4);
+    if (!demand->is_restricted && demand->model != PP_MODEL_UNRELATED)
+        return;
+    size_t always_allowed = draw_below(dice, demand->machines);
+    bool is_pinned = one_in(dice, 6);
+    for (size_t i = 0; i < demand->machines; i++) {
+        demand->allows[i] = i == always_allowed || !(is_pinned || one_in(dice, 4));
+        if (!demand->allows[i])
+            demand->times[i] = INFINITY;
+        else if (demand->model == PP_MODEL_UNRELATED)
+            demand->times[i] = draw_size(dice);
+    }
+}
+
+pp_status describe(pp_job *job, const struct demand *demand)
+{
+    if (demand->model == PP_MODEL_UNRELATED)
+        return pp_job_set_times(job, demand->times, demand->machines);
+    if (!demand->is_restricted)
+        return pp_job_set_size(job, demand->size);
+    size_t allowed[MOST_MACHINES];
+    size_t count = 0;
+    for (size_t i = 0; i < demand->machines; i++)
+        if (demand->allows[i])
+            allowed[count++] = i;
+    return pp_job_set_restricted(job, demand->size, allowed, count);
+}
+
+size_t choose_for(struct rig *rig, const struct demand *demand)
+{
+    expect_ok(describe(rig->job, demand));
+    return choose(rig);
+}
+
+void run_rounds(struct rig *rig, struct dice *dice, size_t rounds)
+{
+    for (size_t round = 0; round < rounds; round++) {
+        struct demand demand;
+        post(rig);
+        draw_demand(&demand, rig, dice);
+        expect_ok(commit(rig, choose_for(rig, &demand)));
+    }
+}
+
+void read_board(struct board *board, const struct rig *rig)
+{
+    board->machines = machines_of(rig);
+    expect_ok(pp_posting_read(rig->posting, board->loads, board->prices, board->machines));
+}
+
+bool boards_are_identical(const struct board *first, const struct board *second)
+{
+    return first->machines == second->machines &&
+           have_same_bits(first->loads, second->loads, first->machines) &&
+           have_same_bits(first->prices, second->prices, first->machines);
+}
+
+static void check_entry(const struct board *board, const struct rig *rig, size_t machine)
+{
+    double load = NAN;
+    double price = NAN;
+    expect_ok(pp_posting_read_machine(rig->posting, machine, &load, &price));
+    expect(have_same_bits(&load, &board->loads[machine], 1));
+    expect(have_same_bits(&price, &board->prices[machine], 1));
+}
+
+void read_sound_board(struct board *board, const struct rig *rig)
+{
+    double loads[MOST_MACHINES];
+    read_board(board, rig);
+    expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, board->machines));
+    expect(have_same_bits(loads, board->loads, board->machines));
+    double lowest = INFINITY;
+    for (size_t i = 0; i < board->machines; i++) {
+        expect_that(isfinite(loads[i]) && !signbit(loads[i]), "a load is %g", loads[i]);
+        expect_that(board->prices[i] > -INFINITY, "a price is %g", board->prices[i]);
+        expect(state_of(rig, i) == PP_MACHINE_ACTIVE || board->prices[i] == INFINITY);
+        lowest = fmin(lowest, board->prices[i]);
+    }
+    /* Reading one machine can cost as much as reading all. */
+    check_entry(board, rig, (size_t)(count_of(rig, PP_COUNT_JOBS) % machines_of(rig)));
+    const char *scheme = NULL;
+    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &scheme, NULL));
+    expect_that(strcmp(scheme, "static") == 0 ? lowest < INFINITY : lowest == 0,
+                "the lowest price is %g", lowest);
+}
+
+double cost_on(const struct board *board, const struct demand *demand, size_t machine)
+{
+    return board->loads[machine] + demand->times[machine] + board->prices[machine];
+}
+
+double least_cost(const struct board *board, const struct demand *demand)
+{
+    double least = INFINITY;
+    for (size_t i = 0; i < board->machines; i++)
+        least = fmin(least, cost_on(board, demand, i));
+    return least;
+}
+
+size_t draw_cheapest(const struct board *board, const struct demand *demand, struct dice *dice)
+{
+    double least = least_cost(board, demand);
+    size_t chosen = SIZE_MAX;
+    for (size_t i = 0, tied = 0; i < board->machines; i++)
+        if (cost_on(board, demand, i) == least && one_in(dice, ++tied))
+            chosen = i;
+    expect(chosen < board->machines);
+    return chosen;
+}
+
+bool is_cheapest(const struct board *board, const struct demand *demand, size_t machine,
+                 double tolerance)
+{
+    double least = least_cost(board, demand);
+    double scale = fabs(least);
+    for (size_t i = 0; i < board->machines; i++)
+        scale = fmax(scale, board->loads[i]);
+    return cost_on(board, demand, machine) <= least + tolerance * scale;
+}
+
+double rounding_of(enum palette palette)
+{
+    return palette == CLOSE ? 1e-9 : 1e-12;
+}

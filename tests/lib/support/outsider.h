@@ -1,0 +1,50 @@
+/* A job's owner who knows only the job's own times and the posted loads and prices. */
+#ifndef TESTS_LIB_OUTSIDER_H
+#define TESTS_LIB_OUTSIDER_H
+
+#include "rig.h"
+
+/* A job in any model. */
+struct demand {
+    pp_model model;
+    size_t machines;
+    double size;
+    /* Whether it lists the machines that it allows. */
+    bool is_restricted;
+    bool allows[MOST_MACHINES];
+    /* INFINITY where it is not allowed. */
+    double times[MOST_MACHINES];
+};
+
+/* What pp_posting_read() gives. */
+struct board {
+    size_t machines;
+    double loads[MOST_MACHINES];
+    double prices[MOST_MACHINES];
+};
+
+/* A job that allows every machine. In the unrelated model `size` is its time on each. */
+void make_demand(struct demand *demand, const struct rig *rig, double size);
+void draw_demand(struct demand *demand, const struct rig *rig, struct dice *dice);
+pp_status describe(pp_job *job, const struct demand *demand);
+/* Describes the job, and gives the oracle's choice. */
+size_t choose_for(struct rig *rig, const struct demand *demand);
+/* Whole rounds of drawn jobs, on a fleet with every machine open. */
+void run_rounds(struct rig *rig, struct dice *dice, size_t rounds);
+
+void read_board(struct board *board, const struct rig *rig);
+bool boards_are_identical(const struct board *first, const struct board *second);
+/* Reads the board, and checks all that holds for every posting. */
+void read_sound_board(struct board *board, const struct rig *rig);
+
+double cost_on(const struct board *board, const struct demand *demand, size_t machine);
+double least_cost(const struct board *board, const struct demand *demand);
+/* Any one of the machines with the least cost. */
+size_t draw_cheapest(const struct board *board, const struct demand *demand, struct dice *dice);
+/* Whether the cost is the least, but for this fraction of it and of the greatest load. */
+bool is_cheapest(const struct board *board, const struct demand *demand, size_t machine,
+                 double tolerance);
+/* The `tolerance` to allow. Speeds that nearly agree count as one, which costs a little more. */
+double rounding_of(enum palette palette);
+
+#endif

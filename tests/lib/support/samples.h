@@ -1,0 +1,17 @@
+/* The stored samples: a snapshot, a journal and their values for each scheme and model. */
+#ifndef TESTS_LIB_SAMPLES_H
+#define TESTS_LIB_SAMPLES_H
+
+#include "calls.h"
+
+enum {
+    PATH_SIZE = 4096
+};
+
+/* `kind` is "snapshots", "journals" or "values". */
+void sample_path(char path[PATH_SIZE], const char *folder, const char *kind,
+                 const struct setup *setup);
+/* All that can be read, as text. It goes on to spend the tickets and place jobs, and tells that. */
+struct bytes values_of(struct rig *rig);
+
+#endif

@@ -1,0 +1,91 @@
+/* The stored samples, which every release on every architecture must open alike. */
+#include "suites.h"
+#include "support/format.h"
+#include "support/samples.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Oldest first. The last is in the formats that this release writes. */
+static const char *const sets[] = {"v1"};
+#define NEWEST_SET (LENGTH_OF(sets) - 1)
+
+/* Empty if there is no such file. */
+static struct bytes read_sample(size_t set, const char *kind, const struct setup *setup)
+{
+    const char *source = getenv("PP_SRCDIR");
+    char folder[PATH_SIZE];
+    char path[PATH_SIZE];
+    snprintf(folder, sizeof folder, "%s/tests/lib/samples/%s", source ? source : ".", sets[set]);
+    sample_path(path, folder, kind, setup);
+    note_case("%s/%s/%s-%s", sets[set], kind, setup->scheme, model_name(setup->model));
+    struct bytes content = {0};
+    FILE *file = fopen(path, "rb");
+    expect_that(file || set != NEWEST_SET, "cannot open %s; is PP_SRCDIR set?", path);
+    if (!file)
+        return content;
+    unsigned char block[4096];
+    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
+        bytes_append(&content, block, size);
+    expect(!ferror(file) && content.size > 0);
+    fclose(file);
+    return content;
+}
+
+static void check_sample(size_t set, const char *kind, const struct setup *setup,
+                         struct rig (*open)(const struct bytes *))
+{
+    struct bytes wanted = read_sample(set, "values", setup);
+    /* A scheme can be younger than a set. */
+    if (wanted.size == 0)
+        return;
+    struct bytes stored = read_sample(set, kind, setup);
+    struct rig rig = open(&stored);
+    struct bytes values = values_of(&rig);
+    size_t same = 0;
+    while (same < values.size && same < wanted.size && values.data[same] == wanted.data[same])
+        same++;
+    expect_that(bytes_equal(&values, &wanted), "the values differ from byte %zu: %.*s", same,
+                (int)(values.size - same), (const char *)values.data + same);
+    bytes_free(&values);
+    bytes_free(&wanted);
+    bytes_free(&stored);
+    rig_close(&rig);
+}
+
+START_TEST(every_sample_opens_with_its_values)
+{
+    struct setup setup = pairing((size_t)_i);
+    for (size_t set = 0; set <= NEWEST_SET; set++) {
+        check_sample(set, "snapshots", &setup, rig_restore);
+        check_sample(set, "journals", &setup, rig_replay);
+    }
+}
+END_TEST
+
+/* If this fails, a format has changed: it needs a new version and a new set of samples. */
+START_TEST(the_newest_set_is_what_this_release_writes)
+{
+    struct setup setup = pairing((size_t)_i);
+    struct bytes snapshot = read_sample(NEWEST_SET, "snapshots", &setup);
+    struct bytes journal = read_sample(NEWEST_SET, "journals", &setup);
+    struct bytes new_journal = {0};
+    struct rig restored = rig_restore(&snapshot);
+    struct rig replayed = rig_replay(&journal);
+    expect_state(restored.scheduler, bytes_copy(snapshot.data, snapshot.size));
+    expect_state(replayed.scheduler, snapshot);
+    expect_ok(pp_scheduler_set_journal(restored.scheduler, bytes_append, &new_journal));
+    expect(journal.size > PREAMBLE_SIZE && new_journal.size > PREAMBLE_SIZE);
+    expect(memcmp(new_journal.data, journal.data, PREAMBLE_SIZE) == 0);
+    bytes_free(&journal);
+    bytes_free(&new_journal);
+    rig_close(&restored);
+    rig_close(&replayed);
+}
+END_TEST
+
+void add_samples_tests(TCase *tests)
+{
+    add_for_each_pairing(tests, every_sample_opens_with_its_values);
+    add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
+}
