@@ -7,4 +7,3 @@ bench_speed_speed_LDADD = libpostprice.la -lm
 
 bench: bench/speed/speed$(EXEEXT)
 	bench/speed/speed $(SECTION)
-.PHONY: bench

@@ -63,7 +63,7 @@ enum {
     PP_ERR_NOT_BEST = 18,      /**< Another machine costs the job less. */
     PP_ERR_CLOCK = 19,         /**< The time is not finite, or is before the clock. */
     PP_ERR_TICKET = 20,        /**< The ticket is unknown, or its job was already reported. */
-    PP_ERR_MACHINE_STATE = 21, /**< The machine is removed, or already in that state. */
+    PP_ERR_MACHINE_STATE = 21, /**< The machine has been removed. */
     PP_ERR_BUFFER = 22,        /**< The buffer is too small. */
     PP_ERR_TRUNCATED = 23,     /**< The stored data ends too early. */
     PP_ERR_CORRUPT = 24,       /**< The stored data is damaged, or is not of this kind. */
@@ -260,7 +260,8 @@ pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting);
 
 /**
  * Reads every machine's load and price. Either array may be NULL. A closed machine's price is
- * INFINITY, and under every scheme but "static" the lowest price is 0.
+ * INFINITY; a scheme may close active machines, idle ones too, that it does not want the job on.
+ * Under every scheme but "static" the lowest price is 0.
  */
 pp_status pp_posting_read(const pp_posting *posting, double *loads, double *prices,
                           size_t machines);
@@ -325,8 +326,9 @@ enum {
 pp_status pp_machine_add(pp_scheduler *scheduler, double speed, double load, size_t *machine);
 
 /**
- * Drains, resumes or removes a machine. The tickets of a removed machine stay valid: list them
- * with pp_machine_list_jobs(), commit each job again, and cancel its old ticket.
+ * Drains, resumes or removes a machine. Draining a drained machine, or resuming an active one,
+ * changes nothing. The tickets of a removed machine stay valid: list them with
+ * pp_machine_list_jobs(), commit each job again, and cancel its old ticket.
  */
 pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machine_state state);
 

@@ -46,7 +46,12 @@ static pp_status spend_ticket(pp_scheduler *scheduler, uint64_t ticket, enum pp_
         pp_scheduler_begin_change(scheduler, (struct pp_event){.type = type, .number = ticket});
     if (status != PP_OK)
         return status;
-    pp_queues_drop(&scheduler->queues, &scheduler->history.fleet, ticket, type == PP_RECORD_FINISH);
+    struct pp_history *history = &scheduler->history;
+    if (scheduler->scheme->withdraw) {
+        double size = pp_queues_size_left(&scheduler->queues, &history->fleet, ticket);
+        scheduler->scheme->withdraw(scheduler->scheme_state, history, size);
+    }
+    pp_queues_drop(&scheduler->queues, &history->fleet, ticket, type == PP_RECORD_FINISH);
     restart_if_idle(scheduler);
     return PP_OK;
 }

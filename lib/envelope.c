@@ -221,7 +221,7 @@ size_t pp_envelope_earliest(const struct pp_envelope *envelope, double now, doub
 {
     /* The crossings settle ties at size 0 for the faster line, and no nudge gets below 0. */
     if (size == 0 && !ties_to_faster)
-        return pp_envelope_first_fit(envelope, now, pp_load_of(envelope->spans[1].end, now), 0);
+        return pp_envelope_first_fit(envelope, 0, now, pp_load_of(envelope->spans[1].end, now), 0);
     double nudged = size * (ties_to_faster ? 1 + NUDGE : 1 - NUDGE);
     if (envelope->spans[1].end >= now)
         return lowest_leaf(envelope, 1, nudged) - envelope->leaves;
@@ -246,11 +246,11 @@ static bool may_fit(const struct pp_envelope_span *span, double now, double hori
     return size <= pp_room_of(span->speed, pp_load_of(span->end, now), horizon);
 }
 
-size_t pp_envelope_first_fit(const struct pp_envelope *envelope, double now, double horizon,
-                             double size)
+size_t pp_envelope_first_fit(const struct pp_envelope *envelope, size_t first, double now,
+                             double horizon, double size)
 {
     /* A span overstates its room only by the spread of its speeds, so dead ends are short. */
-    for (size_t node = 1;;) {
+    for (size_t node = first ? envelope->leaves + first : 1;;) {
         if (may_fit(&envelope->spans[node], now, horizon, size)) {
             if (is_leaf(envelope, node))
                 return node - envelope->leaves;

@@ -26,7 +26,7 @@ void pp_envelope_set_end(struct pp_envelope *envelope, size_t line, double end);
 /* These answer as the passes of the same names in vector.h do, the first within rounding. */
 size_t pp_envelope_earliest(const struct pp_envelope *envelope, double now, double size,
                             bool ties_to_faster);
-size_t pp_envelope_first_fit(const struct pp_envelope *envelope, double now, double horizon,
-                             double size);
+size_t pp_envelope_first_fit(const struct pp_envelope *envelope, size_t first, double now,
+                             double horizon, double size);
 
 #endif

@@ -75,7 +75,7 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
     if (state < 0 || state > PP_MACHINE_REMOVED)
         return PP_ERR_ARGUMENT;
     if (state == fleet->machines[machine].state)
-        return PP_ERR_MACHINE_STATE;
+        return PP_OK;
     if ((state == PP_MACHINE_ACTIVE &&
          !pp_fleet_reserve_speed(fleet, fleet->machines[machine].speed)) ||
         (state == PP_MACHINE_DRAINED && !pp_fleet_reserve_drained(fleet)))

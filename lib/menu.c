@@ -21,7 +21,7 @@ static struct walk start_walk(const struct pp_quote *menu, const struct pp_fleet
     bool only_top = menu->kind == PP_QUOTE_LADDER && menu->ladder->estimate == 0;
     return (struct walk){.menu = menu,
                          .fleet = fleet,
-                         .next_rank = only_top ? fleet->class_count - 1 : 0,
+                         .next_rank = only_top ? fleet->class_count - 1 : menu->first_rank,
                          .room = -INFINITY};
 }
 
@@ -118,7 +118,8 @@ size_t pp_menu_choose(const struct pp_quote *menu, const struct pp_fleet *fleet,
     if (menu->kind == PP_QUOTE_LADDER)
         return pp_ladder_representative(menu->ladder, fleet,
                                         pp_ladder_bracket(menu->ladder, fleet, sought));
-    size_t rank = pp_speed_index_first_fit(&fleet->index, fleet->now, menu->horizon, sought);
+    size_t rank = pp_speed_index_first_fit(&fleet->index, menu->first_rank, fleet->now,
+                                           menu->horizon, sought);
     if (rank == fleet->class_count)
         rank = pp_speed_index_earliest(&fleet->index, fleet->now, size, ties_to_faster);
     return pp_fleet_least_loaded(fleet, rank);

@@ -101,6 +101,19 @@ bool pp_queues_holds(const struct pp_queues *queues, uint64_t ticket)
     return ticket >> 32 != 0 && slot < queues->slot_count && ticket_of(queues, slot) == ticket;
 }
 
+double pp_queues_size_left(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                           uint64_t ticket)
+{
+    const struct pp_slot *job = &queues->slots[(uint32_t)ticket];
+    const struct pp_machine *machine = &fleet->machines[job->machine];
+    if (machine->state != PP_MACHINE_ACTIVE)
+        return 0;
+    if (job->previous != PP_NO_SLOT)
+        return job->size;
+    double time_run = pp_load_of(fleet->now, queues->of_machine[job->machine].head_start);
+    return pp_max(job->size - time_run * machine->speed, 0);
+}
+
 static void free_slot(struct pp_queues *queues, uint32_t slot)
 {
     struct pp_slot *job = &queues->slots[slot];

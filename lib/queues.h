@@ -65,6 +65,9 @@ void pp_queues_add_machine(struct pp_queues *queues);
 uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, double size,
                         double time);
 bool pp_queues_holds(const struct pp_queues *queues, uint64_t ticket);
+/* The declared work of a job that has yet to run, or 0 if its machine is not active. */
+double pp_queues_size_left(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                           uint64_t ticket);
 void pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
                     bool has_run);
 /* Moves the ends of machines whose head job is late at the fleet's time. */

@@ -26,6 +26,8 @@ struct pp_quote {
         double horizon;
         const struct pp_ladder *ladder;
     };
+    /* A target menu closes the ranks below this one, which must have a shorter wait than they. */
+    uint32_t first_rank;
 };
 
 static inline bool pp_quote_is_menu(const struct pp_quote *quote)

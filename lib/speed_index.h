@@ -27,13 +27,15 @@ static inline bool pp_speed_index_has_tree(const struct pp_speed_index *index)
     return index->lines.count > PP_VECTOR_MAX_SPEEDS;
 }
 
-/* The lowest rank at which a job ends within `horizon` from now, or the number of ranks. */
-static inline size_t pp_speed_index_first_fit(const struct pp_speed_index *index, double now,
-                                              double horizon, double size)
+/* The lowest rank from `first` on that ends a job within `horizon`, or the number of ranks. */
+static inline size_t pp_speed_index_first_fit(const struct pp_speed_index *index, size_t first,
+                                              double now, double horizon, double size)
 {
     if (pp_speed_index_has_tree(index))
-        return pp_envelope_first_fit(&index->envelope, now, horizon, size);
-    return index->vector->first_fit(&index->lines, now, horizon, size);
+        return pp_envelope_first_fit(&index->envelope, first, now, horizon, size);
+    struct pp_speed_view rest = {index->lines.speeds + first, index->lines.ends + first,
+                                 index->lines.count - first};
+    return first + index->vector->first_fit(&rest, now, horizon, size);
 }
 
 static inline void pp_speed_index_set_end(struct pp_speed_index *index, size_t rank, double end)

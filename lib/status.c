@@ -27,7 +27,7 @@ const char *pp_status_message(pp_status status)
         [PP_ERR_NOT_BEST] = "the machine is not the job's best choice at the posted prices",
         [PP_ERR_CLOCK] = "the time is before the clock, or is not a number up to 1e301",
         [PP_ERR_TICKET] = "the ticket is unknown, or its job was already finished or cancelled",
-        [PP_ERR_MACHINE_STATE] = "the machine is removed, or is already in that state",
+        [PP_ERR_MACHINE_STATE] = "the machine has been removed",
         [PP_ERR_BUFFER] = "the buffer is too small",
         [PP_ERR_TRUNCATED] = "the stored data ends too early",
         [PP_ERR_CORRUPT] = "the stored data is damaged, or is not of this kind",

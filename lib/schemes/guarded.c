@@ -2,14 +2,18 @@
  * A job goes to the slowest machine that ends it by a target time, or else to where it ends first.
  *
  * The target is the latest end so far, which keeps fast machines free at no cost to the makespan.
- * If that end runs far ahead of the lower bound, the guard adds headroom so that slow machines can
- * take more, and doubles it whenever a job still misses: Slow-Fit (Aspnes, Azar, Fiat, Plotkin and
- * Waarts) on real loads. doc/proofs.md derives the factor 11.5 from the constants here.
+ * The slowest machines close while their wait is well above the mean, or one long job would have
+ * all others queue there. If the latest end runs far ahead of the lower bound, the guard adds
+ * headroom so that slow machines can take more, and doubles it whenever a job still misses:
+ * Slow-Fit (Aspnes, Azar, Fiat, Plotkin and Waarts) on real loads. doc/proofs.md derives the
+ * factor 11.5 from the constants here.
  */
 #include "scheme.h"
 
 /* The guard steps in when the latest end is more than this many units away. */
 #define ALLOWED_UNITS 1.75
+/* Slow machines close when their wait is more than this many times the mean. */
+#define WAIT_LIMIT 1.5
 /* Keeps equal jobs off the ends of brackets, where rounding would choose for them. */
 #define SLACK 0x1p-30
 
@@ -22,6 +26,8 @@ struct state {
     double unit;
     /* 0 unless the guard holds. */
     double headroom;
+    /* When the work in hand would end if all machines could share it. */
+    double shared_end;
     uint64_t phase;
 };
 
@@ -61,13 +67,25 @@ static void settle(struct state *state, double now, double latest_end)
     state->target = pp_min(state->target, with_slack(state, now, end));
 }
 
+/* The slowest speed whose wait is within the limit, or else is the shortest. */
+static size_t slowest_open_rank(const struct state *state, const struct pp_fleet *fleet)
+{
+    double limit = WAIT_LIMIT * pp_load_of(state->shared_end, fleet->now);
+    if (state->headroom > 0 || pp_load_of(fleet->index.lines.ends[0], fleet->now) <= limit)
+        return 0;
+    size_t rank = pp_speed_index_first_fit(&fleet->index, 0, fleet->now, limit, 0);
+    return rank < fleet->class_count ? rank
+                                     : pp_speed_index_earliest(&fleet->index, fleet->now, 0, false);
+}
+
 static struct pp_quote quote(const void *opaque, const struct pp_history *history)
 {
     const struct pp_fleet *fleet = &history->fleet;
     struct state state = *(const struct state *)opaque;
     settle(&state, fleet->now, pp_fleet_latest_end(fleet));
     return (struct pp_quote){.kind = PP_QUOTE_TARGET,
-                             .horizon = pp_load_of(state.target, fleet->now)};
+                             .horizon = pp_load_of(state.target, fleet->now),
+                             .first_rank = (uint32_t)slowest_open_rank(&state, fleet)};
 }
 
 /* A few long jobs can put any schedule well past the bound, so with them the unit is larger. */
@@ -104,6 +122,8 @@ static void record(void *opaque, const struct pp_history *history,
     struct state *state = opaque;
     const struct pp_fleet *fleet = &history->fleet;
     double end = pp_fleet_end(fleet, placement->machine);
+    double share = placement->size / fleet->index.speed_from[0];
+    state->shared_end = pp_min(pp_max(state->shared_end, fleet->now) + share, PP_MAX_TIME);
     settle(state, fleet->now, placement->latest_end_before);
     if (end <= state->target || fits_top_speed(state, fleet, placement->size))
         return;
@@ -115,6 +135,16 @@ static void record(void *opaque, const struct pp_history *history,
         state->headroom = 0;
         state->target = with_slack(state, fleet->now, end);
     }
+}
+
+static void withdraw(void *opaque, const struct pp_history *history, double size)
+{
+    struct state *state = opaque;
+    const struct pp_fleet *fleet = &history->fleet;
+    /* Only a job since the restart can make this true, so the index is up to date. */
+    if (size > 0 && state->shared_end > fleet->now)
+        state->shared_end =
+            pp_max(state->shared_end - size / fleet->index.speed_from[0], fleet->now);
 }
 
 static struct pp_progress progress(const void *opaque)
@@ -131,6 +161,7 @@ static void save(const void *opaque, const struct pp_history *history, struct pp
     pp_write_double(writer, state->inherited);
     pp_write_double(writer, state->unit);
     pp_write_double(writer, state->headroom);
+    pp_write_double(writer, state->shared_end);
     pp_write_u64(writer, state->phase);
 }
 
@@ -142,6 +173,7 @@ static pp_status load(void *opaque, const struct pp_history *history, struct pp_
     state->inherited = pp_read_time(reader);
     state->unit = pp_read_within(reader, 0, PP_MAX_TIME);
     state->headroom = pp_read_within(reader, 0, state->target);
+    state->shared_end = pp_read_within(reader, 0, PP_MAX_TIME);
     state->phase = pp_read_u64(reader);
     return pp_read_status(reader);
 }
@@ -153,6 +185,7 @@ const struct pp_scheme pp_guarded_scheme = {
     .restart = restart,
     .quote = quote,
     .record = record,
+    .withdraw = withdraw,
     .progress = progress,
     .save = save,
     .load = load,

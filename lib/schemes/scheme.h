@@ -49,6 +49,8 @@ struct pp_scheme {
     pp_status (*price)(void *state, const struct pp_history *history, double *prices);
     void (*record)(void *state, const struct pp_history *history,
                    const struct pp_placement *placement);
+    /* A job is about to leave, and `size` of the work for the active machines with it. */
+    void (*withdraw)(void *state, const struct pp_history *history, double size);
     struct pp_progress (*progress)(const void *state);
     void (*save)(const void *state, const struct pp_history *history, struct pp_writer *writer);
     /* Takes the place of `init` and `restart`. */

@@ -79,6 +79,49 @@ START_TEST(a_cancelled_giant_leaves_no_trace)
 }
 END_TEST
 
+/* One machine of speed 1, and 99 of speed 2. */
+static struct host host_with_one_slow_machine(void)
+{
+    double speeds[100] = {1};
+
+    for (size_t i = 1; i < COUNT_OF(speeds); i++)
+        speeds[i] = 2;
+    return host_new(speeds, COUNT_OF(speeds));
+}
+
+static size_t unit_jobs_on_the_slow_machine(struct host *host, size_t jobs)
+{
+    size_t count = 0;
+
+    for (size_t j = 0; j < jobs; j++)
+        count += submit(host, 1, NULL) == 0;
+    return count;
+}
+
+START_TEST(one_long_job_does_not_queue_all_others_on_the_slowest_machine)
+{
+    struct host host = host_with_one_slow_machine();
+
+    /* All would fit by time 1000, but the mean wait stays near 2000 / 199, and 1.5 times it 15. */
+    submit(&host, 2000, NULL);
+    ck_assert_uint_eq(unit_jobs_on_the_slow_machine(&host, 100), 16);
+    host_free(&host);
+}
+END_TEST
+
+START_TEST(work_that_is_never_done_leaves_the_mean_wait)
+{
+    struct host host = host_with_one_slow_machine();
+    uint64_t giant = 0;
+
+    submit(&host, 200, NULL);
+    submit(&host, 1e9, &giant);
+    require_ok(pp_ticket_finish(host.scheduler, giant));
+    ck_assert_uint_eq(unit_jobs_on_the_slow_machine(&host, 50), 2);
+    host_free(&host);
+}
+END_TEST
+
 START_TEST(a_job_that_hangs_does_not_send_others_to_slow_machines)
 {
     struct host host = host_new((const double[]){1, 8, 8}, 3);
@@ -291,6 +334,8 @@ END_TEST
 int main(void)
 {
     const TTest *const tests[] = {a_cancelled_giant_leaves_no_trace,
+                                  one_long_job_does_not_queue_all_others_on_the_slowest_machine,
+                                  work_that_is_never_done_leaves_the_mean_wait,
                                   a_job_that_hangs_does_not_send_others_to_slow_machines,
                                   completions_without_a_clock_do_not_raise_the_target,
                                   the_guard_lets_go_when_the_backlog_shrinks,
