@@ -168,6 +168,7 @@ def test_ctrl_c_is_never_swallowed_and_never_tears_the_journal():
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     alarm = signal.signal(signal.SIGALRM, interrupt)
+    gc.disable()  # Python drops an exception that strikes in any finalizer.
     try:
         for attempt in range(100):
             scheduler, file = Scheduler(500), io.BytesIO()
@@ -181,6 +182,7 @@ def test_ctrl_c_is_never_swallowed_and_never_tears_the_journal():
             assert Scheduler.replay(file.getvalue()).scheduler.loads() == scheduler.loads()
             assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
+        gc.enable()
         signal.signal(signal.SIGALRM, alarm)
         signal.signal(signal.SIGINT, before)
 

@@ -17,6 +17,7 @@ from .. import Scheduler
 from ._fleet import Fleet, is_amount, logger
 
 OUTCOMES = ("priced", "finished", "erred", "cancelled", "moved")
+_OUTCOME_OF_STATE = {"memory": "finished", "erred": "erred"}
 REASONS = ("no_size", "bad_size", "restricted", "no_worker", "worker_deaths", "other")
 
 # Dask blames a death on every task sent to the worker, and we send whole queues. So we take the
@@ -62,10 +63,10 @@ class Ledger:
                 self._count_unpriced(task)
             return
         if task in self.placements:
-            self.release(task, {"memory": "finished", "erred": "erred"}.get(finish, "cancelled"))
+            self.release(task, _OUTCOME_OF_STATE.get(finish, "cancelled"))
         if finish == "waiting":
             self._place_if_ready(task)
-        elif finish == "memory":
+        elif finish == "memory" and task.dependents:
             ready = [dependent for dependent in task.dependents if not dependent.waiting_on]
             for dependent in _by_priority(ready):
                 self._place_if_ready(dependent)
