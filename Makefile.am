@@ -53,6 +53,8 @@ include tests/command/local.mk
 endif
 endif
 
+.PHONY: abi-baseline bench dask-benchmark dask-demo league search
+
 abi-baseline: libpostprice.la
 	$(srcdir)/lib/abi/baseline refresh .libs/libpostprice.so
 

@@ -99,8 +99,11 @@ static void find_crossing(struct pp_envelope *envelope, size_t node, size_t midd
     struct pp_envelope_crossing *crossing = &envelope->crossings[node];
     crossing->slow_end = end_of(envelope, slow);
     crossing->slow_slope = envelope->slopes[slow];
-    crossing->size = (end_of(envelope, fast) - crossing->slow_end) /
-                     (crossing->slow_slope - envelope->slopes[fast]);
+    /* From the speeds, as a difference of rounded slopes could be off by more than the nudge. */
+    double slow_speed = envelope->spans[envelope->leaves + slow].speed;
+    double fast_speed = envelope->spans[envelope->leaves + fast].speed;
+    crossing->size = (end_of(envelope, fast) - crossing->slow_end) * slow_speed *
+                     (fast_speed / (fast_speed - slow_speed));
 }
 
 static void link_half(struct pp_envelope *envelope, size_t node, bool is_fast)

@@ -55,6 +55,7 @@ static void load_jobs(struct pp_queues *queues, size_t machine, size_t count,
 {
     struct pp_queue *queue = &queues->of_machine[machine];
     uint32_t *link = &queue->head;
+    double total = 0;
     for (size_t i = 0; i < count; i++) {
         struct pp_slot *job = claim_slot(queues, reader, link);
         if (!job)
@@ -65,7 +66,9 @@ static void load_jobs(struct pp_queues *queues, size_t machine, size_t count,
         job->size = pp_read_within(reader, 0, DBL_MAX);
         job->time = pp_read_time(reader);
         job->after = pp_read_time(reader);
-        pp_read_require(reader, job->serial != 0);
+        total += job->time + job->after;
+        /* The queue's end is worked out anew from these, and must fit the next snapshot. */
+        pp_read_require(reader, job->serial != 0 && total <= PP_MAX_STORED_TIME / 10);
         queue->tail = *link;
         link = &job->next;
         queues->tickets++;

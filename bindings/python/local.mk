@@ -12,5 +12,3 @@ dask-demo: libpostprice.la
 
 dask-benchmark: libpostprice.la
 	@$(run_python) $(srcdir)/bench/dask_placement.py
-
-.PHONY: dask-demo dask-benchmark

@@ -58,7 +58,7 @@ pp_status model_predict(const struct model *model, const struct call *call)
     case CALL_CANCEL:
         return find_ticket(model, call->ticket, &(struct place){0}) ? PP_OK : PP_ERR_TICKET;
     case CALL_SET_STATE:
-        return state == PP_MACHINE_REMOVED || state == call->state ? PP_ERR_MACHINE_STATE : PP_OK;
+        return state == PP_MACHINE_REMOVED ? PP_ERR_MACHINE_STATE : PP_OK;
     case CALL_SET_SPEED:
         if (state == PP_MACHINE_REMOVED)
             return PP_ERR_MACHINE_STATE;
@@ -74,6 +74,8 @@ bool model_is_changed_by(const struct model *model, const struct call *call)
         return call->time != model->now;
     if (call->kind == CALL_SET_SPEED)
         return call->speed != model->machines[call->machine].speed;
+    if (call->kind == CALL_SET_STATE)
+        return call->state != model->machines[call->machine].state;
     return call->kind != CALL_POST;
 }
 

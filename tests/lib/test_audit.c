@@ -165,7 +165,6 @@ static const struct call impossible_calls[] = {
     {.kind = CALL_CANCEL},
     {.kind = CALL_ADD, .speed = 0},
     {.kind = CALL_ADD, .speed = 1, .time = -1},
-    {.kind = CALL_SET_STATE, .state = PP_MACHINE_ACTIVE},
     {.kind = CALL_SET_STATE, .machine = 3, .state = PP_MACHINE_DRAINED},
     {.kind = CALL_SET_SPEED, .speed = INFINITY},
 };

@@ -1,6 +1,6 @@
 /* Adding, draining, resuming and removing machines, and changing their speeds. */
 #include "suites.h"
-#include "support/outsider.h"
+#include "support/calls.h"
 
 static const double equal_speeds[] = {1, 1, 1};
 
@@ -37,8 +37,9 @@ START_TEST(a_drained_machine_works_off_its_queue_and_takes_nothing)
     struct rig rig = rig_open(pairing((size_t)_i), equal_speeds, 3);
     size_t drained = place(&rig, 8);
     set_state(&rig, drained, PP_MACHINE_DRAINED);
-    expect_status(pp_machine_set_state(rig.scheduler, drained, PP_MACHINE_DRAINED),
-                  PP_ERR_MACHINE_STATE);
+    post(&rig);
+    set_state(&rig, drained, PP_MACHINE_DRAINED);
+    expect(is_current(rig.posting));
     advance(&rig, 3);
     expect_exactly(load_of(&rig, drained), 5);
     expect_exactly(time_of(&rig, PP_TIME_MAKESPAN), 8);

@@ -30,9 +30,11 @@ static void expect_verdict(struct verdict verdict, pp_status status, uint64_t re
 static void perform_and_document(struct rig *rig, struct call *call, bool is_host,
                                  struct bytes *wanted)
 {
-    bool is_repeat = (call->kind == CALL_POST && is_current(rig->posting)) ||
-                     (call->kind == CALL_ADVANCE && call->time == time_of(rig, PP_TIME_CLOCK)) ||
-                     (call->kind == CALL_SET_SPEED && call->speed == speed_of(rig, call->machine));
+    bool is_repeat =
+        (call->kind == CALL_POST && is_current(rig->posting)) ||
+        (call->kind == CALL_ADVANCE && call->time == time_of(rig, PP_TIME_CLOCK)) ||
+        (call->kind == CALL_SET_STATE && call->state == state_of(rig, call->machine)) ||
+        (call->kind == CALL_SET_SPEED && call->speed == speed_of(rig, call->machine));
     if (model_of(rig) == PP_MODEL_UNRELATED)
         call->speed = 1;
     struct outcome outcome = perform(rig, call);

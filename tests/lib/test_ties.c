@@ -2,6 +2,9 @@
 #include "suites.h"
 #include "support/outsider.h"
 
+/* It has 1344 divisors, so that many speeds give whole times. */
+#define COMPOSITE 735134400
+
 static const double no_prices[MOST_MACHINES];
 
 static struct setup tying_setup(int index, pp_tie_rule rule)
@@ -159,6 +162,73 @@ START_TEST(the_order_of_allowed_machines_plays_no_part)
 }
 END_TEST
 
+static double next_divisor(double after)
+{
+    unsigned divisor = (unsigned)after + 1;
+    while (COMPOSITE % divisor != 0)
+        divisor++;
+    return divisor;
+}
+
+/* Distinct speeds, with loads at which a job of four units ends at nearly one time on most. */
+static struct rig fleet_of_meeting_lines(struct setup setup, struct dice *dice, size_t machines)
+{
+    double speed = next_divisor(setup.seed % 2 ? 100 : 2000);
+    double meeting = 4.0 * COMPOSITE / speed;
+    struct rig rig = rig_open(setup, &speed, 1);
+    for (size_t i = 1; i < machines; i++) {
+        speed = next_divisor(speed);
+        double load = meeting - 4.0 * COMPOSITE / speed + (double)one_in(dice, 3);
+        expect_ok(pp_machine_add(rig.scheduler, speed, load, NULL));
+    }
+    return rig;
+}
+
+static size_t run_many_speeds(struct setup setup, size_t machines)
+{
+    struct dice dice = dice_of(setup.seed, WHOLE);
+    struct rig rig = fleet_of_meeting_lines(setup, &dice, machines);
+    struct rig twin = rig_clone(&rig);
+    bool has_exact_prices = is_scheme(&setup, "greedy") || is_scheme(&setup, "congestion");
+    size_t ties = 0;
+    for (int round = 1; round <= 300; round++) {
+        struct board board;
+        struct demand demand;
+        if (one_in(&dice, 20)) {
+            double step = floor(draw_fraction(&dice) * load_of(&rig, machines / 8));
+            advance(&rig, time_of(&rig, PP_TIME_CLOCK) + step);
+            /* The twin's search tree is built at once, and the rig's by many updates. */
+            rig_close(&twin);
+            twin = rig_clone(&rig);
+        }
+        post(&rig);
+        post(&twin);
+        read_board(&board, &rig);
+        double tying_units = is_scheme(&setup, "congestion") ? 2 : 4;
+        make_demand(&demand, &rig, COMPOSITE * (one_in(&dice, 3) ? draw_size(&dice) : tying_units));
+        size_t machine = choose_for(&rig, &demand);
+        expect_equal(choose_for(&twin, &demand), machine);
+        expect(is_cheapest(&board, &demand, machine, 1e-12));
+        ties += has_exact_prices && check_choice(&board, &demand, machine, setup.ties);
+        expect_ok(commit(&rig, machine));
+        expect_ok(commit(&twin, machine));
+    }
+    rig_close(&rig);
+    rig_close(&twin);
+    return has_exact_prices ? ties : SIZE_MAX;
+}
+
+START_TEST(many_speeds_with_whole_times_and_a_moving_clock)
+{
+    static const char *const schemes[] = {"greedy", "congestion", "guarded", "dynamic-related"};
+    static const size_t fleets[] = {128, 129, 200, 256, 257};
+    for (size_t i = 0; i < LENGTH_OF(fleets); i++) {
+        struct setup setup = {.scheme = schemes[_i / TIE_RULES], .ties = _i % TIE_RULES, .seed = i};
+        expect(run_many_speeds(setup, fleets[i]) > 10);
+    }
+}
+END_TEST
+
 void add_ties_tests(TCase *tests)
 {
     add_for_each_pairing(tests, slowest_and_fastest_hold_on_exact_ties);
@@ -167,4 +237,5 @@ void add_ties_tests(TCase *tests)
     add_for_each_pairing(tests, rotation_passes_over_drained_machines);
     add_for_each_pairing(tests, random_ties_are_even_and_follow_the_seed);
     tcase_add_loop_test(tests, the_order_of_allowed_machines_plays_no_part, 0, TIE_RULES);
+    tcase_add_loop_test(tests, many_speeds_with_whole_times_and_a_moving_clock, 0, 4 * TIE_RULES);
 }

@@ -119,7 +119,7 @@ class TicketError(Error, ValueError):
 
 
 class MachineStateError(Error):
-    """The machine is removed, or already in that state."""
+    """The machine has been removed."""
     status = 21
 
 
