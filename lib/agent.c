@@ -1,10 +1,7 @@
 #include "agent.h"
 
-#include "menu.h"
-
 /* Sixteen units in the last place: well above what a host's own sum can be off by. */
 #define COST_TOLERANCE 0x1p-48
-#define NO_MACHINE SIZE_MAX
 
 /* A quote that is no menu, as a cost for each machine. */
 struct tariff {
@@ -48,13 +45,12 @@ static bool wins_tie(const struct pp_fleet *fleet, const struct offer *offer,
     return tie_order(fleet, offer->machine) < tie_order(fleet, best->machine);
 }
 
-/* Gives NO_MACHINE if every machine is closed or forbidden. */
 static size_t compare_all(struct tariff tariff, const struct pp_fleet *fleet, const pp_job *job)
 {
     bool is_restricted = job->kind == PP_JOB_RESTRICTED;
     size_t count = is_restricted ? job->count : fleet->count;
     struct pp_load_view view = pp_fleet_view(fleet);
-    struct offer best = {.machine = NO_MACHINE, .cost = INFINITY};
+    struct offer best = {.machine = PP_NO_MACHINE, .cost = INFINITY};
     for (size_t i = 0; i < count; i++) {
         struct offer offer = {.machine = is_restricted ? job->allowed[i] : i};
         double price = tariff.prices[offer.machine];
@@ -64,26 +60,17 @@ static size_t compare_all(struct tariff tariff, const struct pp_fleet *fleet, co
         if (offer.cost > best.cost || price == INFINITY ||
             (job->kind == PP_JOB_TIMED && offer.time == INFINITY))
             continue;
-        if (offer.cost < best.cost || best.machine == NO_MACHINE || wins_tie(fleet, &offer, &best))
+        if (offer.cost < best.cost || best.machine == PP_NO_MACHINE ||
+            wins_tie(fleet, &offer, &best))
             best = offer;
     }
     return best.machine;
 }
 
-static size_t search(const struct pp_quote *quote, const struct pp_fleet *fleet, const pp_job *job)
+size_t pp_agent_compare(const struct pp_quote *quote, const struct pp_fleet *fleet,
+                        const pp_job *job)
 {
-    if (pp_quote_is_menu(quote))
-        return pp_menu_choose(quote, fleet, job->size);
     struct tariff tariff = tariff_of(quote, fleet);
-    if (quote->kind == PP_QUOTE_WEIGHT && job->kind == PP_JOB_SIZED) {
-        /* Weighing loads less is the same as weighing the size more. */
-        double size = job->size;
-        if (tariff.load_weight != 1)
-            size = pp_min(size / tariff.load_weight, DBL_MAX);
-        bool ties_to_faster = pp_fleet_ties_to_faster(fleet);
-        return pp_fleet_least_loaded(
-            fleet, pp_speed_index_earliest(&fleet->index, fleet->now, size, ties_to_faster));
-    }
     if (job->kind == PP_JOB_TIMED && fleet->tie_rule == PP_TIE_DEFAULT) {
         struct pp_load_view view = pp_fleet_view(fleet);
         size_t machine =
@@ -92,20 +79,6 @@ static size_t search(const struct pp_quote *quote, const struct pp_fleet *fleet,
             return machine;
     }
     return compare_all(tariff, fleet, job);
-}
-
-pp_status pp_agent_best(const struct pp_quote *quote, const struct pp_fleet *fleet,
-                        const pp_job *job, size_t *machine)
-{
-    size_t best = search(quote, fleet, job);
-    if (best == NO_MACHINE)
-        return PP_ERR_NO_MACHINE;
-    /* Multiplying spares the usual job a division. */
-    double size = job->kind == PP_JOB_TIMED ? job->times[best] : job->size;
-    if (size > PP_MAX_TIME * fleet->machines[best].speed)
-        return PP_ERR_OVERFLOW;
-    *machine = best;
-    return PP_OK;
 }
 
 /* The cost as a host works it out from the posting, give or take `slack` times its terms. */
@@ -120,7 +93,7 @@ static double posted_cost(const struct pp_quote *quote, const struct pp_fleet *f
 pp_status pp_agent_judge(const struct pp_quote *quote, const struct pp_fleet *fleet,
                          const pp_job *job, size_t machine)
 {
-    size_t best = search(quote, fleet, job);
+    size_t best = pp_agent_search(quote, fleet, job);
     if (machine == best)
         return PP_OK;
     if (pp_quote_price(quote, fleet, machine) == INFINITY)

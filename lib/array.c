@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define CACHE_LINE 64
+
 bool pp_array_resize(void *pointer, size_t count, size_t item_size)
 {
     if (count > PTRDIFF_MAX / item_size)
@@ -27,6 +29,14 @@ bool pp_array_reserve(void *pointer, size_t *capacity, size_t count, size_t item
         return false;
     *capacity = grown;
     return true;
+}
+
+void *pp_array_allocate_aligned(size_t count, size_t item_size)
+{
+    if (count > (PTRDIFF_MAX - CACHE_LINE) / item_size)
+        return NULL;
+    return aligned_alloc(CACHE_LINE,
+                         (count * item_size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE);
 }
 
 size_t pp_array_grown(size_t capacity, size_t count)

@@ -56,17 +56,29 @@ static bool reach(struct pp_bound *bound, uint32_t key)
     return true;
 }
 
-void pp_bound_add(struct pp_bound *bound, double size)
+static inline void count_job(struct pp_bound *bound, double size, bool has_bucket)
 {
-    if (size == 0)
-        return;
-    if (reach(bound, key_of(size))) {
+    if (has_bucket) {
         struct pp_size_bucket *bucket = &bound->buckets[key_of(size) % PP_BOUND_BUCKETS];
         bucket->total = add_work(bucket->total, size);
         bucket->least = pp_min(bucket->least, size);
     }
     bound->total = add_work(bound->total, size);
     bound->largest = pp_max(bound->largest, size);
+}
+
+PP_RARE static void count_outlier(struct pp_bound *bound, double size)
+{
+    if (size > 0)
+        count_job(bound, size, reach(bound, key_of(size)));
+}
+
+void pp_bound_add(struct pp_bound *bound, double size)
+{
+    if (size <= bound->largest && size > 0 && key_of(size) >= bound->lowest_key)
+        count_job(bound, size, true);
+    else
+        count_outlier(bound, size);
 }
 
 void pp_bound_force(struct pp_bound *bound, double time)

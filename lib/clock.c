@@ -1,7 +1,7 @@
 /* The passing of time, and reports on jobs. */
 #include "scheduler.h"
 
-static void restart_if_idle(pp_scheduler *scheduler)
+static inline void restart_if_idle(pp_scheduler *scheduler)
 {
     const struct pp_fleet *fleet = &scheduler->history.fleet;
     if (scheduler->has_jobs_since_restart &&
@@ -19,8 +19,7 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now)
         return PP_ERR_CLOCK;
     if (now == scheduler->clock)
         return PP_OK;
-    status = pp_scheduler_begin_change(scheduler,
-                                       (struct pp_event){.type = PP_RECORD_ADVANCE, .time = now});
+    status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_ADVANCE, .time = now);
     if (status != PP_OK)
         return status;
 
@@ -30,7 +29,8 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now)
         scheduler->origin = now;
     scheduler->clock = now;
     fleet->now = now - scheduler->origin;
-    pp_queues_extend_late(&scheduler->queues, fleet);
+    if (pp_queues_have_late(&scheduler->queues, fleet->now))
+        pp_queues_extend_late(&scheduler->queues, fleet);
     restart_if_idle(scheduler);
     return PP_OK;
 }
@@ -42,16 +42,14 @@ static pp_status spend_ticket(pp_scheduler *scheduler, uint64_t ticket, enum pp_
         return status;
     if (!pp_queues_holds(&scheduler->queues, ticket))
         return PP_ERR_TICKET;
-    status =
-        pp_scheduler_begin_change(scheduler, (struct pp_event){.type = type, .number = ticket});
+    status = PP_BEGIN_CHANGE(scheduler, .type = type, .number = ticket);
     if (status != PP_OK)
         return status;
     struct pp_history *history = &scheduler->history;
-    if (scheduler->scheme->withdraw) {
-        double size = pp_queues_size_left(&scheduler->queues, &history->fleet, ticket);
+    double size =
+        pp_queues_drop(&scheduler->queues, &history->fleet, ticket, type == PP_RECORD_FINISH);
+    if (scheduler->scheme->withdraw)
         scheduler->scheme->withdraw(scheduler->scheme_state, history, size);
-    }
-    pp_queues_drop(&scheduler->queues, &history->fleet, ticket, type == PP_RECORD_FINISH);
     restart_if_idle(scheduler);
     return PP_OK;
 }

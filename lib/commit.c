@@ -1,5 +1,6 @@
 /* The end of a round: the one place where the scheduler learns of a job. */
 #include "agent.h"
+#include "lookahead.h"
 #include "posting.h"
 
 static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *posting,
@@ -8,7 +9,7 @@ static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *po
     pp_status status = posting && job ? pp_scheduler_check_changeable(scheduler) : PP_ERR_NULL;
     if (status != PP_OK)
         return status;
-    if (posting->anchor != scheduler->anchor)
+    if (PP_UNLIKELY(posting->anchor != scheduler->anchor))
         return posting->anchor ? PP_ERR_FOREIGN : PP_ERR_NOT_POSTED;
     if (posting->round != scheduler->round)
         return PP_ERR_STALE;
@@ -20,7 +21,7 @@ static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *po
 static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
                        size_t machine)
 {
-    if (job->kind == PP_JOB_SIZED && pp_memo_says(&posting->memo, job->size, machine))
+    if (PP_LIKELY(job->kind == PP_JOB_SIZED && pp_memo_says(&posting->memo, job->size, machine)))
         return PP_OK;
     return pp_agent_judge(&scheduler->quote, &scheduler->history.fleet, job, machine);
 }
@@ -33,10 +34,9 @@ static bool reserve(pp_scheduler *scheduler, const pp_job *job, bool wants_ticke
     return !wants_ticket || pp_queues_reserve_ticket(&scheduler->queues);
 }
 
-static void count_in_bound(struct pp_history *history, const pp_job *job,
-                           const struct pp_placement *placement)
+static void count_limits(struct pp_history *history, const pp_job *job,
+                         const struct pp_placement *placement)
 {
-    pp_bound_add(&history->bound, job->size);
     if (job->is_pinned) {
         pp_bound_pin(&history->bound, placement->machine, placement->time);
     } else if (job->kind == PP_JOB_RESTRICTED) {
@@ -56,7 +56,9 @@ static void place(pp_scheduler *scheduler, const pp_job *job, const struct pp_pl
     machine->klass->turn = machine->position + 1;
     fleet->jobs++;
     scheduler->has_jobs_since_restart = true;
-    count_in_bound(&scheduler->history, job, placement);
+    pp_bound_add(&scheduler->history.bound, job->size);
+    if (job->kind != PP_JOB_SIZED)
+        count_limits(&scheduler->history, job, placement);
     if (!scheduler->scheme->record)
         return;
     scheduler->is_calling_out = true;
@@ -75,6 +77,8 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         return verdict;
 
     const struct pp_fleet *fleet = &scheduler->history.fleet;
+    if (ticket && pp_fleet_is_large(fleet))
+        pp_queues_prefetch(&scheduler->queues, machine);
     double start = pp_fleet_next_start(fleet, machine);
     double time = pp_job_time(job, fleet, machine);
     struct pp_placement placement = {.machine = machine,
@@ -85,10 +89,8 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         return PP_ERR_OVERFLOW;
     if (!reserve(scheduler, job, ticket != NULL))
         return PP_ERR_NO_MEMORY;
-    status = pp_scheduler_begin_change(scheduler, (struct pp_event){.type = PP_RECORD_COMMIT,
-                                                                    .machine = machine,
-                                                                    .number = ticket != NULL,
-                                                                    .job = job});
+    status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_COMMIT, .machine = machine,
+                             .number = ticket != NULL, .job = job);
     if (status != PP_OK)
         return status;
 
@@ -98,5 +100,7 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
     else
         pp_queues_push_unticketed(&scheduler->queues, machine, time);
     place(scheduler, job, &placement, start);
+    if (pp_fleet_is_large(fleet) && job->kind == PP_JOB_SIZED)
+        pp_look_ahead(scheduler, machine);
     return PP_OK;
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 
 #define NO_LINE UINT32_MAX
+/* The top of the tree is used so often that it stays in the cache. */
+#define CACHED_NODES 1024
 
 struct pp_envelope_span {
     /* No line below the node ends earlier, or is faster, than this. */
@@ -139,16 +141,30 @@ static void join_halves(struct pp_envelope *envelope, size_t node, size_t half)
     link_half(envelope, node, true);
 }
 
+/* One aligned block, so that two halves share a cache line. */
+static bool allocate(struct pp_envelope *envelope, size_t leaves)
+{
+    if (leaves == envelope->leaves)
+        return true;
+    size_t per_leaf = 2 * sizeof *envelope->spans + sizeof *envelope->crossings + sizeof(double);
+    void *block = pp_array_allocate_aligned(leaves, per_leaf);
+    if (!block)
+        return false;
+    free(envelope->spans);
+    envelope->spans = block;
+    envelope->crossings = (void *)(envelope->spans + 2 * leaves);
+    envelope->slopes = (void *)(envelope->crossings + leaves);
+    envelope->leaves = leaves;
+    return true;
+}
+
 bool pp_envelope_build(struct pp_envelope *envelope, const struct pp_speed_view *lines)
 {
     size_t leaves = 1;
     while (leaves < lines->count)
         leaves *= 2;
-    if (!pp_array_resize(&envelope->spans, 2 * leaves, sizeof *envelope->spans) ||
-        !pp_array_resize(&envelope->crossings, leaves, sizeof *envelope->crossings) ||
-        !pp_array_resize(&envelope->slopes, lines->count, sizeof *envelope->slopes))
+    if (!allocate(envelope, leaves))
         return false;
-    envelope->leaves = leaves;
     envelope->count = lines->count;
     struct pp_envelope_span *spans = envelope->spans;
     for (size_t i = 0; i < leaves; i++) {
@@ -173,8 +189,15 @@ bool pp_envelope_build(struct pp_envelope *envelope, const struct pp_speed_view 
 void pp_envelope_release(struct pp_envelope *envelope)
 {
     free(envelope->spans);
-    free(envelope->crossings);
-    free(envelope->slopes);
+}
+
+void pp_envelope_prefetch(const struct pp_envelope *envelope, size_t line)
+{
+    __builtin_prefetch(&envelope->slopes[line]);
+    for (size_t node = envelope->leaves + line; node >= CACHED_NODES; node /= 2) {
+        __builtin_prefetch(&envelope->spans[node]);
+        __builtin_prefetch(&envelope->crossings[node / 2]);
+    }
 }
 
 void pp_envelope_set_end(struct pp_envelope *envelope, size_t line, double end)
@@ -249,22 +272,37 @@ static bool may_fit(const struct pp_envelope_span *span, double now, double hori
     return size <= pp_room_of(span->speed, pp_load_of(span->end, now), horizon);
 }
 
+/* Follows the slower half wherever it may fit, and ends at a leaf or at a node that cannot. */
+static size_t descend_to_fit(const struct pp_envelope *envelope, size_t node, double now,
+                             double horizon, double size)
+{
+    while (!is_leaf(envelope, node)) {
+        const struct pp_envelope_span *halves = &envelope->spans[2 * node];
+        if (!is_leaf(envelope, 2 * node)) {
+            __builtin_prefetch(&envelope->spans[4 * node]);
+            __builtin_prefetch(&envelope->spans[4 * node + 2]);
+        }
+        bool slow_may_fit = may_fit(&halves[0], now, horizon, size);
+        node = 2 * node + !slow_may_fit;
+        if (!(slow_may_fit | may_fit(&halves[1], now, horizon, size)))
+            break;
+    }
+    return node;
+}
+
 size_t pp_envelope_first_fit(const struct pp_envelope *envelope, size_t first, double now,
                              double horizon, double size)
 {
     /* A span overstates its room only by the spread of its speeds, so dead ends are short. */
-    for (size_t node = first ? envelope->leaves + first : 1;;) {
+    for (size_t node = first ? envelope->leaves + first : 1;; node++) {
         if (may_fit(&envelope->spans[node], now, horizon, size)) {
-            if (is_leaf(envelope, node))
+            node = descend_to_fit(envelope, node, now, horizon, size);
+            if (may_fit(&envelope->spans[node], now, horizon, size))
                 return node - envelope->leaves;
-            node *= 2;
-            node += !may_fit(&envelope->spans[node], now, horizon, size);
-            continue;
         }
         while (node % 2 == 1)
             node /= 2;
         if (node == 0)
             return envelope->count;
-        node++;
     }
 }

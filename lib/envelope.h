@@ -21,6 +21,8 @@ struct pp_envelope {
 
 bool pp_envelope_build(struct pp_envelope *envelope, const struct pp_speed_view *lines);
 void pp_envelope_release(struct pp_envelope *envelope);
+/* Starts to fetch what setting the line's end will touch. */
+void pp_envelope_prefetch(const struct pp_envelope *envelope, size_t line);
 void pp_envelope_set_end(struct pp_envelope *envelope, size_t line, double end);
 
 /* These answer as the passes of the same names in vector.h do, the first within rounding. */

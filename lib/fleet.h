@@ -44,7 +44,7 @@ struct pp_fleet {
     struct pp_speed_index index;
 };
 
-/* These take a zeroed fleet, and leave one that can be released if they fail. */
+/* These take a fleet with no machines, and leave one that can be released if they fail. */
 pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t count);
 pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader);
 
@@ -62,6 +62,28 @@ void pp_fleet_add(struct pp_fleet *fleet, double speed, double end);
 void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state state);
 void pp_fleet_set_speed(struct pp_fleet *fleet, size_t machine, double speed);
 void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end);
+
+/* Whether it outgrows the processor's own caches, so that prefetching pays. */
+static inline bool pp_fleet_is_large(const struct pp_fleet *fleet)
+{
+    return fleet->count >= 16384;
+}
+
+PP_PREFETCHER void pp_fleet_prefetch(const struct pp_fleet *fleet, size_t machine)
+{
+    __builtin_prefetch(&fleet->machines[machine].speed);
+    __builtin_prefetch(&fleet->machines[machine].state);
+    pp_min_tree_prefetch(&fleet->negated_ends, machine);
+}
+
+/* For a speed whose end is about to change. */
+PP_PREFETCHER void pp_fleet_prefetch_speed(const struct pp_fleet *fleet, size_t rank)
+{
+    __builtin_prefetch(&fleet->classes[rank]->sole_nodes[PP_TREE_ROOT]);
+    __builtin_prefetch(&fleet->index.lines.ends[rank]);
+    if (fleet->index.has_tree)
+        pp_envelope_prefetch(&fleet->index.envelope, rank);
+}
 
 /* Whether this round's ties between speeds go to the faster. */
 static inline bool pp_fleet_ties_to_faster(const struct pp_fleet *fleet)

@@ -29,7 +29,7 @@ struct pp_job {
 /* Whether the job is described in a way that suits this model and fleet. */
 static inline pp_status pp_job_check(const pp_job *job, pp_model model, size_t machines)
 {
-    if (job->kind == PP_JOB_SIZED)
+    if (PP_LIKELY(job->kind == PP_JOB_SIZED))
         return model == PP_MODEL_UNRELATED ? PP_ERR_MODEL : PP_OK;
     if (job->kind == PP_JOB_UNSET)
         return PP_ERR_SIZE;

@@ -85,7 +85,7 @@ static struct room room_for(const struct pp_ladder *ladder, double speed, double
                          pp_room_of(speed, load, pp_ladder_slack_horizon(ladder))};
 }
 
-static struct room room_at(const struct pp_ladder *ladder, size_t index)
+static inline struct room room_at(const struct pp_ladder *ladder, size_t index)
 {
     const struct pp_ladder_node *node = &ladder->nodes[index];
     return node->stamp == ladder->stamp ? node->room : room_for(ladder, node->speed, 0);
@@ -96,7 +96,7 @@ static size_t loaded_members(const struct pp_ladder *ladder, const struct pp_run
     return rung->stamp == ladder->stamp ? rung->loads.count : 0;
 }
 
-double pp_ladder_virtual_load(const struct pp_ladder *ladder, size_t rank)
+inline double pp_ladder_virtual_load(const struct pp_ladder *ladder, size_t rank)
 {
     const struct pp_rung *rung = &ladder->rungs[rank];
     return loaded_members(ladder, rung) < rung->members ? 0 : pp_min_tree_least(&rung->loads);
@@ -129,17 +129,30 @@ size_t pp_ladder_representative(const struct pp_ladder *ladder, const struct pp_
     return klass->members[wrapped(rung, rung->first + index)];
 }
 
-static void update_maxima(struct pp_ladder *ladder, size_t rank)
+size_t pp_ladder_likely_position(const struct pp_ladder *ladder, size_t rank)
 {
-    size_t node = ladder->leaves + rank;
+    const struct pp_rung *rung = &ladder->rungs[rank];
+    size_t index = loaded_members(ladder, rung);
+    if (index == rung->members) {
+        index = pp_min_tree_first_block(&rung->loads, pp_min_tree_least(&rung->loads));
+        pp_min_tree_prefetch(&rung->loads, index);
+    }
+    return wrapped(rung, rung->first + index);
+}
+
+static void update_maxima(const struct pp_ladder *shared, size_t rank)
+{
+    /* A copy, which the compiler knows that the stores below leave alone. */
+    const struct pp_ladder ladder = *shared;
+    size_t node = ladder.leaves + rank;
     struct room room =
-        room_for(ladder, ladder->nodes[node].speed, pp_ladder_virtual_load(ladder, rank));
+        room_for(&ladder, ladder.nodes[node].speed, pp_ladder_virtual_load(&ladder, rank));
     for (;; node /= 2) {
-        ladder->nodes[node].room = room;
-        ladder->nodes[node].stamp = ladder->stamp;
+        ladder.nodes[node].room = room;
+        ladder.nodes[node].stamp = ladder.stamp;
         if (node == 1)
             return;
-        struct room sibling = room_at(ladder, node ^ 1);
+        struct room sibling = room_at(&ladder, node ^ 1);
         room =
             (struct room){pp_max(room.strict, sibling.strict), pp_max(room.slack, sibling.slack)};
     }
@@ -183,7 +196,7 @@ static size_t first_with_more_room(const struct pp_ladder *ladder, double size)
     return node - ladder->leaves;
 }
 
-size_t pp_ladder_bracket(const struct pp_ladder *ladder, const struct pp_fleet *fleet, double size)
+static size_t bracket_of(const struct pp_ladder *ladder, const struct pp_fleet *fleet, double size)
 {
     size_t top = fleet->class_count - 1;
     if (ladder->estimate == 0 || size > room_at(ladder, 1).slack)
@@ -200,6 +213,11 @@ size_t pp_ladder_bracket(const struct pp_ladder *ladder, const struct pp_fleet *
         return node - ladder->leaves;
     /* This speed would take the job, but is not on the menu. The next one that is takes it too. */
     return room_at(ladder, 1).strict > room_below ? first_with_more_room(ladder, room_below) : top;
+}
+
+size_t pp_ladder_choose(const struct pp_ladder *ladder, const struct pp_fleet *fleet, double size)
+{
+    return pp_ladder_representative(ladder, fleet, bracket_of(ladder, fleet, size));
 }
 
 void pp_ladder_save(const struct pp_ladder *ladder, const struct pp_fleet *fleet,

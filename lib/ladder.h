@@ -37,11 +37,13 @@ void pp_ladder_add(struct pp_ladder *ladder, const struct pp_fleet *fleet, size_
 /* A machine of this speed with the least virtual load, and that load. */
 size_t pp_ladder_representative(const struct pp_ladder *ladder, const struct pp_fleet *fleet,
                                 size_t rank);
+/* A position in the class at or near that machine's, found without waiting for memory. */
+size_t pp_ladder_likely_position(const struct pp_ladder *ladder, size_t rank);
 double pp_ladder_virtual_load(const struct pp_ladder *ladder, size_t rank);
 /* Whether any machine fits this size within twice the estimate. */
 bool pp_ladder_fits(const struct pp_ladder *ladder, double size);
-/* The rank of the first bracket that holds `size`. */
-size_t pp_ladder_bracket(const struct pp_ladder *ladder, const struct pp_fleet *fleet, double size);
+/* The machine of the first bracket that holds `size`. */
+size_t pp_ladder_choose(const struct pp_ladder *ladder, const struct pp_fleet *fleet, double size);
 
 void pp_ladder_save(const struct pp_ladder *ladder, const struct pp_fleet *fleet,
                     struct pp_writer *writer);

@@ -21,12 +21,15 @@ libpostprice_la_SOURCES = \
 	lib/envelope.h \
 	lib/fleet.c \
 	lib/fleet.h \
+	lib/hints.h \
 	lib/job.c \
 	lib/job.h \
 	lib/journal.c \
 	lib/journal.h \
 	lib/ladder.c \
 	lib/ladder.h \
+	lib/lookahead.c \
+	lib/lookahead.h \
 	lib/machine.c \
 	lib/menu.c \
 	lib/menu.h \

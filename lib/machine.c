@@ -53,8 +53,7 @@ pp_status pp_machine_add(pp_scheduler *scheduler, double speed, double load, siz
     if (!pp_fleet_reserve(fleet, fleet->count + 1) || !pp_fleet_reserve_speed(fleet, speed) ||
         !pp_queues_reserve_machines(&scheduler->queues, fleet->count + 1))
         return PP_ERR_NO_MEMORY;
-    status = pp_scheduler_begin_change(
-        scheduler, (struct pp_event){.type = PP_RECORD_ADD, .speed = speed, .time = load});
+    status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_ADD, .speed = speed, .time = load);
     if (status != PP_OK)
         return status;
 
@@ -80,9 +79,8 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
          !pp_fleet_reserve_speed(fleet, fleet->machines[machine].speed)) ||
         (state == PP_MACHINE_DRAINED && !pp_fleet_reserve_drained(fleet)))
         return PP_ERR_NO_MEMORY;
-    status = pp_scheduler_begin_change(
-        scheduler,
-        (struct pp_event){.type = PP_RECORD_STATE, .machine = machine, .number = (uint64_t)state});
+    status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_STATE, .machine = machine,
+                             .number = (uint64_t)state);
     if (status != PP_OK)
         return status;
 
@@ -109,8 +107,8 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
         return PP_ERR_OVERFLOW;
     if (!pp_fleet_reserve_speed(fleet, speed))
         return PP_ERR_NO_MEMORY;
-    status = pp_scheduler_begin_change(
-        scheduler, (struct pp_event){.type = PP_RECORD_SPEED, .machine = machine, .speed = speed});
+    status =
+        PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_SPEED, .machine = machine, .speed = speed);
     if (status != PP_OK)
         return status;
 

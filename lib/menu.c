@@ -110,17 +110,37 @@ double pp_menu_price(const struct pp_quote *menu, const struct pp_fleet *fleet, 
     return price - lowest;
 }
 
-size_t pp_menu_choose(const struct pp_quote *menu, const struct pp_fleet *fleet, double size)
+static size_t rank_by_weight(const struct pp_quote *quote, const struct pp_fleet *fleet,
+                             double size)
 {
-    bool ties_to_faster = pp_fleet_ties_to_faster(fleet);
-    /* A bracket holds its end, so a job that is to leave it there must be a hair larger. */
-    double sought = ties_to_faster ? nextafter(size, DBL_MAX) : size;
-    if (menu->kind == PP_QUOTE_LADDER)
-        return pp_ladder_representative(menu->ladder, fleet,
-                                        pp_ladder_bracket(menu->ladder, fleet, sought));
+    /* Weighing loads less is the same as weighing the size more. */
+    if (quote->load_weight != 1)
+        size = pp_min(size / quote->load_weight, DBL_MAX);
+    return pp_speed_index_earliest(&fleet->index, fleet->now, size, pp_fleet_ties_to_faster(fleet));
+}
+
+/* A bracket holds its end, so a job that is to leave it there must be a hair larger. */
+static inline double size_for_brackets(const struct pp_fleet *fleet, double size)
+{
+    return pp_fleet_ties_to_faster(fleet) ? nextafter(size, DBL_MAX) : size;
+}
+
+static size_t rank_by_target(const struct pp_quote *menu, const struct pp_fleet *fleet, double size)
+{
     size_t rank = pp_speed_index_first_fit(&fleet->index, menu->first_rank, fleet->now,
-                                           menu->horizon, sought);
-    if (rank == fleet->class_count)
-        rank = pp_speed_index_earliest(&fleet->index, fleet->now, size, ties_to_faster);
+                                           menu->horizon, size_for_brackets(fleet, size));
+    if (rank < fleet->class_count)
+        return rank;
+    return pp_speed_index_earliest(&fleet->index, fleet->now, size, pp_fleet_ties_to_faster(fleet));
+}
+
+size_t pp_menu_choose(const struct pp_quote *quote, const struct pp_fleet *fleet, double size)
+{
+    if (quote->kind == PP_QUOTE_LADDER)
+        return pp_ladder_choose(quote->ladder, fleet, size_for_brackets(fleet, size));
+    size_t rank = quote->kind == PP_QUOTE_TARGET ? rank_by_target(quote, fleet, size)
+                                                 : rank_by_weight(quote, fleet, size);
+    if (fleet->index.has_tree)
+        pp_fleet_prefetch_speed(fleet, rank);
     return pp_fleet_least_loaded(fleet, rank);
 }

@@ -11,7 +11,10 @@
 
 void pp_menu_read(const struct pp_quote *menu, const struct pp_fleet *fleet, double *prices);
 double pp_menu_price(const struct pp_quote *menu, const struct pp_fleet *fleet, size_t machine);
-/* Compares the size with the brackets' ends, which rounding cannot blur as it can the costs. */
-size_t pp_menu_choose(const struct pp_quote *menu, const struct pp_fleet *fleet, double size);
+/*
+ * Compares the size with the brackets' ends, which rounding cannot blur as it can the costs. It
+ * takes any quote but a list, since weighted loads make a menu too.
+ */
+size_t pp_menu_choose(const struct pp_quote *quote, const struct pp_fleet *fleet, double size);
 
 #endif

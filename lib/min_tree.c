@@ -1,5 +1,7 @@
 #include "min_tree.h"
 
+#include "array.h"
+
 #include <stdlib.h>
 
 static size_t first_leaf_for(size_t capacity)
@@ -22,9 +24,7 @@ size_t pp_min_tree_storage(size_t capacity)
 
 double *pp_min_tree_allocate(size_t doubles)
 {
-    if (whole_blocks(doubles) > PTRDIFF_MAX / sizeof(double))
-        return NULL;
-    return aligned_alloc(PP_TREE_FAN * sizeof(double), whole_blocks(doubles) * sizeof(double));
+    return pp_array_allocate_aligned(doubles, sizeof(double));
 }
 
 void pp_min_tree_place(struct pp_min_tree *tree, double *storage, size_t capacity)

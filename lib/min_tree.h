@@ -7,6 +7,7 @@
 #ifndef PP_MIN_TREE_H
 #define PP_MIN_TREE_H
 
+#include "hints.h"
 #include "number.h"
 
 #include <stddef.h>
@@ -74,15 +75,21 @@ static inline double pp_tree_block_least(const double *block)
                   pp_min(pp_min(block[4], block[5]), pp_min(block[6], block[7])));
 }
 
+#ifdef __SSE2__
+static inline unsigned pp_tree_half_matches(const double *half, __m128d limits)
+{
+    __m128 low = _mm_castpd_ps(_mm_cmple_pd(_mm_load_pd(half), limits));
+    __m128 high = _mm_castpd_ps(_mm_cmple_pd(_mm_load_pd(half + 2), limits));
+    return (unsigned)_mm_movemask_ps(_mm_shuffle_ps(low, high, _MM_SHUFFLE(2, 0, 2, 0)));
+}
+#endif
+
 /* Bit i is set if block[i] <= limit. */
 static inline unsigned pp_tree_block_matches(const double *block, double limit)
 {
 #ifdef __SSE2__
     __m128d limits = _mm_set1_pd(limit);
-    return (unsigned)(_mm_movemask_pd(_mm_cmple_pd(_mm_load_pd(block), limits)) |
-                      _mm_movemask_pd(_mm_cmple_pd(_mm_load_pd(block + 2), limits)) << 2 |
-                      _mm_movemask_pd(_mm_cmple_pd(_mm_load_pd(block + 4), limits)) << 4 |
-                      _mm_movemask_pd(_mm_cmple_pd(_mm_load_pd(block + 6), limits)) << 6);
+    return pp_tree_half_matches(block, limits) | pp_tree_half_matches(block + 4, limits) << 4;
 #else
     unsigned matches = 0;
     for (unsigned i = 0; i < PP_TREE_FAN; i++)
@@ -95,7 +102,7 @@ static inline size_t pp_tree_descend(const struct pp_min_tree *tree, size_t node
 {
     while (node < tree->first_leaf) {
         node = pp_tree_children(node);
-        node += (size_t)__builtin_ctz(pp_tree_block_matches(tree->nodes + node, limit));
+        node += (unsigned)__builtin_ctz(pp_tree_block_matches(tree->nodes + node, limit));
     }
     return node - tree->first_leaf;
 }
@@ -104,6 +111,21 @@ static inline size_t pp_tree_descend(const struct pp_min_tree *tree, size_t node
 static inline size_t pp_min_tree_first(const struct pp_min_tree *tree, double limit)
 {
     return pp_tree_descend(tree, PP_TREE_ROOT, limit);
+}
+
+/* Where the block of eight starts that holds that value. It reads none of the values. */
+static inline size_t pp_min_tree_first_block(const struct pp_min_tree *tree, double limit)
+{
+    if (tree->first_leaf == PP_TREE_ROOT)
+        return 0;
+    struct pp_min_tree upper = {tree->nodes, (uint32_t)pp_tree_parent(tree->first_leaf), 0};
+    return pp_min_tree_first(&upper, limit) * PP_TREE_FAN;
+}
+
+PP_PREFETCHER void pp_min_tree_prefetch(const struct pp_min_tree *tree, size_t index)
+{
+    __builtin_prefetch(&tree->nodes[tree->first_leaf + index]);
+    __builtin_prefetch(&tree->nodes[pp_tree_parent(tree->first_leaf + index)]);
 }
 
 static inline void pp_min_tree_set(struct pp_min_tree *tree, size_t index, double value)

@@ -61,7 +61,7 @@ pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting)
         status = open_round(scheduler);
     if (status != PP_OK)
         return status;
-    if (posting->anchor != scheduler->anchor) {
+    if (PP_UNLIKELY(posting->anchor != scheduler->anchor)) {
         pp_anchor_release(posting->anchor);
         atomic_fetch_add(&scheduler->anchor->references, 1);
         posting->anchor = scheduler->anchor;

@@ -16,12 +16,11 @@ bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines)
     return true;
 }
 
-bool pp_queues_reserve_ticket(struct pp_queues *queues)
+bool pp_queues_reserve_slot(struct pp_queues *queues)
 {
-    return queues->first_free != PP_NO_SLOT ||
-           (queues->slot_count < PP_NO_SLOT &&
-            pp_array_reserve(&queues->slots, &queues->slot_capacity, queues->slot_count + 1,
-                             sizeof *queues->slots));
+    return queues->slot_count < PP_NO_SLOT &&
+           pp_array_reserve(&queues->slots, &queues->slot_capacity, queues->slot_count + 1,
+                            sizeof *queues->slots);
 }
 
 void pp_queues_add_machine(struct pp_queues *queues)
@@ -95,22 +94,16 @@ uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, 
     return ticket_of(queues, slot);
 }
 
-bool pp_queues_holds(const struct pp_queues *queues, uint64_t ticket)
+/* The declared work of a job that has yet to run, or 0 if its machine is not active. */
+static double size_left(const struct pp_queue *queue, const struct pp_fleet *fleet,
+                        const struct pp_slot *job)
 {
-    uint32_t slot = (uint32_t)ticket;
-    return ticket >> 32 != 0 && slot < queues->slot_count && ticket_of(queues, slot) == ticket;
-}
-
-double pp_queues_size_left(const struct pp_queues *queues, const struct pp_fleet *fleet,
-                           uint64_t ticket)
-{
-    const struct pp_slot *job = &queues->slots[(uint32_t)ticket];
     const struct pp_machine *machine = &fleet->machines[job->machine];
     if (machine->state != PP_MACHINE_ACTIVE)
         return 0;
     if (job->previous != PP_NO_SLOT)
         return job->size;
-    double time_run = pp_load_of(fleet->now, queues->of_machine[job->machine].head_start);
+    double time_run = pp_load_of(fleet->now, queue->head_start);
     return pp_max(job->size - time_run * machine->speed, 0);
 }
 
@@ -141,36 +134,62 @@ static void shorten(const struct pp_queues *queues, struct pp_queue *queue, doub
     }
 }
 
-void pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket, bool has_run)
+/* Starts the cache misses together, where the update would meet them one by one. */
+PP_PREFETCHER void prefetch_all(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                                size_t machine)
 {
-    struct pp_slot job = queues->slots[(uint32_t)ticket];
-    struct pp_queue *queue = &queues->of_machine[job.machine];
-    free_slot(queues, (uint32_t)ticket);
-    if (fleet->machines[job.machine].state == PP_MACHINE_REMOVED) {
-        queues->stranded--;
+    if (!pp_fleet_is_large(fleet))
         return;
-    }
-    if (job.previous != PP_NO_SLOT) {
-        queues->slots[job.previous].after += job.after;
-        shorten(queues, queue, job.time);
+    pp_queues_prefetch(queues, machine);
+    pp_fleet_prefetch(fleet, machine);
+    const struct pp_machine *record = &fleet->machines[machine];
+    if (!record->klass)
+        return;
+    pp_min_tree_prefetch(&record->klass->ends, record->position);
+    pp_fleet_prefetch_speed(fleet, record->klass->rank);
+}
+
+/* Gives the queue's new end. `job` has just left it. */
+static double close_up(struct pp_queues *queues, const struct pp_slot *job, double now,
+                       bool has_run)
+{
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    if (job->previous != PP_NO_SLOT) {
+        queues->slots[job->previous].after += job->after;
+        shorten(queues, queue, job->time);
     } else {
-        double start = (has_run ? fleet->now : pp_max(fleet->now, queue->head_start)) + job.after;
+        double start = (has_run ? now : pp_max(now, queue->head_start)) + job->after;
         if (queue->head == PP_NO_SLOT) {
-            pp_min_tree_set(&queues->alarms, job.machine, INFINITY);
-            pp_fleet_set_end(fleet, job.machine, start);
-            return;
+            pp_min_tree_set(&queues->alarms, job->machine, INFINITY);
+            return start;
         }
-        start_head(queues, job.machine, start);
-        shorten(queues, queue, job.after + queues->slots[queue->head].time);
+        start_head(queues, job->machine, start);
+        shorten(queues, queue, job->after + queues->slots[queue->head].time);
     }
-    pp_fleet_set_end(fleet, job.machine, queue->head_end + queue->behind_head);
+    return queue->head_end + queue->behind_head;
+}
+
+double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
+                      bool has_run)
+{
+    /* Freeing the slot leaves all that is read here as it is. */
+    const struct pp_slot *job = &queues->slots[(uint32_t)ticket];
+    prefetch_all(queues, fleet, job->machine);
+    double size = size_left(&queues->of_machine[job->machine], fleet, job);
+    free_slot(queues, (uint32_t)ticket);
+    if (fleet->machines[job->machine].state == PP_MACHINE_REMOVED)
+        queues->stranded--;
+    else
+        pp_fleet_set_end(fleet, job->machine, close_up(queues, job, fleet->now, has_run));
+    return size;
 }
 
 void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet)
 {
     struct pp_min_tree *alarms = &queues->alarms;
-    while (pp_min_tree_least(alarms) < fleet->now) {
+    while (pp_queues_have_late(queues, fleet->now)) {
         size_t machine = pp_min_tree_first(alarms, pp_min_tree_least(alarms));
+        prefetch_all(queues, fleet, machine);
         struct pp_queue *queue = &queues->of_machine[machine];
         double time = queues->slots[queue->head].time;
         /* Without the floor, a job that is barely late would be looked at on every tick. */

@@ -58,18 +58,15 @@ void pp_queues_release(struct pp_queues *queues);
 
 /* Make room first: the changes below them cannot fail. */
 bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines);
-bool pp_queues_reserve_ticket(struct pp_queues *queues);
+bool pp_queues_reserve_slot(struct pp_queues *queues);
 
 void pp_queues_add_machine(struct pp_queues *queues);
 /* Records a job that is to run from `start`, and gives its ticket. */
 uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, double size,
                         double time);
-bool pp_queues_holds(const struct pp_queues *queues, uint64_t ticket);
-/* The declared work of a job that has yet to run, or 0 if its machine is not active. */
-double pp_queues_size_left(const struct pp_queues *queues, const struct pp_fleet *fleet,
-                           uint64_t ticket);
-void pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
-                    bool has_run);
+/* Gives the declared work that the job had yet to do, or 0 if its machine is not active. */
+double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
+                      bool has_run);
 /* Moves the ends of machines whose head job is late at the fleet's time. */
 void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet);
 void pp_queues_strand(struct pp_queues *queues, size_t machine);
@@ -81,6 +78,30 @@ void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t 
 /* Counts a machine's tickets, and fills the arrays that are not NULL. */
 size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *tickets,
                       double *sizes);
+
+static inline bool pp_queues_reserve_ticket(struct pp_queues *queues)
+{
+    return queues->first_free != PP_NO_SLOT || pp_queues_reserve_slot(queues);
+}
+
+static inline bool pp_queues_holds(const struct pp_queues *queues, uint64_t ticket)
+{
+    uint32_t slot = (uint32_t)ticket;
+    return ticket >> 32 != 0 && slot < queues->slot_count &&
+           queues->slots[slot].serial == ticket >> 32;
+}
+
+static inline bool pp_queues_have_late(const struct pp_queues *queues, double now)
+{
+    return pp_min_tree_least(&queues->alarms) < now;
+}
+
+PP_PREFETCHER void pp_queues_prefetch(const struct pp_queues *queues, size_t machine)
+{
+    __builtin_prefetch(&queues->of_machine[machine].head);
+    __builtin_prefetch(&queues->of_machine[machine].behind_head);
+    pp_min_tree_prefetch(&queues->alarms, machine);
+}
 
 static inline void pp_queues_push_unticketed(struct pp_queues *queues, size_t machine, double time)
 {

@@ -17,6 +17,8 @@ enum pp_quote_kind {
 
 struct pp_quote {
     enum pp_quote_kind kind;
+    /* A target menu closes the ranks below this one, which must have a shorter wait than they. */
+    uint32_t first_rank;
     union {
         /* Above 0, and 1 for no prices. */
         double load_weight;
@@ -26,8 +28,6 @@ struct pp_quote {
         double horizon;
         const struct pp_ladder *ladder;
     };
-    /* A target menu closes the ranks below this one, which must have a shorter wait than they. */
-    uint32_t first_rank;
 };
 
 static inline bool pp_quote_is_menu(const struct pp_quote *quote)

@@ -20,6 +20,7 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
     scheduler->anchor = anchor;
     scheduler->scheme = scheme;
     scheduler->scheme_state = state;
+    scheduler->history.fleet.index.is_searched = scheme->searches_speeds;
     scheduler->history.callbacks = options->callbacks;
     return scheduler;
 }

@@ -41,6 +41,8 @@ struct pp_scheduler {
     double clock;
     double origin;
     uint64_t not_best;
+    /* Only a hint for pp_look_ahead(), which may be out of range. */
+    uint32_t last_rank;
     struct pp_queues queues;
     struct pp_journal journal;
     struct pp_history history;
@@ -66,19 +68,23 @@ static inline void pp_scheduler_recall_postings(pp_scheduler *scheduler)
     scheduler->is_posted = false;
 }
 
-/* The last step that can fail: journals the event, and ends the round. */
-static inline pp_status pp_scheduler_begin_change(pp_scheduler *scheduler, struct pp_event event)
+static inline pp_status pp_scheduler_end_round(pp_scheduler *scheduler, pp_status journalled)
 {
-    if (scheduler->journal.write) {
-        /* Copying it here lets the compiler skip building the event when there is no journal. */
-        struct pp_event recorded = event;
-        pp_status status = pp_journal_append(scheduler, &recorded);
-        if (status != PP_OK)
-            return status;
+    if (journalled == PP_OK) {
+        pp_scheduler_recall_postings(scheduler);
+        scheduler->is_priced = false;
     }
-    pp_scheduler_recall_postings(scheduler);
-    scheduler->is_priced = false;
-    return PP_OK;
+    return journalled;
 }
+
+/*
+ * The last step that can fail: journals an event with the given fields, and ends the round. As a
+ * function it would have the event built even when there is no journal.
+ */
+#define PP_BEGIN_CHANGE(scheduler, ...)                                                            \
+    pp_scheduler_end_round((scheduler),                                                            \
+                           PP_UNLIKELY((scheduler)->journal.write)                                 \
+                               ? pp_journal_append((scheduler), &(struct pp_event){__VA_ARGS__})   \
+                               : PP_OK)
 
 #endif

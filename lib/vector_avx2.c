@@ -27,11 +27,6 @@ AVX2 static inline __m256d least_lane(__m256d values)
     return _mm256_min_pd(values, _mm256_permute_pd(values, 5));
 }
 
-AVX2 static inline unsigned lanes_at_most(__m256d values, __m256d limits)
-{
-    return (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(values, limits, _CMP_LE_OQ));
-}
-
 static struct pp_load_view part_of(const struct pp_load_view *view, size_t start, size_t count)
 {
     return (struct pp_load_view){view->negated_ends + start, view->now, count};
@@ -111,47 +106,47 @@ AVX2 static struct pp_time_survey survey(const double *times, size_t count)
     return result;
 }
 
-/* Both searches gather a bit for each of up to 64 speeds: an early exit would be mispredicted. */
-static size_t word_end(const struct pp_speed_view *view, size_t start)
+AVX2 static inline size_t least_rank(__m256d ranks)
 {
-    return view->count - start < 64 ? view->count : start + 64;
+    return (size_t)_mm_cvttsd_si32(_mm256_castpd256_pd128(least_lane(ranks)));
 }
 
+/* In both searches each lane keeps its own answer to the end: an early exit would be mispredicted.
+ */
 AVX2 static size_t earliest(const struct pp_speed_view *view, double now, double size)
 {
-    __m256d finishes[PP_VECTOR_MAX_SPEEDS / LANES];
+    __m256d ranks = _mm256_setr_pd(0, 1, 2, 3);
+    __m256d best = ranks;
     __m256d least = _mm256_set1_pd(INFINITY);
     for (size_t i = 0; i < view->count; i += LANES) {
         __m256d times = _mm256_div_pd(_mm256_set1_pd(size), _mm256_loadu_pd(view->speeds + i));
-        finishes[i / LANES] = _mm256_add_pd(loads_of(_mm256_loadu_pd(view->ends + i), now), times);
-        least = _mm256_min_pd(least, finishes[i / LANES]);
+        __m256d finishes = _mm256_add_pd(loads_of(_mm256_loadu_pd(view->ends + i), now), times);
+        /* Ranks only rise, so the greatest is the last that brought an improvement. */
+        best =
+            _mm256_max_pd(best, _mm256_and_pd(ranks, _mm256_cmp_pd(finishes, least, _CMP_LT_OQ)));
+        least = _mm256_min_pd(least, finishes);
+        ranks = _mm256_add_pd(ranks, _mm256_set1_pd(LANES));
     }
-    least = least_lane(least);
-    for (size_t start = 0; start < view->count; start += 64) {
-        uint64_t found = 0;
-        for (size_t i = start, end = word_end(view, start); i < end; i += LANES)
-            found |= (uint64_t)lanes_at_most(finishes[i / LANES], least) << (i % 64);
-        if (found)
-            return start + (size_t)__builtin_ctzll(found);
-    }
-    return 0;
+    __m256d lost = _mm256_cmp_pd(least, least_lane(least), _CMP_GT_OQ);
+    return least_rank(_mm256_add_pd(best, _mm256_and_pd(lost, _mm256_set1_pd(INFINITY))));
 }
 
 AVX2 static size_t first_fit(const struct pp_speed_view *view, double now, double horizon,
                              double size)
 {
-    for (size_t start = 0; start < view->count; start += 64) {
-        uint64_t found = 0;
-        for (size_t i = start, end = word_end(view, start); i < end; i += LANES) {
-            __m256d loads = loads_of(_mm256_loadu_pd(view->ends + i), now);
-            __m256d rooms = _mm256_mul_pd(_mm256_loadu_pd(view->speeds + i),
-                                          _mm256_sub_pd(_mm256_set1_pd(horizon), loads));
-            found |= (uint64_t)lanes_at_most(_mm256_set1_pd(size), rooms) << (i % 64);
-        }
-        if (found)
-            return start + (size_t)__builtin_ctzll(found);
+    size_t i = (view->count + LANES - 1) / LANES * LANES;
+    __m256d ranks = _mm256_add_pd(_mm256_setr_pd(0, 1, 2, 3), _mm256_set1_pd((int)i));
+    __m256d first = _mm256_set1_pd((int)view->count);
+    while (i > 0) {
+        i -= LANES;
+        ranks = _mm256_sub_pd(ranks, _mm256_set1_pd(LANES));
+        __m256d loads = loads_of(_mm256_loadu_pd(view->ends + i), now);
+        __m256d rooms = _mm256_mul_pd(_mm256_loadu_pd(view->speeds + i),
+                                      _mm256_sub_pd(_mm256_set1_pd(horizon), loads));
+        __m256d fits = _mm256_cmp_pd(_mm256_set1_pd(size), rooms, _CMP_LE_OQ);
+        first = _mm256_blendv_pd(first, ranks, fits);
     }
-    return view->count;
+    return least_rank(first);
 }
 
 const struct pp_vector_ops pp_vector_avx2 = {

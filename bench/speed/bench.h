@@ -6,7 +6,8 @@
 #include <stdbool.h>
 
 #define JOBS ((size_t)1000000)
-#define REPEATS 3
+/* A figure is the best of this many runs, taken in turn with those that it is compared with. */
+#define REPEATS 5
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 enum order {
@@ -21,6 +22,8 @@ struct workload {
     size_t machines;
     double *sizes;
     size_t jobs;
+    /* How often all the sizes are placed before the timing starts. */
+    size_t warm_ups;
 };
 
 struct host {
@@ -35,6 +38,8 @@ void *allocate(size_t count, size_t size);
 double cpu_nanoseconds(void);
 double wall_nanoseconds(void);
 double uniform(uint64_t *state);
+/* Lowers *best, which starts as 0, to `time`. */
+void keep_best(double *best, double time);
 int compare_doubles(const void *a, const void *b);
 struct host host_new(const char *scheme, pp_model model, const struct workload *workload);
 void host_free(struct host *host);
@@ -57,7 +62,8 @@ static inline size_t host_place(struct host *host, double size, uint64_t *ticket
     return machine;
 }
 
-/* yardsticks.c, in nanoseconds a job. */
+/* yardsticks.c. Each time is of one run, in nanoseconds a job. */
+size_t jobs_within(size_t visits, const struct workload *workload);
 double time_heap(const struct workload *workload);
 double time_scan(const struct workload *workload);
 double time_sorting_algorithm(const struct workload *workload);
@@ -100,10 +106,11 @@ struct event simulation_step(struct simulation *simulation, size_t jobs);
 struct fleet_shape {
     size_t machines;
     size_t speeds;
+    size_t warm_ups;
 };
 
 extern const char *const timed_schemes[3];
-extern const struct fleet_shape fleet_shapes[9];
+extern const struct fleet_shape fleet_shapes[10];
 void print_shape(struct fleet_shape shape);
 struct workload start_row(struct fleet_shape shape);
 

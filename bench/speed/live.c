@@ -71,33 +71,60 @@ struct event simulation_step(struct simulation *simulation, size_t jobs)
 }
 
 /* The events are worked out beforehand, so that the simulation's own heap is not timed. */
-static double time_live(const char *scheme, const struct workload *workload)
+static struct event *simulate(const char *scheme, const struct workload *workload)
 {
-    size_t count = 2 * workload->jobs;
-    struct event *events = allocate(count, sizeof *events);
-    struct simulation simulation = simulation_new(scheme, workload, workload->jobs);
-    for (size_t i = 0; i < count; i++)
-        events[i] = simulation_step(&simulation, workload->jobs);
+    size_t jobs = (workload->warm_ups + 1) * workload->jobs;
+    struct event *events = allocate(2 * jobs, sizeof *events);
+    struct simulation simulation = simulation_new(scheme, workload, jobs);
+    for (size_t i = 0; i < 2 * jobs; i++)
+        events[i] = simulation_step(&simulation, jobs);
     simulation_free(&simulation);
-    double best = INFINITY;
-    for (int repeat = 0; repeat < REPEATS; repeat++) {
-        struct host host = host_new(scheme, PP_MODEL_RELATED, workload);
-        pp_status status = PP_OK;
-        uint64_t ticket;
-        double start = cpu_nanoseconds();
-        for (size_t i = 0, j = 0; i < count; i++) {
-            status |= pp_scheduler_advance(host.scheduler, events[i].time);
-            if (events[i].ticket)
-                status |= pp_ticket_finish(host.scheduler, events[i].ticket);
-            else
-                host_place(&host, workload->sizes[j++], &ticket);
+    return events;
+}
+
+static double time_live(const char *scheme, const struct workload *workload,
+                        const struct event *event)
+{
+    struct host host = host_new(scheme, PP_MODEL_RELATED, workload);
+    pp_status status = PP_OK;
+    uint64_t ticket;
+    double start = 0;
+    for (size_t pass = 0, placed = 0; pass <= workload->warm_ups; pass++) {
+        start = cpu_nanoseconds();
+        for (const struct event *end = event + 2 * workload->jobs; event < end; event++) {
+            status |= pp_scheduler_advance(host.scheduler, event->time);
+            if (event->ticket) {
+                status |= pp_ticket_finish(host.scheduler, event->ticket);
+            } else {
+                host_place(&host, workload->sizes[placed], &ticket);
+                placed = placed + 1 < workload->jobs ? placed + 1 : 0;
+            }
         }
-        best = fmin(best, (cpu_nanoseconds() - start) / (double)workload->jobs);
-        require(status);
-        host_free(&host);
     }
-    free(events);
-    return best;
+    double elapsed = cpu_nanoseconds() - start;
+    require(status);
+    host_free(&host);
+    return elapsed / (double)workload->jobs;
+}
+
+static void print_live(const struct workload *workload)
+{
+    struct event *events[COUNT_OF(timed_schemes)];
+    double times[COUNT_OF(timed_schemes)] = {0};
+    double heap = 0;
+    for (size_t i = 0; i < COUNT_OF(timed_schemes); i++)
+        events[i] = simulate(timed_schemes[i], workload);
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        keep_best(&heap, time_heap(workload));
+        for (size_t i = 0; i < COUNT_OF(timed_schemes); i++)
+            keep_best(&times[i], time_live(timed_schemes[i], workload, events[i]));
+    }
+    printf(" %.0f |", heap);
+    for (size_t i = 0; i < COUNT_OF(timed_schemes); i++) {
+        printf(" %.1f |", times[i] / heap);
+        free(events[i]);
+    }
+    putchar('\n');
 }
 
 void report_live(void)
@@ -107,11 +134,7 @@ void report_live(void)
          "|---|---|---|---|---|---|");
     for (size_t i = 0; i < COUNT_OF(fleet_shapes); i++) {
         struct workload workload = start_row(fleet_shapes[i]);
-        double heap = time_heap(&workload);
-        printf(" %.0f |", heap);
-        for (size_t k = 0; k < COUNT_OF(timed_schemes); k++)
-            printf(" %.2f |", time_live(timed_schemes[k], &workload) / heap);
-        putchar('\n');
+        print_live(&workload);
         workload_free(&workload);
     }
 }

@@ -5,9 +5,10 @@
 
 const char *const timed_schemes[] = {"guarded", "dynamic-related", "greedy"};
 
-const struct fleet_shape fleet_shapes[] = {{1000, 8},   {1000, 40},   {30000, 8},
-                                           {30000, 40}, {1000000, 8}, {1000000, 40},
-                                           {10000, 0},  {100000, 0},  {1000000, 0}};
+/* A million jobs leave most of a million machines unused, and the heap then stays in the cache. */
+const struct fleet_shape fleet_shapes[] = {
+    {1000, 8, 0},     {1000, 40, 0},   {30000, 8, 0},    {30000, 40, 0}, {1000000, 8, 0},
+    {1000000, 40, 0}, {1000000, 8, 2}, {1000000, 40, 2}, {10000, 0, 0},  {100000, 0, 0}};
 
 static const struct {
     const char *name;
@@ -18,13 +19,16 @@ static const struct {
 
 void print_shape(struct fleet_shape shape)
 {
-    printf("| %zu | %zu |", shape.machines, shape.speeds ? shape.speeds : shape.machines);
+    printf("| %zu%s | %zu |", shape.machines, shape.warm_ups ? ", loaded" : "",
+           shape.speeds ? shape.speeds : shape.machines);
 }
 
 struct workload start_row(struct fleet_shape shape)
 {
     print_shape(shape);
-    return workload_new(shape.machines, shape.speeds, JOBS, LOGNORMAL);
+    struct workload workload = workload_new(shape.machines, shape.speeds, JOBS, LOGNORMAL);
+    workload.warm_ups = shape.warm_ups;
+    return workload;
 }
 
 int main(int argc, char **argv)

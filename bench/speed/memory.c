@@ -54,7 +54,7 @@ static void print_growth(const char *scheme, const struct workload *workload)
 void report_memory(void)
 {
     static const struct fleet_shape shapes[] = {
-        {100000, 40}, {1000000, 40}, {100000, 0}, {1000000, 0}};
+        {100000, 40, 0}, {1000000, 40, 0}, {100000, 0, 0}, {1000000, 0, 0}};
     puts("Bytes a machine, and the time to create in times a qsort of as many random numbers\n\n"
          "| machines | speeds | guarded | dynamic-related | greedy |\n|---|---|---|---|---|");
     for (size_t i = 0; i < COUNT_OF(shapes); i++) {

@@ -71,21 +71,26 @@ static void library_read(struct scene *scene, size_t call)
     sink = call;
 }
 
-static double time_calls(void (*call)(struct scene *, size_t), struct scene *scene)
+typedef void call_fn(struct scene *scene, size_t call);
+
+static double time_calls(call_fn *call, struct scene *scene)
 {
-    double best = INFINITY;
-    for (int repeat = 0; repeat < REPEATS; repeat++) {
-        double start = cpu_nanoseconds();
-        for (size_t i = 0; i < CALLS; i++)
-            call(scene, i);
-        best = fmin(best, (cpu_nanoseconds() - start) / CALLS);
-    }
-    return best;
+    double start = cpu_nanoseconds();
+    for (size_t i = 0; i < CALLS; i++)
+        call(scene, i);
+    return (cpu_nanoseconds() - start) / CALLS;
 }
 
-static void print_speedup(const char *what, const char *scheme, double plain, double library)
+static void print_speedup(const char *what, const char *scheme, struct scene *scene,
+                          call_fn *plain_call, call_fn *library_call)
 {
-    printf("| %s | %s | %.0f | %.2f |\n", what, scheme, plain, plain / library);
+    double plain = 0;
+    double library = 0;
+    for (int repeat = 0; repeat < REPEATS; repeat++) {
+        keep_best(&plain, time_calls(plain_call, scene));
+        keep_best(&library, time_calls(library_call, scene));
+    }
+    printf("| %s | %s | %.0f | %.1f |\n", what, scheme, plain, plain / library);
 }
 
 static void print_read(struct scene *scene, const char *scheme, const struct workload *workload)
@@ -95,25 +100,24 @@ static void print_read(struct scene *scene, const char *scheme, const struct wor
         host_place(&scene->host, workload->sizes[j], NULL);
     require(pp_post_prices(scene->host.scheduler, scene->host.posting));
     require(pp_posting_read(scene->host.posting, scene->ends, scene->kept_prices, MACHINES));
-    print_speedup("read loads and prices", scheme, time_calls(plain_read, scene),
-                  time_calls(library_read, scene));
+    print_speedup("read loads and prices", scheme, scene, plain_read, library_read);
     host_free(&scene->host);
 }
 
 static void print_unrelated(struct scene *scene, const struct workload *workload)
 {
     scene->host = host_new("congestion", PP_MODEL_UNRELATED, workload);
-    double round = time_calls(library_round, scene);
+    for (size_t i = 0; i < CALLS; i++)
+        library_round(scene, i);
     for (size_t row = 0; row < ROWS; row++) {
         require(pp_job_new(&scene->jobs[row]));
         require(pp_job_set_times(scene->jobs[row], scene->times + row * MACHINES, MACHINES));
     }
     require(pp_post_prices(scene->host.scheduler, scene->host.posting));
     library_read(scene, 0);
-    double plain = time_calls(plain_choose, scene);
-    print_speedup("choose for an unrelated job", "congestion", plain,
-                  time_calls(library_choose, scene));
-    print_speedup("its whole round, against that one loop", "congestion", plain, round);
+    print_speedup("choose for an unrelated job", "congestion", scene, plain_choose, library_choose);
+    print_speedup("its whole round, against that one loop", "congestion", scene, plain_choose,
+                  library_round);
     for (size_t row = 0; row < ROWS; row++)
         pp_job_free(scene->jobs[row]);
     host_free(&scene->host);

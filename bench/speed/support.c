@@ -49,6 +49,12 @@ double uniform(uint64_t *state)
     return ((double)(*state >> 12) + 0.5) * 0x1p-52;
 }
 
+void keep_best(double *best, double time)
+{
+    if (*best == 0 || time < *best)
+        *best = time;
+}
+
 int compare_doubles(const void *a, const void *b)
 {
     double first = *(const double *)a;
@@ -95,7 +101,7 @@ void host_free(struct host *host)
 static struct workload workload_allocate(size_t machines, size_t jobs)
 {
     return (struct workload){allocate(machines, sizeof(double)), machines,
-                             allocate(jobs, sizeof(double)), jobs};
+                             allocate(jobs, sizeof(double)), jobs, 0};
 }
 
 /* Speeds span a factor of 8, in no order. Sizes are lognormal with a sigma of 1. */

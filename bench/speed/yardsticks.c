@@ -30,40 +30,35 @@ void heap_push(struct heap_entry *heap, size_t count, struct heap_entry entry)
     heap[hole] = entry;
 }
 
-static double best_of(double (*run)(const struct workload *, size_t),
-                      const struct workload *workload, size_t jobs)
+size_t jobs_within(size_t visits, const struct workload *workload)
 {
-    jobs = jobs < workload->jobs ? jobs : workload->jobs;
-    double best = INFINITY;
-    for (int repeat = 0; repeat < REPEATS; repeat++)
-        best = fmin(best, run(workload, jobs) / (double)jobs);
-    return best;
-}
-
-static double run_heap(const struct workload *workload, size_t jobs)
-{
-    struct heap_entry *heap = allocate(workload->machines, sizeof *heap);
-    for (size_t i = 0; i < workload->machines; i++)
-        heap[i].item = i;
-    double start = cpu_nanoseconds();
-    for (size_t j = 0; j < jobs; j++) {
-        struct heap_entry top = heap[0];
-        sink = (size_t)top.item;
-        top.key += workload->sizes[j] / workload->speeds[top.item];
-        heap_replace_top(heap, workload->machines, top);
-    }
-    double elapsed = cpu_nanoseconds() - start;
-    free(heap);
-    return elapsed;
+    size_t jobs = visits / workload->machines + 1;
+    return jobs < workload->jobs ? jobs : workload->jobs;
 }
 
 double time_heap(const struct workload *workload)
 {
-    return best_of(run_heap, workload, workload->jobs);
+    struct heap_entry *heap = allocate(workload->machines, sizeof *heap);
+    for (size_t i = 0; i < workload->machines; i++)
+        heap[i].item = i;
+    double start = 0;
+    for (size_t pass = 0; pass <= workload->warm_ups; pass++) {
+        start = cpu_nanoseconds();
+        for (size_t j = 0; j < workload->jobs; j++) {
+            struct heap_entry top = heap[0];
+            sink = (size_t)top.item;
+            top.key += workload->sizes[j] / workload->speeds[top.item];
+            heap_replace_top(heap, workload->machines, top);
+        }
+    }
+    double elapsed = cpu_nanoseconds() - start;
+    free(heap);
+    return elapsed / (double)workload->jobs;
 }
 
-static double run_scan(const struct workload *workload, size_t jobs)
+double time_scan(const struct workload *workload)
 {
+    size_t jobs = jobs_within(SCAN_VISITS, workload);
     double *loads = allocate(workload->machines, sizeof *loads);
     double start = cpu_nanoseconds();
     for (size_t j = 0; j < jobs; j++) {
@@ -81,12 +76,7 @@ static double run_scan(const struct workload *workload, size_t jobs)
     }
     double elapsed = cpu_nanoseconds() - start;
     free(loads);
-    return elapsed;
-}
-
-double time_scan(const struct workload *workload)
-{
-    return best_of(run_scan, workload, SCAN_VISITS / workload->machines + 1);
+    return elapsed / (double)jobs;
 }
 
 struct sorted_machine {
@@ -124,8 +114,9 @@ static struct sorted_machine *choose_sorted(struct sorted_machine *machines, siz
     return best;
 }
 
-static double run_sorting_algorithm(const struct workload *workload, size_t jobs)
+double time_sorting_algorithm(const struct workload *workload)
 {
+    size_t jobs = jobs_within(SORT_VISITS, workload);
     size_t count = workload->machines;
     struct sorted_machine *machines = allocate(count, sizeof *machines);
     double top_speed = 0;
@@ -155,10 +146,5 @@ static double run_sorting_algorithm(const struct workload *workload, size_t jobs
     }
     double elapsed = cpu_nanoseconds() - start;
     free(machines);
-    return elapsed;
-}
-
-double time_sorting_algorithm(const struct workload *workload)
-{
-    return best_of(run_sorting_algorithm, workload, SORT_VISITS / workload->machines + 1);
+    return elapsed / (double)jobs;
 }

@@ -14,5 +14,6 @@ static struct pp_quote quote(const void *state, const struct pp_history *history
 const struct pp_scheme pp_congestion_scheme = {
     .name = "congestion",
     .models = PP_ALL_MODELS,
+    .searches_speeds = true,
     .quote = quote,
 };

@@ -11,5 +11,6 @@ static struct pp_quote quote(const void *state, const struct pp_history *history
 const struct pp_scheme pp_greedy_scheme = {
     .name = "greedy",
     .models = PP_ALL_MODELS,
+    .searches_speeds = true,
     .quote = quote,
 };

@@ -55,7 +55,7 @@ static bool is_allowed(const struct state *state, double now, double end)
 }
 
 /* Catches up with what time and reports on jobs have done to the backlog since the last job. */
-static void settle(struct state *state, double now, double latest_end)
+static inline void settle(struct state *state, double now, double latest_end)
 {
     double end = pp_max(latest_end, now);
     /* Only a late job ends well past the target, and headroom is no cure for that. */
@@ -142,7 +142,7 @@ static void withdraw(void *opaque, const struct pp_history *history, double size
     struct state *state = opaque;
     const struct pp_fleet *fleet = &history->fleet;
     /* Only a job since the restart can make this true, so the index is up to date. */
-    if (size > 0 && state->shared_end > fleet->now)
+    if (state->shared_end > fleet->now)
         state->shared_end =
             pp_max(state->shared_end - size / fleet->index.speed_from[0], fleet->now);
 }
@@ -181,6 +181,7 @@ static pp_status load(void *opaque, const struct pp_history *history, struct pp_
 const struct pp_scheme pp_guarded_scheme = {
     .name = "guarded",
     .models = PP_SPEED_MODELS,
+    .searches_speeds = true,
     .state_size = sizeof(struct state),
     .restart = restart,
     .quote = quote,

@@ -36,6 +36,8 @@ struct pp_scheme {
     const char *name;
     /* A bit for each model that it serves. */
     unsigned models;
+    /* Whether it may quote a target or a weight, for which the fleet must keep a search. */
+    bool searches_speeds;
     size_t state_size;
     pp_status (*init)(void *state, const struct pp_history *history, const pp_options *options);
     /* Also after a failed `init` or `load`. */
@@ -49,7 +51,7 @@ struct pp_scheme {
     pp_status (*price)(void *state, const struct pp_history *history, double *prices);
     void (*record)(void *state, const struct pp_history *history,
                    const struct pp_placement *placement);
-    /* A job is about to leave, and `size` of the work for the active machines with it. */
+    /* A job has left, and `size` of the work for the active machines with it. */
     void (*withdraw)(void *state, const struct pp_history *history, double size);
     struct pp_progress (*progress)(const void *state);
     void (*save)(const void *state, const struct pp_history *history, struct pp_writer *writer);
