@@ -38,6 +38,8 @@ static uint64_t tie_order(const struct pp_fleet *fleet, size_t machine)
 static bool wins_tie(const struct pp_fleet *fleet, const struct offer *offer,
                      const struct offer *best)
 {
+    if (fleet->tie_rule == PP_TIE_DEFAULT)
+        return offer->machine < best->machine;
     if (fleet->tie_rule == PP_TIE_SLOWEST && offer->time != best->time)
         return offer->time > best->time;
     if (fleet->tie_rule == PP_TIE_FASTEST && offer->time != best->time)

@@ -21,7 +21,7 @@ static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *po
 static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
                        size_t machine)
 {
-    if (PP_LIKELY(job->kind == PP_JOB_SIZED && pp_memo_says(&posting->memo, job->size, machine)))
+    if (PP_LIKELY(pp_memo_says(&posting->memo, job, machine)))
         return PP_OK;
     return pp_agent_judge(&scheduler->quote, &scheduler->history.fleet, job, machine);
 }

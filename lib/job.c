@@ -31,6 +31,7 @@ static void describe(pp_job *job, enum pp_job_kind kind, double size, size_t cou
     job->size = size + 0.0;
     job->count = count;
     job->is_pinned = is_pinned;
+    atomic_store_explicit(&job->noted_in, 0, memory_order_relaxed);
 }
 
 pp_status pp_job_set_size(pp_job *job, double size)

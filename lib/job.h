@@ -3,6 +3,8 @@
 
 #include "fleet.h"
 
+#include <stdatomic.h>
+
 /* Journals store these numbers. */
 enum pp_job_kind {
     PP_JOB_UNSET = 0,
@@ -19,6 +21,9 @@ struct pp_job {
     size_t count;
     /* Whether just one machine can run it. */
     bool is_pinned;
+    /* The memo that last noted this description, or 0. Its address alone could mean an older one.
+     */
+    atomic_uintptr_t noted_in;
     size_t highest_allowed;
     size_t *allowed;
     size_t allowed_capacity;

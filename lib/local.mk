@@ -31,6 +31,7 @@ libpostprice_la_SOURCES = \
 	lib/lookahead.c \
 	lib/lookahead.h \
 	lib/machine.c \
+	lib/memo.h \
 	lib/menu.c \
 	lib/menu.h \
 	lib/min_tree.c \

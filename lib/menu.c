@@ -1,5 +1,8 @@
 #include "menu.h"
 
+/* Reading a menu of up to this many machines shifts their prices without a pass over all. */
+#define SHORT_MENU 128
+
 /* A pass over the open machines of a menu, slowest first. */
 struct walk {
     const struct pp_quote *menu;
@@ -87,15 +90,19 @@ static bool step(struct walk *walk)
 void pp_menu_read(const struct pp_quote *menu, const struct pp_fleet *fleet, double *prices)
 {
     fleet->index.vector->fill(prices, INFINITY, fleet->count);
+    size_t open[SHORT_MENU];
+    size_t count = 0;
     double lowest = 0;
-    for (struct walk walk = start_walk(menu, fleet); step(&walk);) {
+    for (struct walk walk = start_walk(menu, fleet); step(&walk); count++) {
         prices[walk.machine] = walk.price;
         lowest = pp_min(walk.price, lowest);
+        open[count % SHORT_MENU] = walk.machine;
     }
     if (lowest == 0)
         return;
-    for (struct walk walk = start_walk(menu, fleet); step(&walk);)
-        prices[walk.machine] = walk.price - lowest;
+    bool is_short = count <= SHORT_MENU;
+    for (size_t i = 0; i < (is_short ? count : fleet->count); i++)
+        prices[is_short ? open[i] : i] -= lowest;
 }
 
 double pp_menu_price(const struct pp_quote *menu, const struct pp_fleet *fleet, size_t machine)

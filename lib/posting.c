@@ -67,7 +67,7 @@ pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting)
         posting->anchor = scheduler->anchor;
     }
     posting->round = scheduler->round;
-    pp_memo_set(&posting->memo, 0, SIZE_MAX);
+    pp_memo_clear(&posting->memo);
     return PP_OK;
 }
 
@@ -112,7 +112,7 @@ pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *
     status = pp_job_check(job, scheduler->model, fleet->count);
     if (status == PP_OK)
         status = pp_agent_best(&scheduler->quote, fleet, job, machine);
-    if (status == PP_OK && job->kind == PP_JOB_SIZED)
-        pp_memo_set(&((pp_posting *)posting)->memo, job->size, *machine);
+    if (status == PP_OK)
+        pp_memo_set(&((pp_posting *)posting)->memo, job, *machine);
     return status;
 }

@@ -104,7 +104,7 @@ static double size_left(const struct pp_queue *queue, const struct pp_fleet *fle
     if (job->previous != PP_NO_SLOT)
         return job->size;
     double time_run = pp_load_of(fleet->now, queue->head_start);
-    return pp_max(job->size - time_run * machine->speed, 0);
+    return job->size - pp_min(time_run * machine->speed, job->size);
 }
 
 static void free_slot(struct pp_queues *queues, uint32_t slot)

@@ -2,13 +2,6 @@
 
 #include "menu.h"
 
-static double weighted_price(const struct pp_load_view *view, const double *gates, size_t machine,
-                             double load_weight, double backlog)
-{
-    double load = pp_load_of(-view->negated_ends[machine], view->now);
-    return (1 - load_weight) * (backlog - load) + gates[machine];
-}
-
 static void read_weighted(double load_weight, const struct pp_fleet *fleet, double *prices)
 {
     if (load_weight == 1) {
@@ -16,9 +9,8 @@ static void read_weighted(double load_weight, const struct pp_fleet *fleet, doub
         return;
     }
     struct pp_load_view view = pp_fleet_view(fleet);
-    double backlog = pp_fleet_backlog(fleet);
-    for (size_t i = 0; i < view.count; i++)
-        prices[i] = weighted_price(&view, fleet->gates, i, load_weight, backlog);
+    fleet->index.vector->rebate(&view, 1 - load_weight, pp_fleet_backlog(fleet), fleet->gates,
+                                prices);
 }
 
 void pp_quote_read(const struct pp_quote *quote, const struct pp_fleet *fleet, double *prices)
@@ -37,7 +29,7 @@ double pp_quote_price(const struct pp_quote *quote, const struct pp_fleet *fleet
         return pp_menu_price(quote, fleet, machine);
     if (quote->kind == PP_QUOTE_LIST)
         return quote->prices[machine];
-    struct pp_load_view view = pp_fleet_view(fleet);
-    return weighted_price(&view, fleet->gates, machine, quote->load_weight,
-                          pp_fleet_backlog(fleet));
+    return pp_rebated_price(pp_fleet_wait(fleet, machine), 1 - quote->load_weight,
+                            pp_fleet_backlog(fleet)) +
+           fleet->gates[machine];
 }

@@ -17,6 +17,15 @@ static void fill(double *values, double value, size_t count)
         values[i] = value;
 }
 
+static void rebate(const struct pp_load_view *view, double share, double backlog,
+                   const double *gates, double *prices)
+{
+    for (size_t i = 0; i < view->count; i++)
+        prices[i] =
+            pp_rebated_price(pp_load_of(-view->negated_ends[i], view->now), share, backlog) +
+            gates[i];
+}
+
 static size_t cheapest(const struct pp_load_view *view, double load_weight, const double *prices,
                        const double *times)
 {
@@ -70,6 +79,7 @@ static size_t first_fit(const struct pp_speed_view *view, double now, double hor
 const struct pp_vector_ops pp_vector_portable = {
     .loads = read_loads,
     .fill = fill,
+    .rebate = rebate,
     .cheapest = cheapest,
     .survey = survey,
     .earliest = earliest,

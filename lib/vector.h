@@ -43,6 +43,9 @@ struct pp_time_survey {
 struct pp_vector_ops {
     void (*loads)(const struct pp_load_view *view, double *loads);
     void (*fill)(double *values, double value, size_t count);
+    /* Each machine's pp_rebated_price(), on top of its gate. */
+    void (*rebate)(const struct pp_load_view *view, double share, double backlog,
+                   const double *gates, double *prices);
     /* The first machine with the least pp_cost_of(), or 0 if all are infinite. */
     size_t (*cheapest)(const struct pp_load_view *view, double load_weight, const double *prices,
                        const double *times);
@@ -63,12 +66,19 @@ const struct pp_vector_ops *pp_vector_best(void);
 
 static inline double pp_load_of(double end, double now)
 {
-    return pp_max(end - now, 0);
+    /* A maximum with 0 would compile to a branch, which idle machines make unpredictable. */
+    return pp_max(end, now) - now;
 }
 
 static inline double pp_cost_of(double load, double load_weight, double price, double time)
 {
     return load * load_weight + price + time;
+}
+
+/* The price that refunds `share` of a load, shifted to be 0 for the longest load. */
+static inline double pp_rebated_price(double load, double share, double backlog)
+{
+    return share * (backlog - load);
 }
 
 /* The largest size that ends within `horizon` from now. */

@@ -16,8 +16,10 @@ AVX2 static inline __m256d loads_of(__m256d ends, double now)
 
 AVX2 static inline __m256d loads_at(const struct pp_load_view *view, size_t i)
 {
-    __m256d ends = _mm256_xor_pd(_mm256_loadu_pd(view->negated_ends + i), _mm256_set1_pd(-0.0));
-    return loads_of(ends, view->now);
+    /* -now - -end rounds as end - now does, and spares the negation. */
+    __m256d waits =
+        _mm256_sub_pd(_mm256_set1_pd(-view->now), _mm256_loadu_pd(view->negated_ends + i));
+    return _mm256_max_pd(waits, _mm256_setzero_pd());
 }
 
 /* The least lane, in every lane. */
@@ -32,23 +34,65 @@ static struct pp_load_view part_of(const struct pp_load_view *view, size_t start
     return (struct pp_load_view){view->negated_ends + start, view->now, count};
 }
 
+/*
+ * Stores that straddle cache lines cost double, so
+ * all but the first and last are aligned, and those two overlap their neighbours.
+ */
+static inline size_t first_aligned(const double *output)
+{
+    return -(uintptr_t)output / sizeof(double) % LANES;
+}
+
 AVX2 static void read_loads(const struct pp_load_view *view, double *loads)
 {
+    if (view->count < LANES) {
+        pp_vector_portable.loads(view, loads);
+        return;
+    }
     struct pp_load_view fleet = *view;
-    size_t i = 0;
-    for (; i + LANES <= fleet.count; i += LANES)
+    size_t last = fleet.count - LANES;
+    _mm256_storeu_pd(loads, loads_at(&fleet, 0));
+#pragma GCC unroll 4
+    for (size_t i = first_aligned(loads); i < last; i += LANES)
         _mm256_storeu_pd(loads + i, loads_at(&fleet, i));
-    for (; i < fleet.count; i++)
-        loads[i] = pp_load_of(-fleet.negated_ends[i], fleet.now);
+    _mm256_storeu_pd(loads + last, loads_at(&fleet, last));
 }
 
 AVX2 static void fill(double *values, double value, size_t count)
 {
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        _mm256_storeu_pd(values + i, _mm256_set1_pd(value));
-    for (; i < count; i++)
-        values[i] = value;
+    if (count < LANES) {
+        pp_vector_portable.fill(values, value, count);
+        return;
+    }
+    __m256d copies = _mm256_set1_pd(value);
+    _mm256_storeu_pd(values, copies);
+#pragma GCC unroll 4
+    for (size_t i = first_aligned(values); i < count - LANES; i += LANES)
+        _mm256_storeu_pd(values + i, copies);
+    _mm256_storeu_pd(values + count - LANES, copies);
+}
+
+AVX2 static inline __m256d rebated_at(const struct pp_load_view *view, size_t i, double share,
+                                      double backlog, const double *gates)
+{
+    __m256d lead = _mm256_sub_pd(_mm256_set1_pd(backlog), loads_at(view, i));
+    return _mm256_add_pd(_mm256_mul_pd(_mm256_set1_pd(share), lead), _mm256_loadu_pd(gates + i));
+}
+
+AVX2 static void rebate(const struct pp_load_view *view, double share, double backlog,
+                        const double *gates, double *prices)
+{
+    if (view->count < LANES) {
+        pp_vector_portable.rebate(view, share, backlog, gates, prices);
+        return;
+    }
+    struct pp_load_view fleet = *view;
+    size_t last = fleet.count - LANES;
+    _mm256_storeu_pd(prices, rebated_at(&fleet, 0, share, backlog, gates));
+#pragma GCC unroll 4
+    for (size_t i = first_aligned(prices); i < last; i += LANES)
+        _mm256_storeu_pd(prices + i, rebated_at(&fleet, i, share, backlog, gates));
+    _mm256_storeu_pd(prices + last, rebated_at(&fleet, last, share, backlog, gates));
 }
 
 AVX2 static inline double block_least(const struct pp_load_view *block, double load_weight,
@@ -152,6 +196,7 @@ AVX2 static size_t first_fit(const struct pp_speed_view *view, double now, doubl
 const struct pp_vector_ops pp_vector_avx2 = {
     .loads = read_loads,
     .fill = fill,
+    .rebate = rebate,
     .cheapest = cheapest,
     .survey = survey,
     .earliest = earliest,

@@ -56,6 +56,7 @@ tests_lib_test_library_SOURCES = \
 	tests/lib/test_examples.c \
 	tests/lib/test_fleet.c \
 	tests/lib/test_journal.c \
+	tests/lib/test_large.c \
 	tests/lib/test_mix.c \
 	tests/lib/test_rules.c \
 	tests/lib/test_samples.c \

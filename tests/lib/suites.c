@@ -14,6 +14,7 @@ int main(void)
         {"examples", add_examples_tests},
         {"fleet", add_fleet_tests},
         {"journal", add_journal_tests},
+        {"large", add_large_tests},
         {"mix", add_mix_tests},
         {"rules", add_rules_tests},
         {"samples", add_samples_tests},

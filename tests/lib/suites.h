@@ -15,6 +15,7 @@ void add_conformance_tests(TCase *tests);
 void add_examples_tests(TCase *tests);
 void add_fleet_tests(TCase *tests);
 void add_journal_tests(TCase *tests);
+void add_large_tests(TCase *tests);
 void add_mix_tests(TCase *tests);
 void add_rules_tests(TCase *tests);
 void add_samples_tests(TCase *tests);

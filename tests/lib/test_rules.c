@@ -226,6 +226,35 @@ START_TEST(rule_4_a_worse_choice_is_refused)
 }
 END_TEST
 
+/* Only machine `only` of three can run the job. */
+static void pin_job(struct rig *rig, size_t only)
+{
+    double times[] = {INFINITY, INFINITY, INFINITY};
+    times[only] = 1;
+    expect_ok(model_of(rig) == PP_MODEL_UNRELATED ? pp_job_set_times(rig->job, times, 3)
+                                                  : pp_job_set_restricted(rig->job, 1, &only, 1));
+}
+
+START_TEST(rule_4_the_oracles_answer_does_not_outlive_the_description)
+{
+    const double speeds[] = {1, 1, 1};
+    struct rig rig = rig_open((struct setup){.model = _i}, speeds, 3);
+    struct rig other = rig_clone(&rig);
+    post(&rig);
+    post(&other);
+    pin_job(&rig, 0);
+    expect_equal(choose(&rig), 0);
+    pin_job(&rig, 1);
+    expect_status(commit(&rig, 0), PP_ERR_FORBIDDEN);
+    size_t machine = 0;
+    expect_ok(pp_agent_choose(other.posting, rig.job, &machine));
+    expect_status(commit(&rig, 0), PP_ERR_FORBIDDEN);
+    expect_ok(commit(&rig, 1));
+    rig_close(&rig);
+    rig_close(&other);
+}
+END_TEST
+
 START_TEST(rule_4_rounding_is_forgiven_and_no_more)
 {
     const double prices[] = {0.3, 0.1 + 0.2, 0.3 + 1e-12};
@@ -325,6 +354,8 @@ void add_rules_tests(TCase *tests)
     add_for_each_pairing(tests, rule_3_a_foreign_posting_is_an_error);
     add_for_each_pairing(tests, rule_4_closed_and_forbidden_machines_are_refused);
     add_for_each_pairing(tests, rule_4_a_worse_choice_is_refused);
+    tcase_add_loop_test(tests, rule_4_the_oracles_answer_does_not_outlive_the_description,
+                        PP_MODEL_RESTRICTED, PP_MODEL_UNRELATED + 1);
     tcase_add_test(tests, rule_4_rounding_is_forgiven_and_no_more);
     add_for_each_pairing(tests, rule_4_accepted_worse_choices_are_counted);
     add_for_each_pairing(tests, rule_5_a_failed_call_changes_nothing);

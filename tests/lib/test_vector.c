@@ -27,17 +27,28 @@ static double *draw_values(struct dice *dice, size_t count, size_t odds_of_infin
     return values;
 }
 
-static void compare_loads_and_fill(struct dice *dice, const struct pp_load_view *view)
+/* The output starts at any alignment, and what lies before it must stay as it is. */
+static void compare_outputs(struct dice *dice, const struct pp_load_view *view)
 {
-    double *values = draw_values(dice, view->count, 0);
-    double *wanted = draw_values(dice, view->count, 0);
-    pp_vector_best()->loads(view, values);
-    portable->loads(view, wanted);
-    expect(have_same_bits(values, wanted, view->count));
+    size_t offset = draw_below(dice, PP_VECTOR_LANES);
+    size_t length = offset + view->count;
+    double *values = draw_values(dice, length, 1);
+    double *wanted = draw_values(dice, length, 1);
+    pp_vector_best()->loads(view, values + offset);
+    portable->loads(view, wanted + offset);
+    expect(have_same_bits(values, wanted, length));
+
     double filler = one_in(dice, 2) ? INFINITY : 0;
-    pp_vector_best()->fill(values, filler, view->count);
-    portable->fill(wanted, filler, view->count);
-    expect(have_same_bits(values, wanted, view->count));
+    pp_vector_best()->fill(values + offset, filler, view->count);
+    portable->fill(wanted + offset, filler, view->count);
+    expect(have_same_bits(values, wanted, length));
+
+    double *gates = draw_values(dice, view->count, 4);
+    double backlog = draw_size(dice);
+    pp_vector_best()->rebate(view, 0.5, backlog, gates, values + offset);
+    portable->rebate(view, 0.5, backlog, gates, wanted + offset);
+    expect(have_same_bits(values, wanted, length));
+    free(gates);
     free(values);
     free(wanted);
 }
@@ -65,7 +76,7 @@ START_TEST(passes_over_machines_agree)
             for (size_t i = 0; i < count; i++)
                 ends[i] = -ends[i];
             struct pp_load_view view = {ends, trial % 3 ? draw_size(&dice) : 0, count};
-            compare_loads_and_fill(&dice, &view);
+            compare_outputs(&dice, &view);
             compare_cheapest(&dice, &view);
             free(ends);
         }
