@@ -27,6 +27,7 @@ class Setting(NamedTuple):
 
 SETTINGS = [
     Setting("30% load", 0.3, ("--arrivals",)),
+    Setting("60% load", 0.6, ("--arrivals",)),
     Setting("90% load", 0.9, ("--arrivals",)),
     Setting("30% load, requests", 0.3, ("--arrivals", "--estimates")),
     Setting("90% load, requests", 0.9, ("--arrivals", "--estimates")),
