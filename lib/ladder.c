@@ -96,7 +96,7 @@ static size_t loaded_members(const struct pp_ladder *ladder, const struct pp_run
     return rung->stamp == ladder->stamp ? rung->loads.count : 0;
 }
 
-inline double pp_ladder_virtual_load(const struct pp_ladder *ladder, size_t rank)
+double pp_ladder_virtual_load(const struct pp_ladder *ladder, size_t rank)
 {
     const struct pp_rung *rung = &ladder->rungs[rank];
     return loaded_members(ladder, rung) < rung->members ? 0 : pp_min_tree_least(&rung->loads);
@@ -140,19 +140,17 @@ size_t pp_ladder_likely_position(const struct pp_ladder *ladder, size_t rank)
     return wrapped(rung, rung->first + index);
 }
 
-static void update_maxima(const struct pp_ladder *shared, size_t rank)
+static void update_maxima(struct pp_ladder *ladder, size_t rank)
 {
-    /* A copy, which the compiler knows that the stores below leave alone. */
-    const struct pp_ladder ladder = *shared;
-    size_t node = ladder.leaves + rank;
+    size_t node = ladder->leaves + rank;
     struct room room =
-        room_for(&ladder, ladder.nodes[node].speed, pp_ladder_virtual_load(&ladder, rank));
+        room_for(ladder, ladder->nodes[node].speed, pp_ladder_virtual_load(ladder, rank));
     for (;; node /= 2) {
-        ladder.nodes[node].room = room;
-        ladder.nodes[node].stamp = ladder.stamp;
+        ladder->nodes[node].room = room;
+        ladder->nodes[node].stamp = ladder->stamp;
         if (node == 1)
             return;
-        struct room sibling = room_at(&ladder, node ^ 1);
+        struct room sibling = room_at(ladder, node ^ 1);
         room =
             (struct room){pp_max(room.strict, sibling.strict), pp_max(room.slack, sibling.slack)};
     }

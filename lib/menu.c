@@ -138,7 +138,9 @@ static size_t rank_by_target(const struct pp_quote *menu, const struct pp_fleet 
                                            menu->horizon, size_for_brackets(fleet, size));
     if (rank < fleet->class_count)
         return rank;
-    return pp_speed_index_earliest(&fleet->index, fleet->now, size, pp_fleet_ties_to_faster(fleet));
+    rank = pp_speed_index_earliest(&fleet->index, fleet->now, size, pp_fleet_ties_to_faster(fleet));
+    /* A closed speed can only have tied with the first open one, by rounding. */
+    return rank < menu->first_rank ? menu->first_rank : rank;
 }
 
 size_t pp_menu_choose(const struct pp_quote *quote, const struct pp_fleet *fleet, double size)
