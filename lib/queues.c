@@ -221,14 +221,25 @@ void pp_queues_strand(struct pp_queues *queues, size_t machine)
     pp_min_tree_set(&queues->alarms, machine, INFINITY);
 }
 
+/* The longest of a queue's spans. They agree, unless the queue came from a made-up snapshot. */
+static double longest_span(const struct pp_queues *queues, size_t machine, double now)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    double total = 0;
+    for (uint32_t slot = queue->head; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
+        total += queues->slots[slot].time + queues->slots[slot].after;
+    double first =
+        pp_min(pp_min(queue->head_start, pp_min_tree_values(&queues->alarms)[machine]), now);
+    double last = pp_max(pp_max(queue->head_start, queue->head_end), now) + queue->behind_head;
+    return pp_max(total, last - first);
+}
+
 bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,
                            size_t machine, double speed)
 {
-    const struct pp_queue *queue = &queues->of_machine[machine];
     double span = pp_fleet_wait(fleet, machine);
-    if (queue->head != PP_NO_SLOT)
-        span = pp_max(span + pp_max(fleet->now - queue->head_start, 0),
-                      queues->slots[queue->head].time + queue->behind_head);
+    if (queues->of_machine[machine].head != PP_NO_SLOT)
+        span = pp_max(span, longest_span(queues, machine, fleet->now));
     return fleet->now + span * fleet->machines[machine].speed / speed <= PP_MAX_TIME;
 }
 

@@ -155,6 +155,40 @@ START_TEST(a_made_up_body_is_refused_or_works)
 }
 END_TEST
 
+/* The second job on the one machine is said to take `time`, whatever the load says. */
+static struct bytes snapshot_with_made_up_time(double time)
+{
+    struct rig rig = rig_open((struct setup){.scheme = "greedy"}, (const double[]){2}, 1);
+    place_with_ticket(&rig, 1);
+    place_with_ticket(&rig, 7);
+    struct bytes snapshot = snapshot_of(rig.scheduler);
+    struct bytes job = {0};
+    put_double(&job, 7);
+    put_double(&job, 3.5);
+    unsigned char *found = memmem(snapshot.data, snapshot.size, job.data, job.size);
+    expect(found != NULL);
+    uint64_t bits;
+    memcpy(&bits, &time, sizeof bits);
+    set_integer(found + sizeof(double), sizeof bits, bits);
+    seal_snapshot(snapshot.data, snapshot.size);
+    bytes_free(&job);
+    rig_close(&rig);
+    return snapshot;
+}
+
+START_TEST(made_up_times_in_a_queue_cannot_overflow)
+{
+    struct bytes snapshot = snapshot_with_made_up_time(5e302);
+    expect_status(restore(snapshot.data, snapshot.size), PP_ERR_CORRUPT);
+    bytes_free(&snapshot);
+    snapshot = snapshot_with_made_up_time(1e200);
+    struct rig rig = rig_restore(&snapshot);
+    expect_status(pp_machine_set_speed(rig.scheduler, 0, 1e-200), PP_ERR_OVERFLOW);
+    rig_close(&rig);
+    bytes_free(&snapshot);
+}
+END_TEST
+
 void add_snapshot_tests(TCase *tests)
 {
     add_for_each_pairing(tests, the_frame_is_as_documented);
@@ -165,4 +199,5 @@ void add_snapshot_tests(TCase *tests)
     tcase_add_test(tests, a_later_version_or_scheme_is_newer_data);
     add_for_each_pairing(tests, a_short_body_with_a_good_checksum_is_refused);
     add_for_each_pairing(tests, a_made_up_body_is_refused_or_works);
+    tcase_add_test(tests, made_up_times_in_a_queue_cannot_overflow);
 }

@@ -21,14 +21,10 @@ static void check_readouts(const struct rig *rig)
     expect_equal(count_of(rig, PP_COUNT_TICKETS), tickets);
 }
 
-/*
- * Made-up times in a queue need not add up to its load. They can then outgrow what a snapshot may
- * hold, unseen through a new speed or in a load beyond the limit.
- */
-static bool may_outgrow(const struct rig *rig, const struct call *call, pp_status status)
+/* Made-up times need not add up to a load, so near the limit they can outgrow a snapshot. */
+static bool may_outgrow(const struct rig *rig)
 {
-    return (call->kind == CALL_SET_SPEED && status == PP_OK) ||
-           time_of(rig, PP_TIME_MAKESPAN) > 1e302;
+    return time_of(rig, PP_TIME_MAKESPAN) > 1e280;
 }
 
 static void check_restores(const struct rig *rig, bool may_be_refused)
@@ -58,8 +54,8 @@ static void exercise(struct rig *rig, const struct bytes *input, size_t calls)
         struct call call;
         draw_call(&call, rig, &dice);
         call.ignores_oracle = one_in(&dice, 6);
-        pp_status status = perform_on_twins(rig, &twin, &call).status;
-        may_be_refused |= may_outgrow(rig, &call, status);
+        perform_on_twins(rig, &twin, &call);
+        may_be_refused |= may_outgrow(rig);
     }
     check_readouts(rig);
     check_restores(rig, may_be_refused);
