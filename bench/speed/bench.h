@@ -24,6 +24,8 @@ struct workload {
     size_t jobs;
     /* How often all the sizes are placed before the timing starts. */
     size_t warm_ups;
+    /* In live operation, whether each job takes just the time that it declared. */
+    bool is_punctual;
 };
 
 struct host {
@@ -119,6 +121,7 @@ void report_rounds(void);
 void report_small_fleets(void);
 void report_orders(void);
 void report_live(void);
+void report_punctual(void);
 void report_passes(void);
 void report_memory(void);
 

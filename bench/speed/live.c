@@ -48,7 +48,7 @@ static struct event finish_next(struct simulation *simulation)
     return event;
 }
 
-/* Arrivals are a Poisson stream, and each job takes from 0.9 to 1.1 times what it declared. */
+/* Arrivals are a Poisson stream. */
 struct event simulation_step(struct simulation *simulation, size_t jobs)
 {
     const struct workload *workload = simulation->workload;
@@ -62,7 +62,8 @@ struct event simulation_step(struct simulation *simulation, size_t jobs)
     uint64_t ticket = 0;
     require(pp_scheduler_advance(simulation->host.scheduler, now));
     size_t machine = host_place(&simulation->host, size, &ticket);
-    double time = size / workload->speeds[machine] * (0.9 + 0.2 * uniform(&simulation->random));
+    double stretch = 0.9 + 0.2 * uniform(&simulation->random);
+    double time = size / workload->speeds[machine] * (workload->is_punctual ? 1 : stretch);
     simulation->ends[machine] = fmax(simulation->ends[machine], now) + time;
     heap_push(simulation->running, simulation->in_flight++,
               (struct heap_entry){simulation->ends[machine], ticket});
@@ -127,14 +128,29 @@ static void print_live(const struct workload *workload)
     putchar('\n');
 }
 
-void report_live(void)
+static void print_table(const char *jobs, const struct fleet_shape *shapes, size_t count,
+                        bool is_punctual)
 {
-    puts("A round, its completion and two steps of the clock, in times the heap\n\n"
-         "| machines | speeds | heap, ns | guarded | dynamic-related | greedy |\n"
-         "|---|---|---|---|---|---|");
-    for (size_t i = 0; i < COUNT_OF(fleet_shapes); i++) {
-        struct workload workload = start_row(fleet_shapes[i]);
+    printf("A round, its completion and two steps of the clock, in times the heap; %s\n\n"
+           "| machines | speeds | heap, ns | guarded | dynamic-related | greedy |\n"
+           "|---|---|---|---|---|---|\n",
+           jobs);
+    for (size_t i = 0; i < count; i++) {
+        struct workload workload = start_row(shapes[i]);
+        workload.is_punctual = is_punctual;
         print_live(&workload);
         workload_free(&workload);
     }
+}
+
+void report_live(void)
+{
+    print_table("half of the jobs are late", fleet_shapes, COUNT_OF(fleet_shapes), false);
+}
+
+void report_punctual(void)
+{
+    static const struct fleet_shape shapes[] = {
+        {1000, 8, 0}, {1000, 40, 0}, {30000, 40, 0}, {100000, 0, 0}};
+    print_table("all jobs end on time", shapes, COUNT_OF(shapes), true);
 }

@@ -13,9 +13,10 @@ const struct fleet_shape fleet_shapes[] = {
 static const struct {
     const char *name;
     void (*report)(void);
-} sections[] = {{"rounds", report_rounds}, {"small", report_small_fleets},
-                {"orders", report_orders}, {"live", report_live},
-                {"passes", report_passes}, {"memory", report_memory}};
+} sections[] = {{"rounds", report_rounds},     {"small", report_small_fleets},
+                {"orders", report_orders},     {"live", report_live},
+                {"punctual", report_punctual}, {"passes", report_passes},
+                {"memory", report_memory}};
 
 void print_shape(struct fleet_shape shape)
 {
@@ -43,6 +44,6 @@ int main(int argc, char **argv)
         putchar('\n');
     }
     if (!is_known)
-        fputs("usage: speed [rounds|small|orders|live|passes|memory]\n", stderr);
+        fputs("usage: speed [rounds|small|orders|live|punctual|passes|memory]\n", stderr);
     return is_known ? 0 : 2;
 }

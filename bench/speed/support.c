@@ -100,8 +100,12 @@ void host_free(struct host *host)
 
 static struct workload workload_allocate(size_t machines, size_t jobs)
 {
-    return (struct workload){allocate(machines, sizeof(double)), machines,
-                             allocate(jobs, sizeof(double)), jobs, 0};
+    return (struct workload){allocate(machines, sizeof(double)),
+                             machines,
+                             allocate(jobs, sizeof(double)),
+                             jobs,
+                             0,
+                             false};
 }
 
 /* Speeds span a factor of 8, in no order. Sizes are lognormal with a sigma of 1. */
