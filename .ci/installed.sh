@@ -30,4 +30,13 @@ check_command() {
 
     expect_output "^postprice $(pkg-config --modversion postprice) " "$prefix/bin/postprice" --version
     expect_output '"jobs": *120\b' "${run[@]}" "$examples/jobs.csv" --machines "$examples/fleet.csv"
+
+    # shellcheck disable=SC2154 # from common.sh
+    local data=$top/../shared/data
+    if [ -d "$data" ]; then
+        expect_output '"jobs": *28481\b' "${run[@]}" "$data/traces/KTH-SP2-1996.swf" \
+            --machines "$data/fleets/grid5000-2011.csv"
+    else
+        echo 'SKIP: the real trace, as ../shared/data is absent'
+    fi
 }

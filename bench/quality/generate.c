@@ -35,18 +35,3 @@ struct instance greedy_trap(int levels, double creep)
         trap.sizes[j] = trap.speeds[j] * (1 - creep * (double)(count - 1 - j) / (double)count);
     return trap;
 }
-
-void scale_arrivals(struct instance *instance, double load)
-{
-    double first = instance->arrivals[0];
-    double span = instance->arrivals[instance->jobs - 1] - first;
-    double work = 0;
-    double speed = 0;
-
-    for (size_t j = 0; j < instance->jobs; j++)
-        work += instance->sizes[j];
-    for (size_t i = 0; i < instance->machines; i++)
-        speed += instance->speeds[i];
-    for (size_t j = 0; j < instance->jobs; j++)
-        instance->arrivals[j] = (instance->arrivals[j] - first) / span * work / (speed * load);
-}

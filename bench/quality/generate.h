@@ -17,7 +17,4 @@ size_t draw_below(uint64_t *seed, size_t limit);
  */
 struct instance greedy_trap(int levels, double creep);
 
-/* Stretches the arrivals, from time 0, so that the jobs fill the share `load` of the fleet. */
-void scale_arrivals(struct instance *instance, double load);
-
 #endif

@@ -109,7 +109,6 @@ struct outcome play_with_ties(const char *scheme, const struct instance *instanc
 
         ends[machine] = end;
         outcome.makespan = fmax(outcome.makespan, end);
-        outcome.max_flow = fmax(outcome.max_flow, end - now);
         outcome.mean_flow += (end - now) / (double)instance->jobs;
         note_scheme_state(&outcome, scheduler);
     }

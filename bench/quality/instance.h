@@ -18,7 +18,6 @@ struct instance {
 struct outcome {
     double makespan;
     double mean_flow;
-    double max_flow;
     double lower_bound;  /* As the scheduler reports it after the last job. */
     double max_estimate; /* The largest that the scheme ever held. */
     uint64_t max_phase;

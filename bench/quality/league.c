@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const char *const rivals[] = {"guarded", "dynamic-related"};
 static const char *const traces[] = {"HPC2N-2002-head.swf", "KTH-SP2-1996.swf",
@@ -180,51 +179,6 @@ static void print_trap(void)
     }
 }
 
-struct flows {
-    struct tally mean[RIVALS];
-    struct tally longest[RIVALS];
-    size_t guard_used;
-};
-
-static void add_replay(struct flows *flows, const struct instance *trace, const char *fleet,
-                       double load)
-{
-    struct instance instance = read_fleet(fleet, trace->jobs);
-
-    memcpy(instance.sizes, trace->sizes, trace->jobs * sizeof(double));
-    memcpy(instance.arrivals, trace->arrivals, trace->jobs * sizeof(double));
-    scale_arrivals(&instance, load);
-    struct outcome greedy = play("greedy", &instance);
-
-    for (size_t i = 0; i < RIVALS; i++) {
-        struct outcome outcome = play(rivals[i], &instance);
-
-        tally_add(&flows->mean[i], outcome.mean_flow / greedy.mean_flow);
-        tally_add(&flows->longest[i], outcome.max_flow / greedy.max_flow);
-        flows->guard_used += i == 0 && outcome.max_phase > 0;
-    }
-    instance_free(&instance);
-}
-
-static void print_flows(const struct instance logs[TRACES])
-{
-    puts("\nFlow time as a share of greedy's, with the worst case in brackets\n\n"
-         "| load | guarded, mean | longest | dynamic-related, mean | longest | guard used |\n"
-         "|---|---|---|---|---|---|");
-    for (int percent = 50; percent <= 90; percent += 20) {
-        struct flows flows = {0};
-
-        for (size_t trace = 0; trace < TRACES; trace++)
-            for (size_t fleet = 0; fleet < COUNT_OF(league_fleets); fleet++)
-                add_replay(&flows, &logs[trace], league_fleets[fleet], percent / 100.0);
-        printf("| %d%% |", percent);
-        for (size_t i = 0; i < RIVALS; i++)
-            printf(" %.2f (%.2f) | %.2f (%.2f) |", tally_mean(&flows.mean[i]), flows.mean[i].worst,
-                   tally_mean(&flows.longest[i]), flows.longest[i].worst);
-        printf(" %zu of %zu |\n", flows.guard_used, flows.mean[0].count);
-    }
-}
-
 /* Makespans as multiples of the published optimum. */
 struct published {
     const char *scheme;
@@ -261,7 +215,6 @@ int main(void)
         logs[i] = read_trace(traces[i]);
     print_makespans(logs);
     print_trap();
-    print_flows(logs);
     puts("\nMakespan over the published optimum\n\n"
          "| machines | cases | scheme | mean | worst | lower bound |\n|---|---|---|---|---|---|");
     print_published("identical", visit_identical, "greedy");
