@@ -228,10 +228,8 @@ static double longest_span(const struct pp_queues *queues, size_t machine, doubl
     double total = 0;
     for (uint32_t slot = queue->head; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
         total += queues->slots[slot].time + queues->slots[slot].after;
-    double first =
-        pp_min(pp_min(queue->head_start, pp_min_tree_values(&queues->alarms)[machine]), now);
     double last = pp_max(pp_max(queue->head_start, queue->head_end), now) + queue->behind_head;
-    return pp_max(total, last - first);
+    return pp_max(total, last - pp_min(queue->head_start, now));
 }
 
 bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,

@@ -90,7 +90,8 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
         pp_read_require(reader, pp_read_double(reader) == INFINITY);
         queues->stranded += count;
     } else {
-        pp_min_tree_set(&queues->alarms, machine, pp_read_within(reader, 0, queue->head_end));
+        double alarm = pp_read_within(reader, fleet->now, queue->head_end);
+        pp_min_tree_set(&queues->alarms, machine, alarm);
     }
     load_jobs(queues, machine, count, reader);
 }

@@ -155,36 +155,46 @@ START_TEST(a_made_up_body_is_refused_or_works)
 }
 END_TEST
 
-/* The second job on the one machine is said to take `time`, whatever the load says. */
-static struct bytes snapshot_with_made_up_time(double time)
+/* Jobs of sizes 1 and 7 on speed 2, at time 0.25, with the number `old` after `before` replaced. */
+static struct bytes made_up_snapshot(double before, double old, double time)
 {
     struct rig rig = rig_open((struct setup){.scheme = "greedy"}, (const double[]){2}, 1);
     place_with_ticket(&rig, 1);
     place_with_ticket(&rig, 7);
+    advance(&rig, 0.25);
     struct bytes snapshot = snapshot_of(rig.scheduler);
-    struct bytes job = {0};
-    put_double(&job, 7);
-    put_double(&job, 3.5);
-    unsigned char *found = memmem(snapshot.data, snapshot.size, job.data, job.size);
+    struct bytes pair = {0};
+    put_double(&pair, before);
+    put_double(&pair, old);
+    unsigned char *found = memmem(snapshot.data, snapshot.size, pair.data, pair.size);
     expect(found != NULL);
     uint64_t bits;
     memcpy(&bits, &time, sizeof bits);
     set_integer(found + sizeof(double), sizeof bits, bits);
     seal_snapshot(snapshot.data, snapshot.size);
-    bytes_free(&job);
+    bytes_free(&pair);
     rig_close(&rig);
     return snapshot;
 }
 
 START_TEST(made_up_times_in_a_queue_cannot_overflow)
 {
-    struct bytes snapshot = snapshot_with_made_up_time(5e302);
+    struct bytes snapshot = made_up_snapshot(7, 3.5, 5e302);
     expect_status(restore(snapshot.data, snapshot.size), PP_ERR_CORRUPT);
     bytes_free(&snapshot);
-    snapshot = snapshot_with_made_up_time(1e200);
+    snapshot = made_up_snapshot(7, 3.5, 1e200);
     struct rig rig = rig_restore(&snapshot);
     expect_status(pp_machine_set_speed(rig.scheduler, 0, 1e-200), PP_ERR_OVERFLOW);
     rig_close(&rig);
+    bytes_free(&snapshot);
+}
+END_TEST
+
+START_TEST(a_job_that_is_late_unnoticed_is_made_up)
+{
+    /* After the 3.5 that wait behind the first job comes the time at which it will be late. */
+    struct bytes snapshot = made_up_snapshot(3.5, 0.5, 0.125);
+    expect_status(restore(snapshot.data, snapshot.size), PP_ERR_CORRUPT);
     bytes_free(&snapshot);
 }
 END_TEST
@@ -200,4 +210,5 @@ void add_snapshot_tests(TCase *tests)
     add_for_each_pairing(tests, a_short_body_with_a_good_checksum_is_refused);
     add_for_each_pairing(tests, a_made_up_body_is_refused_or_works);
     tcase_add_test(tests, made_up_times_in_a_queue_cannot_overflow);
+    tcase_add_test(tests, a_job_that_is_late_unnoticed_is_made_up);
 }
