@@ -81,7 +81,7 @@ PP_PREFETCHER void pp_fleet_prefetch_speed(const struct pp_fleet *fleet, size_t 
 {
     __builtin_prefetch(&fleet->classes[rank]->sole_nodes[PP_TREE_ROOT]);
     __builtin_prefetch(&fleet->index.lines.ends[rank]);
-    if (fleet->index.has_tree)
+    if (pp_speed_index_has_tree(&fleet->index))
         pp_envelope_prefetch(&fleet->index.envelope, rank);
 }
 

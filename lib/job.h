@@ -21,8 +21,7 @@ struct pp_job {
     size_t count;
     /* Whether just one machine can run it. */
     bool is_pinned;
-    /* The memo that last noted this description, or 0. Its address alone could mean an older one.
-     */
+    /* The memo that last noted this description, or 0. A job outlives its descriptions. */
     atomic_uintptr_t noted_in;
     size_t highest_allowed;
     size_t *allowed;

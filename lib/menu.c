@@ -149,7 +149,7 @@ size_t pp_menu_choose(const struct pp_quote *quote, const struct pp_fleet *fleet
         return pp_ladder_choose(quote->ladder, fleet, size_for_brackets(fleet, size));
     size_t rank = quote->kind == PP_QUOTE_TARGET ? rank_by_target(quote, fleet, size)
                                                  : rank_by_weight(quote, fleet, size);
-    if (fleet->index.has_tree)
+    if (pp_speed_index_has_tree(&fleet->index))
         pp_fleet_prefetch_speed(fleet, rank);
     return pp_fleet_least_loaded(fleet, rank);
 }

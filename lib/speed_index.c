@@ -26,8 +26,7 @@ bool pp_speed_index_build(struct pp_speed_index *index, struct pp_speed_class *c
         lines->ends[rank] = pp_min_tree_least(&klass->ends);
         index->speed_from[rank] = index->speed_from[rank + 1] + klass->fastest * klass->ends.count;
     }
-    index->has_tree = index->is_searched && count > PP_VECTOR_MAX_SPEEDS;
-    return !index->has_tree || pp_envelope_build(&index->envelope, lines);
+    return !pp_speed_index_has_tree(index) || pp_envelope_build(&index->envelope, lines);
 }
 
 void pp_speed_index_release(struct pp_speed_index *index)
@@ -51,7 +50,7 @@ static size_t fastest_tied_with(const struct pp_speed_view *lines, size_t rank, 
 size_t pp_speed_index_earliest(const struct pp_speed_index *index, double now, double size,
                                bool ties_to_faster)
 {
-    if (index->has_tree)
+    if (pp_speed_index_has_tree(index))
         return pp_envelope_earliest(&index->envelope, now, size, ties_to_faster);
     size_t rank = index->vector->earliest(&index->lines, now, size);
     return ties_to_faster ? fastest_tied_with(&index->lines, rank, now, size) : rank;

@@ -12,7 +12,6 @@ struct pp_speed_index {
     const struct pp_vector_ops *vector;
     /* Set before the first build. Without it the two searches may not be called. */
     bool is_searched;
-    bool has_tree;
     struct pp_envelope envelope;
 };
 
@@ -25,11 +24,16 @@ void pp_speed_index_release(struct pp_speed_index *index);
 size_t pp_speed_index_earliest(const struct pp_speed_index *index, double now, double size,
                                bool ties_to_faster);
 
+static inline bool pp_speed_index_has_tree(const struct pp_speed_index *index)
+{
+    return index->lines.count > PP_VECTOR_MAX_SPEEDS && index->is_searched;
+}
+
 /* The lowest rank from `first` on that ends a job within `horizon`, or the number of ranks. */
 static inline size_t pp_speed_index_first_fit(const struct pp_speed_index *index, size_t first,
                                               double now, double horizon, double size)
 {
-    if (index->has_tree)
+    if (pp_speed_index_has_tree(index))
         return pp_envelope_first_fit(&index->envelope, first, now, horizon, size);
     struct pp_speed_view rest = {index->lines.speeds + first, index->lines.ends + first,
                                  index->lines.count - first};
@@ -39,7 +43,7 @@ static inline size_t pp_speed_index_first_fit(const struct pp_speed_index *index
 static inline void pp_speed_index_set_end(struct pp_speed_index *index, size_t rank, double end)
 {
     index->lines.ends[rank] = end;
-    if (index->has_tree)
+    if (pp_speed_index_has_tree(index))
         pp_envelope_set_end(&index->envelope, rank, end);
 }
 

@@ -35,8 +35,8 @@ static struct pp_load_view part_of(const struct pp_load_view *view, size_t start
 }
 
 /*
- * Stores that straddle cache lines cost double, so
- * all but the first and last are aligned, and those two overlap their neighbours.
+ * Stores that straddle cache lines cost double, so all but the first and last are aligned, and
+ * those two overlap their neighbours.
  */
 static inline size_t first_aligned(const double *output)
 {
@@ -155,8 +155,7 @@ AVX2 static inline size_t least_rank(__m256d ranks)
     return (size_t)_mm_cvttsd_si32(_mm256_castpd256_pd128(least_lane(ranks)));
 }
 
-/* In both searches each lane keeps its own answer to the end: an early exit would be mispredicted.
- */
+/* In both searches each lane keeps its answer to the end: an early exit would be mispredicted. */
 AVX2 static size_t earliest(const struct pp_speed_view *view, double now, double size)
 {
     __m256d ranks = _mm256_setr_pd(0, 1, 2, 3);

@@ -4,7 +4,6 @@
 #include "../../tools/common/message.h"
 #include "../../tools/input/input.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,7 +68,6 @@ static void read_jobs(struct instance *instance, const char *path, struct input_
             exit(fail("%s: expected %zu machines", path, columns));
         memcpy(instance->sizes + count * columns, job.times ? job.times : &job.size,
                columns * sizeof(double));
-        instance->arrivals[count] = fmax(job.arrival, count ? instance->arrivals[count - 1] : 0);
         count++;
     }
     if (result == INPUT_FAILED)
@@ -83,7 +81,7 @@ struct instance read_trace(const char *name)
     char path[PATH_SIZE];
     struct instance trace = instance_new(PP_MODEL_RELATED, 1, 100000);
 
-    read_jobs(&trace, locate(path, "traces/", name), (struct input_options){.arrivals = true});
+    read_jobs(&trace, locate(path, "traces/", name), (struct input_options){0});
     return trace;
 }
 

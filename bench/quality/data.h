@@ -10,7 +10,7 @@
 /* Says so on standard error when it is not. */
 bool data_is_present(void);
 
-/* All the jobs of a file in traces/, with their arrivals, on one machine. */
+/* All the jobs of a file in traces/, on one machine. */
 struct instance read_trace(const char *name);
 
 /* The machines of a file in fleets/, or of a list such as 8x1,4x2, with room for `jobs`. */

@@ -100,12 +100,10 @@ void host_free(struct host *host)
 
 static struct workload workload_allocate(size_t machines, size_t jobs)
 {
-    return (struct workload){allocate(machines, sizeof(double)),
-                             machines,
-                             allocate(jobs, sizeof(double)),
-                             jobs,
-                             0,
-                             false};
+    return (struct workload){.speeds = allocate(machines, sizeof(double)),
+                             .machines = machines,
+                             .sizes = allocate(jobs, sizeof(double)),
+                             .jobs = jobs};
 }
 
 /* Speeds span a factor of 8, in no order. Sizes are lognormal with a sigma of 1. */
