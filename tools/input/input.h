@@ -24,7 +24,8 @@
 
 enum {
     INPUT_MAX_MACHINES = 1 << 24, /* machines in a fleet */
-    INPUT_NAME_SIZE = 288         /* room for any machine's name */
+    INPUT_NAME_SIZE = 288,        /* room for any machine's name */
+    INPUT_MAX_USES = 8            /* kinds of column in a file of jobs */
 };
 
 /* Fleets */
@@ -64,13 +65,17 @@ bool input_format_parse(const char *name, enum input_format *format);
 /* All zeros are the defaults. The strings and the fleet must outlive the reader. */
 struct input_options {
     enum input_format format;
-    const char *size_column; /* a name, a number from 1, or NULL to find it */
-    uint64_t skip;           /* usable jobs to pass over */
-    uint64_t limit;          /* usable jobs to deliver; 0 for all */
-    bool times_processors;   /* the size is run time x processors */
-    bool arrivals;           /* read arrivals; a file without them is an error */
-    bool estimates;          /* read estimates; a file without them is an error */
-    bool matrix;             /* a column for each machine, in place of a size */
+    /* Each is a name, a number from 1, or NULL to find the column by its name. */
+    const char *size_column;
+    const char *arrival_column;
+    const char *start_column;
+    const char *end_column;
+    uint64_t skip;         /* usable jobs to pass over */
+    uint64_t limit;        /* usable jobs to deliver; 0 for all */
+    bool times_processors; /* the size is run time x processors */
+    bool arrivals;         /* read arrivals; a file without them is an error */
+    bool estimates;        /* read estimates; a file without them is an error */
+    bool matrix;           /* a column for each machine, in place of a size */
     /* Gives meaning to the column `allowed`, which is not read without it. */
     const struct input_fleet *fleet;
 };
@@ -103,6 +108,13 @@ enum input_skip {
 const char *input_skip_key(enum input_skip reason);
 const char *input_skip_phrase(enum input_skip reason);
 
+/* A column that the jobs are read from. */
+struct input_column {
+    /* "name", "size", "arrival", "start", "end", "estimate", "allowed" or "processors" */
+    const char *use;
+    char name[INPUT_NAME_SIZE]; /* from the header; without one, its number from 1 */
+};
+
 /* What the file is, known once it is open, and counts of the rows read so far. */
 struct input_summary {
     const char *file;         /* as messages name it */
@@ -117,6 +129,8 @@ struct input_summary {
     double share_left_out;
     /* Of the sizes: "ns", "us", "ms", "s", "min", "h" or "d"; NULL if the file shows none. */
     const char *unit;
+    struct input_column columns[INPUT_MAX_USES]; /* no two have the same use */
+    size_t column_count;
 };
 
 struct input_jobs;
