@@ -4,7 +4,7 @@
 from . import errors
 from ._callbacks import HostScheme, RatedScheme
 from ._job import Job
-from ._library import library_version, schemes
+from ._library import MachineState, Model, TieRule, library_version, schemes
 from ._posting import Posting
 from ._results import MachineTerms, Offer, QueuedJob, Submission, Terms
 from ._scheduler import Replay, Scheduler
@@ -16,7 +16,9 @@ __all__ = [
     "Error",
     "HostScheme",
     "Job",
+    "MachineState",
     "MachineTerms",
+    "Model",
     "Offer",
     "Posting",
     "QueuedJob",
@@ -25,6 +27,7 @@ __all__ = [
     "Scheduler",
     "Submission",
     "Terms",
+    "TieRule",
     "errors",
     "library_version",
     "schemes",

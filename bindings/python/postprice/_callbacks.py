@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Calls from the library back into Python: host-written schemes and journals.
 
-No exception can cross C. Each is held, the callback reports failure, and the exception is raised
+No exception can cross C. Each is stored, the callback reports failure, and the exception is raised
 once the library has returned.
 """
 
@@ -11,6 +11,7 @@ import abc
 import ctypes
 import functools
 import importlib
+import io
 import threading
 from types import FrameType
 from typing import Any, Callable, Collection, Iterable, NamedTuple, Protocol
@@ -18,7 +19,7 @@ from typing import Any, Callable, Collection, Iterable, NamedTuple, Protocol
 from . import errors
 from ._convert import check, doubles, error_for
 from ._handles import SchedulerHandle
-from ._library import MODELS, OBSERVE_FN, PRICE_FN, READ_FN, WRITE_FN, lib
+from ._library import MODELS, OBSERVE_FN, PRICE_FN, READ_FN, WRITE_FN, Model, lib
 
 # The wrappers in `signal` cost several times a whole round.
 _signal = importlib.import_module("_signal")
@@ -27,7 +28,7 @@ _signal = importlib.import_module("_signal")
 class HostScheme(abc.ABC):
     """A pricing scheme written in Python. Pass an instance as a Scheduler's `scheme`."""
 
-    models: Collection[str] = MODELS
+    models: Collection[Model] = MODELS
     """The machine models that it serves."""
 
     @abc.abstractmethod
@@ -62,7 +63,7 @@ class Callbacks:
     def __init__(self, scheme: HostScheme | None) -> None:
         self.scheme = scheme
         self.journals: list[Journal] = []
-        self.held: BaseException | None = None
+        self.error: BaseException | None = None
 
     def can_run(self) -> bool:
         return self.scheme is not None or bool(self.journals)
@@ -78,16 +79,16 @@ class Callbacks:
 
     def run(self, function: Callable[..., int], *arguments: Any) -> int:
         """Makes a library call that may call back, and raises what a callback raised."""
-        outer, self.held = self.held, None
+        outer, self.error = self.error, None
         try:
-            status = self._run_shielded(function, arguments)
-            if self.held is not None:
-                raise self.held
+            status = self._run_without_sigint(function, arguments)
+            if self.error is not None:
+                raise self.error
             return status
         finally:
-            self.held = outer
+            self.error = outer
 
-    def _run_shielded(self, function: Callable[..., int], arguments: tuple[Any, ...]) -> int:
+    def _run_without_sigint(self, function: Callable[..., int], arguments: tuple[Any, ...]) -> int:
         """Keeps Ctrl-C from striking as a callback starts, where no `try` can catch it.
 
         ctypes would drop the KeyboardInterrupt and give the library an arbitrary result.
@@ -117,6 +118,8 @@ class Journal:
     """The context of one journal's callback."""
 
     def __init__(self, file: Writable, callbacks: Callbacks) -> None:
+        if isinstance(file, io.TextIOBase) or not hasattr(file, "write"):
+            raise TypeError(f"a journal goes to a binary file, as from open(path, 'wb'): {file!r}")
         self.write = file.write
         self.callbacks = callbacks
         self.torn = False
@@ -151,7 +154,7 @@ def _post(method: str, callbacks: Callbacks, loads: Any, values: Any, machines: 
         ctypes.memmove(values, posted, ctypes.sizeof(posted))
         return 0
     except BaseException as error:
-        callbacks.held = error
+        callbacks.error = error
         return 1
 
 
@@ -160,7 +163,7 @@ def _observe(callbacks: Callbacks, machine: int, time: float) -> None:
         assert callbacks.scheme is not None
         callbacks.scheme.observe(machine, time)
     except BaseException as error:
-        callbacks.held = callbacks.held or error
+        callbacks.error = callbacks.error or error
 
 
 def _write(journal: Journal, address: int, size: int) -> int:
@@ -168,7 +171,7 @@ def _write(journal: Journal, address: int, size: int) -> int:
         journal.append((ctypes.c_char * size).from_address(address).raw)
         return 0
     except BaseException as error:
-        journal.callbacks.held = error
+        journal.callbacks.error = error
         return 1
 
 
@@ -181,7 +184,7 @@ def _read(source: Source, address: int, capacity: int, size: Any) -> int:
         size[0] = len(piece)
         return 0
     except BaseException as error:
-        source.callbacks.held = error
+        source.callbacks.error = error
         return 1
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import array
 import ctypes
 import operator
+from collections.abc import Mapping
 from typing import Iterable, Sequence
 
 from . import errors
@@ -35,13 +36,29 @@ def real(value: float) -> float:
     return value if type(value) is float else ctypes.c_double(value).value
 
 
+def check_values(values: object) -> None:
+    """Refuses a collection whose items, or whose memory, are not the values that it stands for."""
+    if isinstance(values, Mapping):
+        raise TypeError("expected numbers in order, not a mapping: pass its values() or its keys()")
+    mask = getattr(values, "mask", None)
+    if is_boolean(mask) and getattr(mask, "any", lambda: mask)():
+        raise error_for(errors.ArgumentError.status, "masked entries: use filled() or compressed()")
+
+
+def is_boolean(value: object) -> bool:
+    """Whether this is a bool, or a NumPy bool or array of them."""
+    return isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", None) == "b"
+
+
 def doubles(values: Iterable[float]) -> ctypes.Array[ctypes.c_double]:
+    check_values(values)
     # Without iter(), bytes would be taken for the memory of doubles.
     packed = array.array("d", iter(values))
     return (ctypes.c_double * len(packed)).from_buffer(packed)
 
 
 def uint64(value: int, cause: type[errors.Error], limit: int = 1 << 64) -> int:
+    """Gives an integer from 0 to below `limit`, or raises `cause`."""
     number = operator.index(value)
     if not 0 <= number < limit:
         raise error_for(cause.status, str(number))
@@ -53,6 +70,7 @@ def size_t(value: int, cause: type[errors.Error] = errors.MachineError) -> int:
 
 
 def constant(name: str, names: Sequence[str]) -> int:
+    """Gives the value of a C enumeration's constant, which is its position among the names."""
     if name not in names:
         raise error_for(errors.ArgumentError.status, f"{name!r} is not one of {', '.join(names)}")
     return names.index(name)

@@ -5,25 +5,32 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import os
 import threading
+import weakref
 from typing import Any, Callable, Iterable
 
 from . import _batch, errors
 from ._callbacks import Callbacks, HostScheme
-from ._convert import error_for
+from ._convert import check, check_values, error_for
 from ._handles import JobHandle, PostingHandle, SchedulerHandle
 from ._job import Job, describe
 from ._library import COUNTS, lib
+from ._options import make_options
 
 
 class Core:
+    """Owns a C scheduler. Every call on it, or on one of its postings, holds `lock`."""
+
     def __init__(self, scheme: HostScheme | None) -> None:
         # Re-entrant, since a callback may read its scheduler.
         self.lock = threading.RLock()
         self.handle: SchedulerHandle | None = SchedulerHandle()
         self.callbacks = Callbacks(scheme)
-        # A call takes these out while it uses them, so that one nested in it makes its own.
+        # Handles kept for reuse. A call removes the pair that it uses, so that a call made from
+        # one of its callbacks gets another.
         self._spares: list[tuple[PostingHandle, JobHandle]] = []
+        _cores.add(self)
 
     def live_handle(self) -> SchedulerHandle:
         handle = self.handle
@@ -34,6 +41,33 @@ class Core:
     def close(self) -> None:
         with self.lock:
             self.handle = None
+
+    def save(self) -> bytes:
+        size = ctypes.c_size_t()
+        with self.lock:
+            self.read(lib.pp_scheduler_save, None, 0, size)
+            buffer = ctypes.create_string_buffer(size.value)
+            self.read(lib.pp_scheduler_save, buffer, len(buffer), size)
+        return buffer.raw
+
+    def restore(self, snapshot: bytes) -> None:
+        handle, options = SchedulerHandle(), make_options(self.callbacks)
+        check(lib.pp_scheduler_restore(handle, snapshot, len(snapshot), options))
+        self.handle = handle
+
+    def recover_from_fork(self) -> None:
+        """In a forked child, ends a call that another thread, which is now gone, was making."""
+        if self.lock.acquire(blocking=False):
+            self.lock.release()
+            return
+        self.lock = threading.RLock()
+        # The library runs under the interpreter lock, so only a callback can have been cut short.
+        # The C scheduler would then refuse changes for ever, but it can still be copied. The
+        # journal is left to the parent, which is writing it.
+        if self.handle and self.callbacks.can_run():
+            snapshot = self.save()
+            self.callbacks = Callbacks(self.callbacks.scheme)
+            self.restore(snapshot)
 
     def read(self, function: Callable[..., int], *arguments: Any) -> None:
         """Makes a call on the scheduler that cannot call back."""
@@ -67,7 +101,7 @@ class Core:
     def choose(self, posting: PostingHandle, job: Job | float) -> int:
         machine = ctypes.c_size_t()
         with self.lock:
-            spare = self._borrow(job)
+            spare = self._describe(job)
             self.read_posting(lib.pp_agent_choose, posting, spare[1], machine)
             self._spares.append(spare)
         return machine.value
@@ -76,7 +110,7 @@ class Core:
         self, posting: PostingHandle, job: Job | float, machine: int, ticket: ctypes.c_uint64 | None
     ) -> None:
         with self.lock:
-            spare = self._borrow(job)
+            spare = self._describe(job)
             self.change(lib.pp_commit, posting, spare[1], machine, ticket)
             self._spares.append(spare)
 
@@ -89,7 +123,7 @@ class Core:
                 if status:
                     raise error_for(status, f"{job!r:.200}")
                 return machine.value
-            posting, described = spare = self._borrow(job)
+            posting, described = spare = self._describe(job)
             self.change(lib.pp_post_prices, posting)
             self.read_posting(lib.pp_agent_choose, posting, described, machine)
             self.change(lib.pp_commit, posting, described, machine, ticket)
@@ -97,6 +131,7 @@ class Core:
         return machine.value
 
     def play_rounds(self, jobs: Iterable[Job | float]) -> list[int]:
+        check_values(jobs)
         sizes = _batch.view_of_doubles(jobs)
         if sizes is None:
             jobs = jobs if type(jobs) is list else list(jobs)
@@ -109,13 +144,13 @@ class Core:
             if not status:
                 return placed
             if not placed:
-                self._vet(list(jobs))  # This names the job at fault.
+                self._check_jobs(list(jobs))  # Raises an error that names the job at fault.
         error = error_for(status)
         error.placed = placed
         raise error
 
     def _play_one_by_one(self, jobs: list[Job | float]) -> list[int]:
-        self._vet(jobs)
+        self._check_jobs(jobs)
         placed: list[int] = []
         try:
             for job in jobs:
@@ -125,7 +160,8 @@ class Core:
             raise
         return placed
 
-    def _vet(self, jobs: list[Job | float]) -> None:
+    def _check_jobs(self, jobs: list[Job | float]) -> None:
+        """Raises for the first job that is malformed, and places none."""
         self.live_handle()
         if not jobs:
             return
@@ -136,7 +172,20 @@ class Core:
             with contextlib.suppress(errors.NoMachineError):
                 self.choose(posting, job)
 
-    def _borrow(self, job: Job | float) -> tuple[PostingHandle, JobHandle]:
+    def _describe(self, job: Job | float) -> tuple[PostingHandle, JobHandle]:
+        """Gives a spare pair of handles, with the job described in the second."""
         spare = self._spares.pop() if self._spares else (PostingHandle.new(), JobHandle.new())
         describe(spare[1], job)
         return spare
+
+
+_cores: weakref.WeakSet[Core] = weakref.WeakSet()
+
+
+def _recover_from_fork() -> None:
+    for core in list(_cores):
+        core.recover_from_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_recover_from_fork)

@@ -9,16 +9,19 @@ import os
 from ctypes import (
     CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_size_t, c_uint, c_uint64, c_void_p, py_object,
 )
-from typing import Any
+from typing import Any, Literal, get_args
 
 SONAME = "libpostprice.so.1"
 
 # The header's enumerations: a name's position is its value.
-MODELS = ("related", "identical", "restricted", "unrelated")
-TIE_RULES = ("default", "slowest", "fastest", "random", "rotate")
+Model = Literal["related", "identical", "restricted", "unrelated"]
+TieRule = Literal["default", "slowest", "fastest", "random", "rotate"]
+MachineState = Literal["active", "drained", "removed"]
+MODELS: tuple[Model, ...] = get_args(Model)
+TIE_RULES: tuple[TieRule, ...] = get_args(TieRule)
+MACHINE_STATES: tuple[MachineState, ...] = get_args(MachineState)
 COUNTS = ("machines", "jobs", "tickets", "not_best", "phase")
 TIMES = ("clock", "makespan", "lower_bound", "estimate")
-MACHINE_STATES = ("active", "drained", "removed")
 
 _out = POINTER(c_void_p)
 _doubles = POINTER(c_double)

@@ -9,14 +9,14 @@ from . import errors
 from ._callbacks import OBSERVE, PRICE, RATE, Callbacks, RatedScheme
 from ._convert import check, constant, doubles, error_for, real, uint64
 from ._handles import OptionsHandle
-from ._library import MODELS, TIE_RULES, lib
+from ._library import MODELS, TIE_RULES, Model, TieRule, lib
 
 
 def make_options(
     callbacks: Callbacks,
     *,
-    model: str = "related",
-    tie_rule: str = "default",
+    model: Model = "related",
+    tie_rule: TieRule = "default",
     seed: int = 0,
     accept_any_choice: bool = False,
     learn_speeds: bool = False,

@@ -14,7 +14,7 @@ from ._callbacks import READ, HostScheme, Readable, Source, Writable
 from ._convert import check, constant, doubles, error_for, real, size_t, uint64
 from ._core import Core
 from ._job import Job
-from ._library import MACHINE_STATES, MODELS, TIMES, lib, schemes
+from ._library import MACHINE_STATES, MODELS, TIMES, MachineState, Model, TieRule, lib, schemes
 from ._options import make_options
 from ._posting import Posting
 from ._results import QueuedJob, Submission
@@ -34,8 +34,8 @@ class Scheduler:
         machines: int | Iterable[float],
         scheme: str | HostScheme | None = None,
         *,
-        model: str = "related",
-        tie_rule: str = "default",
+        model: Model = "related",
+        tie_rule: TieRule = "default",
         seed: int = 0,
         accept_any_choice: bool = False,
         learn_speeds: bool = False,
@@ -172,13 +172,13 @@ class Scheduler:
         """Changes a machine's speed, and with it the time that its queue needs."""
         self._core.change(lib.pp_machine_set_speed, size_t(machine), real(speed))
 
-    def state(self, machine: int) -> str:
+    def state(self, machine: int) -> MachineState:
         """Gives a machine's state: "active", "drained" or "removed"."""
         state = c_int()
         self._core.read(lib.pp_machine_get, size_t(machine), None, state)
         return MACHINE_STATES[state.value]
 
-    def set_state(self, machine: int, state: str) -> None:
+    def set_state(self, machine: int, state: MachineState) -> None:
         """Drains, resumes or removes a machine. Its tickets stay valid."""
         self._core.change(
             lib.pp_machine_set_state, size_t(machine), constant(state, MACHINE_STATES)
@@ -210,7 +210,7 @@ class Scheduler:
         return str(name.value or b"", "ascii")
 
     @property
-    def model(self) -> str:
+    def model(self) -> Model:
         """The machine model."""
         model = c_int()
         self._core.read(lib.pp_scheduler_get_scheme, None, model)
@@ -270,18 +270,13 @@ class Scheduler:
 
     def save(self) -> bytes:
         """Gives a snapshot for restore()."""
-        size = c_size_t()
-        with self._core.lock:
-            self._core.read(lib.pp_scheduler_save, None, 0, size)
-            buffer = ctypes.create_string_buffer(size.value)
-            self._core.read(lib.pp_scheduler_save, buffer, len(buffer), size)
-        return buffer.raw
+        return self._core.save()
 
     @staticmethod
     def restore(snapshot: bytes, scheme: HostScheme | None = None) -> Scheduler:
         """Makes a scheduler from a snapshot. A host-written scheme must be given again."""
-        core, data = Core(scheme), bytes(memoryview(snapshot))
-        check(lib.pp_scheduler_restore(core.handle, data, len(data), make_options(core.callbacks)))
+        core = Core(scheme)
+        core.restore(bytes(memoryview(snapshot)))
         return _wrap(core)
 
     def set_epoch(self, epoch: int) -> None:
@@ -333,8 +328,10 @@ def _as_file(journal: Any) -> Readable:
     try:
         return io.BytesIO(journal if isinstance(journal, bytes) else memoryview(journal))
     except TypeError:
-        if not hasattr(journal, "read"):
-            raise
+        if isinstance(journal, io.TextIOBase) or not hasattr(journal, "read"):
+            raise TypeError(
+                f"a journal is bytes or a binary file, as from open(path, 'rb'): {journal!r:.200}"
+            ) from None
     file: Readable = journal
     return file
 

@@ -225,3 +225,39 @@ def test_random_calls_also_from_callbacks_leave_journals_that_replay(seed):
         act()
     for scheduler, hooks in pairs:
         assert Scheduler.replay(hooks.getvalue(), Hooks()).scheduler.loads() == scheduler.loads()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("where", ["price", "observe", "write", "between callbacks"])
+def test_a_child_can_use_a_scheduler_that_another_thread_was_using_at_the_fork(where):
+    scheduler, hooks = hooked()
+    inside, forked = threading.Event(), threading.Event()
+
+    def pause():
+        hooks.where = None
+        inside.set()
+        forked.wait()
+
+    def place():
+        with scheduler._core.lock:
+            scheduler.place(1)
+            pause()
+
+    hooks.where, hooks.action = where, pause
+    thread = threading.Thread(target=place)
+    thread.start()
+    inside.wait()
+    child = os.fork()
+    if not child:
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(60)
+            jobs, written = scheduler.jobs, hooks.tell()
+            scheduler.place_all([1, 2])
+            os._exit(0 if (scheduler.jobs, hooks.tell()) == (jobs + 2, written) else 1)
+        finally:
+            os._exit(2)
+    forked.set()
+    thread.join()
+    assert os.waitpid(child, 0)[1] == 0
+    assert Scheduler.replay(hooks.getvalue(), hooks).scheduler.jobs == 1

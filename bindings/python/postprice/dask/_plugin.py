@@ -12,7 +12,7 @@ from distributed.diagnostics.plugin import SchedulerPlugin
 from distributed.scheduler import TaskState
 from tornado.ioloop import PeriodicCallback
 
-from .. import HostScheme, Scheduler
+from .. import HostScheme, Scheduler, TieRule
 from ._journal import JournalFile
 from ._ledger import Ledger
 from ._mover import Mover
@@ -34,7 +34,7 @@ class PricePlugin(SchedulerPlugin):
         scheme: str | HostScheme | None = None,
         *,
         journal: str | os.PathLike[str] | None = None,
-        tie_rule: str = "default",
+        tie_rule: TieRule = "default",
         seed: int = 0,
         epsilon: float | None = None,
         first_estimate: float | None = None,
