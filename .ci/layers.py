@@ -17,7 +17,7 @@ Graph = Mapping[str, set[str]]
 LEVELS = {
     "lib": ["lib", "lib/feedback", "lib/agent", "lib/schemes", "lib/pricing", "lib/fleet",
             "lib/base"],
-    "tools": ["tools", "tools/report", "tools/simulate", "tools/adversary", "tools/yardstick",
+    "tools": ["tools", "tools/report", "tools/adversary", "tools/simulate", "tools/yardstick",
               "tools/input", "tools/common"],
 }
 JOB_HEADER = "lib/agent/job.h"
