@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The command line of `postprice adversary`. */
 
-#include "adversary/ratio_table.h"
-#include "adversary/roster.h"
-#include "adversary/save.h"
-#include "adversary/score.h"
+#include "adversary/adversary.h"
 #include "commands.h"
 #include "common/arguments.h"
 #include "common/json_output.h"
@@ -15,8 +12,8 @@
 
 enum {
     DEFAULT_MACHINES = 64,
-    MOST_JOBS = 20000000,
-    MOST_UNRELATED_MACHINES = 8192, /* each job there has a time for every machine */
+    MAX_JOBS = 20000000,
+    MAX_UNRELATED_MACHINES = 8192, /* each job there has a time for every machine */
     NO_MODEL = -1
 };
 
@@ -96,7 +93,7 @@ static int take_option(struct match_request *request, int option)
         request->machines = optarg;
         return EXIT_DONE;
     case OPTION_MAX_JOBS:
-        return parse_count("--max-jobs", optarg, 1, MOST_JOBS, &request->max_jobs);
+        return parse_count("--max-jobs", optarg, 1, MAX_JOBS, &request->max_jobs);
     case OPTION_MODEL:
         return parse_model(optarg, &request->match.model);
     case OPTION_SAVE_FLEET:
@@ -113,7 +110,7 @@ static int take_option(struct match_request *request, int option)
     }
 }
 
-static int settle_opponent(struct match *match)
+static int choose_opponent(struct match *match)
 {
     const struct adversary *adversary = match->adversary;
 
@@ -134,19 +131,19 @@ static int settle_opponent(struct match *match)
     return EXIT_DONE;
 }
 
-static int settle_fleet(struct match *match, const char *machines)
+static int choose_fleet(struct match *match, const char *machines)
 {
     size_t price_count = match->settings.price_count;
-    uint64_t least = match->model == PP_MODEL_RELATED ? 3 : 2;
-    uint64_t most = match->adversary->most_machines;
-    uint64_t limit = price_count >= least ? price_count : DEFAULT_MACHINES;
+    uint64_t min = match->model == PP_MODEL_RELATED ? 3 : 2;
+    uint64_t max = match->adversary->max_machines;
+    uint64_t limit = price_count >= min ? price_count : DEFAULT_MACHINES;
 
-    if (match->model == PP_MODEL_UNRELATED && most > MOST_UNRELATED_MACHINES)
-        most = MOST_UNRELATED_MACHINES;
-    if (machines && parse_count("--machines", machines, least, most, &limit) != EXIT_DONE)
+    if (match->model == PP_MODEL_UNRELATED && max > MAX_UNRELATED_MACHINES)
+        max = MAX_UNRELATED_MACHINES;
+    if (machines && parse_count("--machines", machines, min, max, &limit) != EXIT_DONE)
         return EXIT_USAGE;
     match->machines =
-        adversary_fleet_size(match->adversary, match->model, limit < most ? limit : most);
+        adversary_fleet_size(match->adversary, match->model, limit < max ? limit : max);
     if (price_count > 0 && price_count != match->machines)
         return fail_usage("--prices has %zu prices, but the adversary uses %zu machines",
                           price_count, match->machines);
@@ -217,9 +214,9 @@ static int run_match(struct match_request *request, const char *name)
     if (!match->adversary)
         return fail_usage("there is no adversary '%s'", name);
 
-    int status = settle_opponent(match);
+    int status = choose_opponent(match);
     if (status == EXIT_DONE)
-        status = settle_fleet(match, request->machines);
+        status = choose_fleet(match, request->machines);
     if (status == EXIT_DONE)
         status = check_paths(request);
     return status == EXIT_DONE ? play_and_report(request) : status;

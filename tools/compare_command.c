@@ -5,8 +5,7 @@
 #include "common/json_output.h"
 #include "common/message.h"
 #include "common/output.h"
-#include "report/page/page.h"
-#include "report/results.h"
+#include "report/report.h"
 #include "request_options.h"
 #include "simulate/comparison.h"
 

@@ -5,7 +5,7 @@ include tools/yardstick/local.mk
 noinst_LTLIBRARIES += tools/common/libcommon.la
 tools_common_libcommon_la_SOURCES = \
 	tools/common/arguments.c tools/common/arguments.h \
-	tools/common/buffer.c tools/common/buffer.h \
+	tools/common/containers.c tools/common/containers.h \
 	tools/common/endings.c tools/common/endings.h \
 	tools/common/escape.c tools/common/escape.h \
 	tools/common/figure.c tools/common/figure.h \
@@ -26,35 +26,32 @@ tools_postprice_SOURCES = \
 	tools/compare_command.c \
 	tools/main.c \
 	tools/request_options.c tools/request_options.h \
-	tools/run.c tools/run.h \
 	tools/run_command.c \
 	tools/schemes_command.c \
 	tools/verify_command.c \
 	tools/report/duration.c tools/report/duration.h \
-	tools/report/explanation.c tools/report/explanation.h \
-	tools/report/results.c tools/report/results.h \
-	tools/report/schedule.c tools/report/schedule.h \
-	tools/report/summary.c tools/report/summary.h \
+	tools/report/explanation.c \
+	tools/report/report.h \
+	tools/report/results.c \
+	tools/report/schedule.c \
+	tools/report/summary.c \
 	tools/report/verdict.c tools/report/verdict.h \
-	tools/simulate/comparison.c tools/simulate/comparison.h \
-	tools/simulate/dispatcher.c tools/simulate/dispatcher.h \
-	tools/simulate/job_list.c tools/simulate/job_list.h \
-	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
-	tools/simulate/request.h \
-	tools/simulate/sampling.c tools/simulate/sampling.h \
-	tools/simulate/timeline.c tools/simulate/timeline.h \
-	tools/simulate/workload.c tools/simulate/workload.h \
-	tools/simulate/yardstick_jobs.c tools/simulate/yardstick_jobs.h \
 	tools/report/page/answer.c \
 	tools/report/page/axis.c tools/report/page/axis.h \
 	tools/report/page/fleet_charts.c \
 	tools/report/page/line_charts.c \
 	tools/report/page/menu_chart.c \
-	tools/report/page/names.c tools/report/page/names.h \
-	tools/report/page/page.c tools/report/page/page.h \
+	tools/report/page/names.c \
+	tools/report/page/page.c \
 	tools/report/page/plot.c tools/report/page/plot.h \
 	tools/report/page/ranking.c \
-	tools/report/page/sections.h
+	tools/report/page/sections.h \
+	tools/simulate/comparison.c tools/simulate/comparison.h \
+	tools/simulate/dispatcher.c tools/simulate/dispatcher.h \
+	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
+	tools/simulate/sampling.c tools/simulate/sampling.h \
+	tools/simulate/timeline.c tools/simulate/timeline.h \
+	tools/simulate/workload.c tools/simulate/workload.h
 tools_postprice_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
 tools_postprice_LDADD = tools/adversary/libadversary.la tools/yardstick/libyardstick.la \
 	tools/input/libinput.la tools/common/libcommon.la libpostprice.la -lm

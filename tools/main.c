@@ -68,7 +68,7 @@ static int dispatch(int argc, char **argv)
 }
 
 /* A file must not inherit the number of a closed standard stream. Any use of these still fails. */
-static void occupy_closed_streams(void)
+static void reserve_closed_streams(void)
 {
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         if (fcntl(stream, F_GETFD) < 0)
@@ -77,7 +77,7 @@ static void occupy_closed_streams(void)
 
 int main(int argc, char **argv)
 {
-    occupy_closed_streams();
+    reserve_closed_streams();
 
     int status = dispatch(argc - 1, argv + 1);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_DONE)

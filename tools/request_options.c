@@ -86,17 +86,17 @@ int request_parse(struct request *request, int option, const char *value)
 
 static int check_matrix_options(const struct request *request)
 {
-    const char *misfit = request->fleet                    ? "--machines"
-                         : request->input.size_column      ? "--size-column"
-                         : request->input.times_processors ? "--times-processors"
-                         : request->load > 0               ? "--load"
-                         : request->input.estimates        ? "--estimates"
-                                                           : NULL;
+    const char *conflict = request->fleet                    ? "--machines"
+                           : request->input.size_column      ? "--size-column"
+                           : request->input.times_processors ? "--times-processors"
+                           : request->load > 0               ? "--load"
+                           : request->input.estimates        ? "--estimates"
+                                                             : NULL;
 
-    if (misfit)
+    if (conflict)
         return fail_usage("%s does not go with --model unrelated, where JOBS has a column of times "
                           "for each machine",
-                          misfit);
+                          conflict);
     return EXIT_DONE;
 }
 

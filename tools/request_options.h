@@ -3,7 +3,7 @@
 #ifndef REQUEST_OPTIONS_H
 #define REQUEST_OPTIONS_H
 
-#include "simulate/request.h"
+#include "simulate/workload.h"
 
 #include <stdio.h>
 

@@ -1,13 +1,243 @@
 /* SPDX-License-Identifier: MIT */
-/* The command line of `postprice run`. */
+/* `postprice run`: takes a workload through one scheme, and writes its files and its result. */
 #include "commands.h"
 #include "common/arguments.h"
+#include "common/figure.h"
+#include "common/json_output.h"
 #include "common/message.h"
 #include "common/output.h"
+#include "report/report.h"
 #include "request_options.h"
-#include "run.h"
+#include "simulate/lower_bound.h"
 
 #include <string.h>
+#include <unistd.h>
+
+struct run_request {
+    struct request common;
+    const char *scheme; /* NULL: the model's default */
+    const char *schedule;
+    const char *journal;
+    bool explain;
+};
+
+struct run {
+    const struct run_request *request;
+    const char *scheme;
+    struct workload workload;
+    struct dispatcher dispatcher;
+    struct lower_bound bound; /* open only if the dispatcher follows a clock */
+    struct output schedule, journal;
+    FILE *prose; /* text for people gives way when standard output carries data */
+};
+
+static int choose_scheme(struct run *run)
+{
+    pp_model model = run->workload.model;
+
+    run->scheme = run->request->scheme ? run->request->scheme : default_scheme(model);
+    if (scheme_serves(run->scheme, model))
+        return EXIT_DONE;
+    return fail_usage("%s does not serve %s machines%s; see 'postprice schemes'", run->scheme,
+                      model_name(model),
+                      run->request->common.model_given ? "" : ", which a column 'allowed' implies");
+}
+
+static int append_record(void *stream, const void *bytes, size_t size)
+{
+    return fwrite(bytes, 1, size, stream) == size ? 0 : -1;
+}
+
+/* The library can say only that the journal failed; the file knows why. */
+static int check_run(const struct run *run, pp_status status, const char *what)
+{
+    if (status == PP_ERR_JOURNAL && output_check(&run->journal) != EXIT_DONE)
+        return EXIT_FAILED;
+    return check_status(status, what);
+}
+
+static int open_journal(struct run *run)
+{
+    int status = output_open(&run->journal, run->request->journal);
+    FILE *stream = run->journal.stream;
+
+    if (!stream)
+        return status;
+    if (isatty(fileno(stream)))
+        return fail_usage("a journal is binary; send it to a file or a pipe, not a terminal");
+    return check_run(run,
+                     pp_scheduler_set_journal(run->dispatcher.scheduler, append_record, stream),
+                     "cannot start the journal");
+}
+
+static bool output_takes_stdout(const struct run_request *request)
+{
+    return (request->schedule && is_standard_output(request->schedule)) ||
+           (request->journal && is_standard_output(request->journal));
+}
+
+static int start(struct run *run)
+{
+    const struct run_request *request = run->request;
+    int status = workload_open(&run->workload, &request->common);
+
+    if (status == EXIT_DONE)
+        status = choose_scheme(run);
+    if (status == EXIT_DONE)
+        status = output_open(&run->schedule, request->schedule);
+    if (status == EXIT_DONE && request->common.input.arrivals)
+        status = workload_load(&run->workload);
+    name_memory_use("for the machines and the jobs in flight; try a smaller fleet, or fewer jobs "
+                    "with --jobs N");
+    if (status == EXIT_DONE)
+        status = dispatcher_open(&run->dispatcher, &run->workload, run->scheme);
+    if (status == EXIT_DONE && run->dispatcher.follows_clock)
+        status = lower_bound_open(&run->bound, &run->workload);
+    if (status == EXIT_DONE)
+        status = open_journal(run);
+    if (status != EXIT_DONE)
+        return status;
+
+    run->prose = request->common.json || output_takes_stdout(request) ? stderr : stdout;
+    if (request->explain || (run->schedule.stream && isatty(fileno(run->schedule.stream))))
+        progress_stop(&run->workload.progress);
+    if (request->explain)
+        explain_rules(run->prose, run->dispatcher.posts_rates);
+    if (run->schedule.stream)
+        schedule_write_header(run->schedule.stream, run->dispatcher.posts_rates);
+    return EXIT_DONE;
+}
+
+static int place(struct run *run, const struct input_job *job)
+{
+    struct dispatcher *dispatcher = &run->dispatcher;
+    struct placement placement = {.has_rate = dispatcher->posts_rates};
+    pp_status status = dispatcher_offer(dispatcher, job, &placement.machine);
+
+    if (status == PP_OK && (run->request->explain || run->schedule.stream))
+        status = dispatcher_read_offers(dispatcher);
+    if (status == PP_OK && run->request->explain)
+        status = explain_round(run->prose, dispatcher, job, placement.machine);
+    if (status == PP_OK && run->schedule.stream)
+        status =
+            pp_posting_read_machine(dispatcher->posting, placement.machine, NULL, &placement.price);
+    if (status == PP_OK)
+        status = dispatcher_commit(dispatcher, job, placement.machine, &placement.slot);
+    if (status == PP_OK && dispatcher->follows_clock)
+        status = lower_bound_add(&run->bound, job);
+    if (status == PP_ERR_JOURNAL)
+        return check_run(run, status, "cannot go on");
+    if (status != PP_OK)
+        return workload_fail(&run->workload, job, status);
+    if (!run->schedule.stream)
+        return EXIT_DONE;
+    placement.number = dispatcher->timeline.outcome.jobs;
+    placement.rate = offers_rate(&dispatcher->offers, placement.machine);
+    schedule_write_row(run->schedule.stream, &run->workload, job, &placement);
+    return output_check(&run->schedule);
+}
+
+static int place_as_read(struct run *run)
+{
+    struct input_job job;
+    enum input_result result;
+
+    while ((result = workload_read(&run->workload, &job)) == INPUT_OK)
+        if (place(run, &job) != EXIT_DONE)
+            return EXIT_FAILED;
+    return result == INPUT_END ? EXIT_DONE : EXIT_FAILED;
+}
+
+static int place_by_arrival(struct run *run)
+{
+    const struct job_list *list = &run->workload.list;
+    int status = EXIT_DONE;
+
+    for (size_t i = 0; i < list->count && status == EXIT_DONE; i++) {
+        if (progress_wanted(&run->workload.progress, i))
+            progress_show(&run->workload.progress, run->scheme, i, "jobs", i, list->count);
+        status = place(run, &list->jobs[i]);
+    }
+    return status;
+}
+
+static int close_outputs(struct run *run, int status)
+{
+    if (status == EXIT_DONE)
+        status = output_flush(&run->journal);
+    status = output_close(&run->schedule, status);
+    return output_close(&run->journal, status);
+}
+
+static int print_as_json(const struct run *run, const struct outcome *outcome, double bound)
+{
+    json_t *result = require_memory(json_object());
+
+    put_text(result, "scheme", run->scheme);
+    put_workload(result, &run->workload);
+    put_number(result, "lower_bound", bound);
+    put_outcome(result, &run->workload, outcome, bound);
+    return print_json(result);
+}
+
+static void print_time(FILE *stream, const char *label, double time, const char *remark)
+{
+    print_label(stream, label);
+    fprintf(stream, "%s (%s)\n", figure(time, 7).text, remark);
+}
+
+static int print_as_text(const struct run *run, const struct outcome *outcome, double bound)
+{
+    FILE *stream = run->prose;
+
+    print_label(stream, "scheme");
+    fprintf(stream, "%s\n", run->scheme);
+    print_workload(stream, &run->workload);
+    print_time(stream, "makespan", outcome->makespan, "when the last job ends");
+    print_time(stream, "lower bound", bound, "no schedule ends sooner");
+    print_label(stream, "ratio");
+    fprintf(stream, "%.3f\n", ratio_to_bound(outcome->makespan, bound));
+    if (run->request->common.input.arrivals) {
+        print_time(stream, "mean flow", mean_flow(outcome), "from a job's arrival to its end");
+        print_time(stream, "median flow", outcome->median_flow, "half of the jobs take no longer");
+        print_time(stream, "99% flow", outcome->p99_flow, "99 in 100 take no longer");
+        print_time(stream, "longest flow", outcome->max_flow, "the worst such time");
+    }
+    return EXIT_DONE;
+}
+
+static int print_result(const struct run *run)
+{
+    const struct dispatcher *dispatcher = &run->dispatcher;
+    const struct outcome *outcome = &dispatcher->timeline.outcome;
+    double bound = dispatcher->follows_clock ? lower_bound_value(&run->bound)
+                                             : scheduler_bound(dispatcher->scheduler);
+
+    bound = clamp_bound(bound, outcome->makespan);
+    return run->request->common.json ? print_as_json(run, outcome, bound)
+                                     : print_as_text(run, outcome, bound);
+}
+
+static int run_execute(const struct run_request *request)
+{
+    struct run run = {.request = request};
+    int status = start(&run);
+
+    if (status == EXIT_DONE)
+        status = request->common.input.arrivals ? place_by_arrival(&run) : place_as_read(&run);
+    if (status == EXIT_DONE)
+        status = check_run(&run, dispatcher_drain(&run.dispatcher), "cannot end the last jobs");
+    if (status == EXIT_DONE)
+        timeline_finish(&run.dispatcher.timeline);
+    progress_stop(&run.workload.progress);
+    status = close_outputs(&run, status);
+    if (status == EXIT_DONE)
+        status = print_result(&run);
+    lower_bound_close(&run.bound);
+    dispatcher_close(&run.dispatcher);
+    workload_close(&run.workload);
+    return status;
+}
 
 enum {
     OPTION_SCHEME = OPTION_FIRST_OF_COMMAND,

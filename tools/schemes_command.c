@@ -59,7 +59,7 @@ static void print_yardstick(const struct yardstick *yardstick)
     for (size_t i = 0; i < COUNT_OF(models); i++)
         printf("%12s", yardstick->models & 1U << models[i] ? "yes" : "-");
     printf("\n    %s%s\n", yardstick->rule,
-           yardstick->sight == SEES_NO_SIZES ? "; needs --arrivals" : "");
+           yardstick->knowledge == SEES_NO_SIZES ? "; needs --arrivals" : "");
 }
 
 int schemes_main(int argc, char **argv)

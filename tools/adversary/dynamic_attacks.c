@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Feldman, Fiat and Roytman, section 3: no prices keep unrelated machines below a ratio of order m.
- * While load + price is uneven, fillers that cost the optimum nothing raise the low machines. Once
- * it is even, a lure goes to machine 0, where it is a little quicker. The game ends after m lures,
- * which the optimum spreads over all machines.
+ * While load + price is uneven, small jobs that cost the optimum nothing raise the low machines.
+ * Once it is even, a job of about 1 goes to machine 0, where it is a little quicker. The game ends
+ * after m of those, which the optimum spreads over all machines.
  */
 #include "adversary/attacks.h"
 
@@ -51,7 +51,7 @@ static size_t count_uneven(const struct player *players, size_t count, struct pa
 static bool find_uneven_pair(const struct player *players, size_t count, struct pair *likeliest)
 {
     size_t uneven_players = 0;
-    size_t most_votes = 0;
+    size_t max_votes = 0;
 
     for (size_t i = 0; i < count; i++) {
         struct pair pair = widest_pair(&players[i]);
@@ -61,38 +61,38 @@ static bool find_uneven_pair(const struct player *players, size_t count, struct 
         uneven_players++;
 
         size_t votes = count_uneven(players, count, pair);
-        if (votes > most_votes) {
-            most_votes = votes;
+        if (votes > max_votes) {
+            max_votes = votes;
             *likeliest = pair;
         }
     }
     return 2 * uneven_players >= count;
 }
 
-static struct move lure(size_t witness)
+static struct game_job unit_job(size_t witness)
 {
-    return (struct move){
+    return (struct game_job){
         .size = 1 + 2 * epsilon, .count = 1, .machines = {0}, .sizes = {1}, .witness = witness};
 }
 
 /* Chooses each job by the prices of `watched`, which are the opponent or stand-ins for it. */
 static void attack(struct game *game, struct player *watched, size_t count)
 {
-    size_t lures = 0;
+    size_t unit_jobs = 0;
 
-    while (lures < game->match->machines) {
+    while (unit_jobs < game->match->machines) {
         struct pair pair = {0, 0};
 
         for (size_t i = 0; i < count; i++)
             if (!game_check(game, player_read_costs(&watched[i])))
                 return;
 
-        struct move move = find_uneven_pair(watched, count, &pair)
-                               ? move_between(pair.low, epsilon, pair.high, 0)
-                               : lure(lures++);
-        game_offer(game, move);
+        struct game_job job = find_uneven_pair(watched, count, &pair)
+                                  ? job_between(pair.low, epsilon, pair.high, 0)
+                                  : unit_job(unit_jobs++);
+        game_offer(game, job);
         for (size_t i = 0; watched != &game->opponent && i < count; i++)
-            game_check(game, player_place(&watched[i], &move, &move.chosen));
+            game_check(game, player_place(&watched[i], &job, &job.chosen));
     }
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Offers an adversary's moves to its opponent, and records them. */
+/* Offers an adversary's jobs to its opponent, and records them. */
 #include "adversary/game.h"
 
 #include "common/message.h"
@@ -17,7 +17,7 @@ void game_clear(struct game *game)
 {
     player_clear(&game->opponent);
     free(game->speeds);
-    free(game->moves);
+    free(game->jobs);
     *game = (struct game){0};
 }
 
@@ -33,48 +33,48 @@ bool game_check(struct game *game, pp_status status)
     return !game_is_over(game);
 }
 
-void game_offer(struct game *game, struct move move)
+void game_offer(struct game *game, struct game_job job)
 {
-    if (game->move_count == game->match->max_jobs)
+    if (game->job_count == game->match->max_jobs)
         game->hit_job_bound = true;
     if (game_is_over(game))
         return;
     if (!game->match->yardstick &&
-        !game_check(game, player_place(&game->opponent, &move, &move.chosen)))
+        !game_check(game, player_place(&game->opponent, &job, &job.chosen)))
         return;
-    if (game->move_count == game->capacity) {
+    if (game->job_count == game->capacity) {
         game->capacity = 2 * game->capacity + 1;
-        game->moves = reallocate(game->moves, game->capacity, sizeof *game->moves);
+        game->jobs = reallocate(game->jobs, game->capacity, sizeof *game->jobs);
     }
-    game->moves[game->move_count++] = move;
+    game->jobs[game->job_count++] = job;
 }
 
 /* An online yardstick repeats its earlier choices, so it can be run again on the longer list. */
 static pp_status run_yardstick(const struct game *game, size_t *machine_of)
 {
     const struct match *match = game->match;
-    size_t jobs = game->move_count;
+    size_t count = game->job_count;
     size_t row_length = match->model == PP_MODEL_UNRELATED ? match->machines : 0;
-    double *sizes = allocate(jobs, sizeof *sizes);
-    double *times = allocate(jobs * row_length, sizeof *times);
-    size_t *starts = allocate(jobs + 1, sizeof *starts);
-    size_t *allowed = allocate(jobs, sizeof game->moves->machines);
+    double *sizes = allocate(count, sizeof *sizes);
+    double *times = allocate(count * row_length, sizeof *times);
+    size_t *starts = allocate(count + 1, sizeof *starts);
+    size_t *allowed = allocate(count, sizeof game->jobs->machines);
 
-    for (size_t job = 0; job < jobs; job++) {
-        const struct move *move = &game->moves[job];
+    for (size_t number = 0; number < count; number++) {
+        const struct game_job *job = &game->jobs[number];
 
-        sizes[job] = move_size_on(move, move->witness);
-        starts[job + 1] = starts[job] + move->count;
-        for (size_t i = 0; i < move->count; i++)
-            allowed[starts[job] + i] = move->machines[i];
+        sizes[number] = job_size_on(job, job->witness);
+        starts[number + 1] = starts[number] + job->count;
+        for (size_t i = 0; i < job->count; i++)
+            allowed[starts[number] + i] = job->machines[i];
         if (row_length > 0)
-            move_write_times(move, &times[job * row_length], row_length);
+            job_write_times(job, &times[number * row_length], row_length);
     }
 
     const struct problem input = {.model = match->model,
                                   .machines = match->machines,
                                   .speeds = game->speeds,
-                                  .jobs = jobs,
+                                  .jobs = count,
                                   .sizes = sizes,
                                   .times = times,
                                   .allowed_start = starts,
@@ -88,15 +88,15 @@ static pp_status run_yardstick(const struct game *game, size_t *machine_of)
     return status;
 }
 
-void game_settle(struct game *game)
+void game_update_choices(struct game *game)
 {
     if (!game->match->yardstick || game->status != PP_OK)
         return;
 
-    size_t *machine_of = allocate(game->move_count, sizeof *machine_of);
+    size_t *machine_of = allocate(game->job_count, sizeof *machine_of);
 
     game->status = run_yardstick(game, machine_of);
-    for (size_t job = 0; job < game->move_count; job++)
-        game->moves[job].chosen = machine_of[job];
+    for (size_t number = 0; number < game->job_count; number++)
+        game->jobs[number].chosen = machine_of[number];
     free(machine_of);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * One match as it is played: the fleet, the jobs so far and the opponent. After a failure, or at
- * the bound on jobs, further moves are ignored, so an adversary need not check each one.
+ * the bound on jobs, further jobs are ignored, so an adversary need not check each one.
  */
 #ifndef ADVERSARY_GAME_H
 #define ADVERSARY_GAME_H
@@ -12,8 +12,8 @@ struct game {
     const struct match *match;
     double *speeds;
     struct player opponent; /* Unused against a yardstick. */
-    struct move *moves;
-    size_t move_count;
+    struct game_job *jobs;
+    size_t job_count;
     size_t capacity;
     pp_status status;
     bool hit_job_bound;
@@ -28,9 +28,9 @@ bool game_is_over(const struct game *game);
 /* Keeps the first failure. Tells whether the game goes on. */
 bool game_check(struct game *game, pp_status status);
 
-void game_offer(struct game *game, struct move move);
+void game_offer(struct game *game, struct game_job job);
 
-/* Brings `chosen` up to date in every move, which a yardstick does not do as it goes. */
-void game_settle(struct game *game);
+/* Brings `chosen` up to date in every job, which a yardstick does not do as it goes. */
+void game_update_choices(struct game *game);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Plays moves on a scheduler, and reads its prices. */
+/* Plays jobs on a scheduler, and reads its prices. */
 #include "adversary/player.h"
 
 #include "common/message.h"
@@ -56,23 +56,23 @@ double player_cost(const struct player *player, size_t machine, double time)
     return player->costs[machine] + time * offers_rate(&player->offers, machine);
 }
 
-static pp_status describe_job(struct player *player, const struct move *move)
+static pp_status describe_job(struct player *player, const struct game_job *job)
 {
     if (player->model == PP_MODEL_UNRELATED) {
-        move_write_times(move, player->scratch, player->machines);
+        job_write_times(job, player->scratch, player->machines);
         return pp_job_set_times(player->job, player->scratch, player->machines);
     }
-    if (move->count > 0)
-        return pp_job_set_restricted(player->job, move->sizes[0], move->machines, move->count);
-    return pp_job_set_size(player->job, move->size);
+    if (job->count > 0)
+        return pp_job_set_restricted(player->job, job->sizes[0], job->machines, job->count);
+    return pp_job_set_size(player->job, job->size);
 }
 
-pp_status player_place(struct player *player, const struct move *move, size_t *machine)
+pp_status player_place(struct player *player, const struct game_job *job, size_t *machine)
 {
     pp_status status = pp_post_prices(player->scheduler, player->posting);
 
     if (status == PP_OK)
-        status = describe_job(player, move);
+        status = describe_job(player, job);
     if (status == PP_OK)
         status = pp_agent_choose(player->posting, player->job, machine);
     if (status == PP_OK)

@@ -1,12 +1,84 @@
 /* SPDX-License-Identifier: MIT */
-/* A scheduler that plays an adversary's moves as selfish jobs. */
+/* A match, the jobs that an adversary sends in it, and the scheduler that places them. */
 #ifndef ADVERSARY_PLAYER_H
 #define ADVERSARY_PLAYER_H
 
-#include "adversary/match.h"
-#include "adversary/move.h"
 #include "common/offers.h"
+#include "common/scheme_settings.h"
+#include "yardstick/yardstick.h"
 
+#include <math.h>
+
+enum {
+    DEFAULT_MAX_JOBS = 2000000,
+    SEED_COUNT = 20 /* Seeds that an adversary samples, and again seeds that it is judged on. */
+};
+
+struct adversary;
+
+/* Who plays whom, and on what. */
+struct match {
+    const struct adversary *adversary;
+    pp_model model;
+    size_t machines;
+    size_t max_jobs;
+    const char *scheme;
+    struct scheme_settings settings;
+    const struct yardstick *yardstick; /* If set, the opponent. It has no prices to read. */
+};
+
+/*
+ * One job of an adversary. None needs to single out more than two machines, so a job takes the same
+ * small room in every model.
+ */
+struct game_job {
+    double size;  /* On each machine that is not listed; INFINITY if it runs only on those. */
+    size_t count; /* The machines listed: none in the identical and related models. */
+    size_t machines[2];
+    double sizes[2]; /* Equal in the restricted model. */
+    size_t witness;  /* Its machine in the adversary's own schedule. */
+    size_t chosen;   /* Its machine in the opponent's. */
+};
+
+static inline double job_size_on(const struct game_job *job, size_t machine)
+{
+    for (size_t i = 0; i < job->count; i++)
+        if (job->machines[i] == machine)
+            return job->sizes[i];
+    return job->size;
+}
+
+static inline void job_write_times(const struct game_job *job, double *times, size_t machines)
+{
+    for (size_t i = 0; i < machines; i++)
+        times[i] = job->size;
+    for (size_t i = 0; i < job->count; i++)
+        times[job->machines[i]] = job->sizes[i];
+}
+
+static inline struct game_job job_anywhere(double size, size_t witness)
+{
+    return (struct game_job){.size = size, .witness = witness};
+}
+
+static inline struct game_job job_only_on(size_t machine, double size)
+{
+    return (struct game_job){
+        .size = INFINITY, .count = 1, .machines = {machine}, .sizes = {size}, .witness = machine};
+}
+
+/* A job that the opponent is meant to put on `bad_machine`. */
+static inline struct game_job job_between(size_t bad_machine, double bad_size, size_t witness,
+                                          double witness_size)
+{
+    return (struct game_job){.size = INFINITY,
+                             .count = 2,
+                             .machines = {bad_machine, witness},
+                             .sizes = {bad_size, witness_size},
+                             .witness = witness};
+}
+
+/* A scheduler that takes an adversary's jobs, each of which chooses selfishly. */
 struct player {
     pp_model model;
     bool posts_rates;
@@ -32,7 +104,7 @@ pp_status player_read_costs(struct player *player);
 /* What a job of this time would bear on a machine beyond the time itself, as last read. */
 double player_cost(const struct player *player, size_t machine, double time);
 
-pp_status player_place(struct player *player, const struct move *move, size_t *machine);
+pp_status player_place(struct player *player, const struct game_job *job, size_t *machine);
 double player_time(const struct player *player, pp_time which);
 
 #endif

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Table 1 of Feldman, Fiat and Roytman, with each entry measured on growing fleets. */
-#include "adversary/ratio_table.h"
+#include "adversary/adversary.h"
 
-#include "adversary/roster.h"
-#include "adversary/score.h"
 #include "common/arguments.h"
 #include "common/json_output.h"
 #include "common/message.h"

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Writes a game's jobs and fleet. */
-#include "adversary/save.h"
+#include "adversary/adversary.h"
 
 #include "common/escape.h"
 
@@ -15,10 +15,10 @@ static void write_header(const struct match *match, FILE *stream)
     fputc('\n', stream);
 }
 
-static void write_times(const struct move *move, size_t machines, FILE *stream)
+static void write_times(const struct game_job *job, size_t machines, FILE *stream)
 {
     for (size_t i = 0; i < machines; i++) {
-        double time = move_size_on(move, i);
+        double time = job_size_on(job, i);
 
         fputc(',', stream);
         if (isfinite(time))
@@ -26,25 +26,25 @@ static void write_times(const struct move *move, size_t machines, FILE *stream)
     }
 }
 
-static void write_size_and_allowed(const struct move *move, FILE *stream)
+static void write_size_and_allowed(const struct game_job *job, FILE *stream)
 {
     fputc(',', stream);
-    write_csv_number(stream, move_size_on(move, move->witness));
-    for (size_t i = 0; i < move->count; i++)
-        fprintf(stream, "%c%zu", i == 0 ? ',' : ' ', move->machines[i]);
+    write_csv_number(stream, job_size_on(job, job->witness));
+    for (size_t i = 0; i < job->count; i++)
+        fprintf(stream, "%c%zu", i == 0 ? ',' : ' ', job->machines[i]);
 }
 
 void save_jobs(const struct game *game, FILE *stream)
 {
     write_header(game->match, stream);
-    for (size_t job = 0; job < game->move_count && !ferror(stream); job++) {
-        const struct move *move = &game->moves[job];
+    for (size_t number = 0; number < game->job_count && !ferror(stream); number++) {
+        const struct game_job *job = &game->jobs[number];
 
-        fprintf(stream, "witness-%zu", move->witness);
+        fprintf(stream, "witness-%zu", job->witness);
         if (game->match->model == PP_MODEL_UNRELATED)
-            write_times(move, game->match->machines, stream);
+            write_times(job, game->match->machines, stream);
         else
-            write_size_and_allowed(move, stream);
+            write_size_and_allowed(job, stream);
         fputc('\n', stream);
     }
 }

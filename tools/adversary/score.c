@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Scores a game and prints the score. */
-#include "adversary/score.h"
+#include "adversary/adversary.h"
 
-#include "adversary/roster.h"
 #include "common/arguments.h"
 #include "common/json_output.h"
 #include "common/message.h"
@@ -22,11 +21,11 @@ static double makespan_of(const struct game *game, enum schedule schedule)
     double *loads = allocate(game->match->machines, sizeof *loads);
     double makespan = 0;
 
-    for (size_t job = 0; job < game->move_count; job++) {
-        const struct move *move = &game->moves[job];
-        size_t machine = schedule == WITNESS ? move->witness : move->chosen;
+    for (size_t number = 0; number < game->job_count; number++) {
+        const struct game_job *job = &game->jobs[number];
+        size_t machine = schedule == WITNESS ? job->witness : job->chosen;
 
-        loads[machine] += move_size_on(move, machine) / game->speeds[machine];
+        loads[machine] += job_size_on(job, machine) / game->speeds[machine];
         makespan = fmax(makespan, loads[machine]);
     }
     free(loads);
@@ -47,8 +46,8 @@ static pp_status replay(const struct game *game, uint64_t seed_offset, double *m
     size_t machine;
     pp_status status = player_start(&player, game->match, game->speeds, seed_offset);
 
-    for (size_t job = 0; status == PP_OK && job < game->move_count; job++)
-        status = player_place(&player, &game->moves[job], &machine);
+    for (size_t number = 0; status == PP_OK && number < game->job_count; number++)
+        status = player_place(&player, &game->jobs[number], &machine);
     *makespan = player_time(&player, PP_TIME_MAKESPAN);
     player_clear(&player);
     return status;
@@ -78,7 +77,7 @@ pp_status score_game(const struct game *game, struct score *score)
     double witness = makespan_of(game, WITNESS);
     double bound = game->match->yardstick ? 0 : player_time(&game->opponent, PP_TIME_LOWER_BOUND);
 
-    *score = (struct score){.jobs = game->move_count,
+    *score = (struct score){.jobs = game->job_count,
                             .makespan = makespan,
                             .witness_makespan = witness,
                             .witness_is_optimal = witness <= bound * (1 + rounding),

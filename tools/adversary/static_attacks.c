@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Feldman, Fiat and Roytman, section 4 and appendix A: static prices can be cancelled, or drowned,
- * and greedy's bad instance then works as if there were none.
+ * Feldman, Fiat and Roytman, section 4 and appendix A: static prices can be cancelled, or made
+ * negligible, and greedy's bad instance then works as if there were none.
  */
 #include "adversary/attacks.h"
-#include "adversary/greedy_traps.h"
 #include "common/message.h"
 
 #include <stdlib.h>
@@ -13,13 +12,13 @@
 static const double units_per_price_spread = 100;
 
 /* How far below the instance's least gap in cost the scaled prices must stay. */
-static const double drowning_margin = 16;
+static const double scaling_margin = 16;
 
-static void (*const traps[])(struct game *, double) = {
-    [PP_MODEL_IDENTICAL] = trap_identical,
-    [PP_MODEL_RELATED] = trap_related,
-    [PP_MODEL_RESTRICTED] = trap_restricted_blind,
-    [PP_MODEL_UNRELATED] = trap_unrelated,
+static void (*const bad_instances[])(struct game *, double) = {
+    [PP_MODEL_IDENTICAL] = send_bad_identical,
+    [PP_MODEL_RELATED] = send_bad_related,
+    [PP_MODEL_RESTRICTED] = send_bad_restricted_in_advance,
+    [PP_MODEL_UNRELATED] = send_bad_unrelated,
 };
 
 /* Multiplying by a power of two rounds nothing, so the instance keeps its ties and its gaps. */
@@ -53,9 +52,9 @@ static double cost_spread(const struct player *player)
 
 static int by_falling_size(const void *left, const void *right)
 {
-    const struct move *a = left;
-    const struct move *b = right;
-    double excess = move_size_on(a, a->witness) - move_size_on(b, b->witness);
+    const struct game_job *a = left;
+    const struct game_job *b = right;
+    double excess = job_size_on(a, a->witness) - job_size_on(b, b->witness);
 
     if (excess != 0)
         return excess > 0 ? -1 : 1;
@@ -72,19 +71,19 @@ static void flatten(struct game *game)
     const struct match *match = game->match;
     bool can_pin = match->model == PP_MODEL_RESTRICTED || match->model == PP_MODEL_UNRELATED;
     double level = highest_open_cost(&game->opponent);
-    struct move *moves = allocate(match->machines, sizeof *moves);
+    struct game_job *jobs = allocate(match->machines, sizeof *jobs);
     size_t count = 0;
 
     for (size_t i = 0; i < match->machines; i++) {
         double size = (level - game->opponent.costs[i]) * game->speeds[i];
 
         if (size > 0)
-            moves[count++] = can_pin ? move_only_on(i, size) : move_anywhere(size, i);
+            jobs[count++] = can_pin ? job_only_on(i, size) : job_anywhere(size, i);
     }
-    qsort(moves, count, sizeof *moves, by_falling_size);
+    qsort(jobs, count, sizeof *jobs, by_falling_size);
     for (size_t i = 0; i < count; i++)
-        game_offer(game, moves[i]);
-    free(moves);
+        game_offer(game, jobs[i]);
+    free(jobs);
 }
 
 void attack_by_flattening(struct game *game)
@@ -95,7 +94,7 @@ void attack_by_flattening(struct game *game)
     double unit = unit_of_at_least(units_per_price_spread * cost_spread(&game->opponent));
 
     flatten(game);
-    traps[game->match->model](game, unit);
+    bad_instances[game->match->model](game, unit);
 }
 
 /* One seed at a time, since the fleet may be large. */
@@ -116,8 +115,8 @@ static double widest_sampled_spread(struct game *game)
 
 void attack_by_scaling(struct game *game)
 {
-    double least_gap = NUDGE / (double)game->match->machines;
-    double unit = unit_of_at_least(drowning_margin * widest_sampled_spread(game) / least_gap);
+    double min_gap = TIE_BREAK / (double)game->match->machines;
+    double unit = unit_of_at_least(scaling_margin * widest_sampled_spread(game) / min_gap);
 
-    traps[game->match->model](game, unit);
+    bad_instances[game->match->model](game, unit);
 }

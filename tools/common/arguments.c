@@ -55,27 +55,26 @@ int next_option(int argc, char **argv, const struct option *options)
     return OPTION_BAD;
 }
 
-int parse_count(const char *option, const char *text, uint64_t least, uint64_t most,
-                uint64_t *count)
+int parse_count(const char *option, const char *text, uint64_t min, uint64_t max, uint64_t *count)
 {
     char *end;
 
     errno = 0;
     uint64_t value = strtoull(text, &end, 10);
-    if (!isdigit((unsigned char)*text) || *end || errno || value < least || value > most)
+    if (!isdigit((unsigned char)*text) || *end || errno || value < min || value > max)
         return fail_usage("%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
-                          option, least, most, text);
+                          option, min, max, text);
     *count = value;
     return EXIT_DONE;
 }
 
-int parse_number(const char *option, const char *text, double least, double most, double *number)
+int parse_number(const char *option, const char *text, double min, double max, double *number)
 {
     char *end;
     double value = strtod(text, &end);
 
-    if (end == text || *end || !(value >= least && value <= most))
-        return fail_usage("%s takes a number from %g to %g, not '%s'", option, least, most, text);
+    if (end == text || *end || !(value >= min && value <= max))
+        return fail_usage("%s takes a number from %g to %g, not '%s'", option, min, max, text);
     *number = value;
     return EXIT_DONE;
 }

@@ -19,9 +19,8 @@ enum {
 int next_option(int argc, char **argv, const struct option *options);
 
 /* `option` is the name for messages, such as "--jobs". Both limits are allowed values. */
-int parse_count(const char *option, const char *text, uint64_t least, uint64_t most,
-                uint64_t *count);
-int parse_number(const char *option, const char *text, double least, double most, double *number);
+int parse_count(const char *option, const char *text, uint64_t min, uint64_t max, uint64_t *count);
+int parse_number(const char *option, const char *text, double min, double max, double *number);
 
 /* Finds `text` in `words`, which ends with NULL. */
 int parse_word(const char *option, const char *text, const char *const *words, int *index);

@@ -3,7 +3,7 @@
 #ifndef COMMON_ENDINGS_H
 #define COMMON_ENDINGS_H
 
-#include "common/buffer.h"
+#include "common/containers.h"
 
 #include <stdbool.h>
 #include <stdint.h>

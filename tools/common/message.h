@@ -17,7 +17,7 @@ enum {
 /* Names the subcommand whose --help fail_usage() points to. */
 void message_set_command(const char *command);
 
-/* Prints "postprice: ..." and a newline on standard error, with control characters defused. */
+/* Prints "postprice: ..." and a newline on standard error, with control characters replaced. */
 void note(const char *format, ...) PRINTF_LIKE(1);
 int fail(const char *format, ...) PRINTF_LIKE(1);
 int fail_usage(const char *format, ...) PRINTF_LIKE(1);

@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_LINKS = 40
+    MAX_LINKS = 40
 };
 
 static struct output *volatile unfinished;
@@ -80,7 +80,7 @@ static char *follow_links(const char *path)
 {
     char *target = require_memory(strdup(path));
 
-    for (int i = 0; i < MOST_LINKS; i++) {
+    for (int i = 0; i < MAX_LINKS; i++) {
         char content[PATH_MAX] = "";
 
         if (readlink(target, content, sizeof content - 1) < 0)

@@ -6,7 +6,7 @@
 
 size_t utf8_length(const char *text)
 {
-    static const unsigned long least_code[] = {0, 0, 0x80, 0x800, 0x10000};
+    static const unsigned long min_code[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char *bytes = (const unsigned char *)text;
 
     if (bytes[0] < 0x80)
@@ -22,5 +22,5 @@ size_t utf8_length(const char *text)
         code = code << 6 | (bytes[i] & 0x3FU);
     }
     bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code < least_code[length] || code > 0x10FFFF || surrogate ? 0 : length;
+    return code < min_code[length] || code > 0x10FFFF || surrogate ? 0 : length;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Prints the terms of a round, and the choice that the job made. */
-#include "report/explanation.h"
+#include "report/report.h"
 
 #include "common/escape.h"
 #include "common/figure.h"
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_ROWS = 16,
+    MAX_ROWS = 16,
     DIGITS = 6
 };
 
@@ -34,7 +34,7 @@ static int by_machine(const void *first, const void *second)
     return (one->machine > other->machine) - (one->machine < other->machine);
 }
 
-static int by_appeal(const void *first, const void *second)
+static int chosen_then_cheapest(const void *first, const void *second)
 {
     const struct offer *one = first, *other = second;
 
@@ -110,9 +110,9 @@ static void print_offer(FILE *stream, const struct dispatcher *dispatcher,
 static void print_offers(FILE *stream, const struct dispatcher *dispatcher, struct offer *offers,
                          size_t count, size_t allowed)
 {
-    size_t shown = count < MOST_ROWS ? count : MOST_ROWS, machines = dispatcher->workload->machines;
+    size_t shown = count < MAX_ROWS ? count : MAX_ROWS, machines = dispatcher->workload->machines;
 
-    qsort(offers, count, sizeof *offers, by_appeal);
+    qsort(offers, count, sizeof *offers, chosen_then_cheapest);
     qsort(offers, shown, sizeof *offers, by_machine);
     for (size_t i = 0; i < shown; i++)
         print_offer(stream, dispatcher, &offers[i]);

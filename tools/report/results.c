@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-/* Prints a row for each entrant, and then the verdict. */
-#include "report/results.h"
+/* Prints a row for each policy, and then the verdict. */
+#include "report/report.h"
 
 #include "common/figure.h"
 #include "common/json_output.h"
 #include "common/message.h"
-#include "report/summary.h"
 #include "report/verdict.h"
 #include "simulate/lower_bound.h"
 
@@ -51,20 +50,20 @@ static void print_verdict(FILE *stream, const struct comparison *comparison)
 }
 
 static void print_row(FILE *stream, const struct comparison *comparison,
-                      const struct entrant *entrant)
+                      const struct policy *policy)
 {
-    const struct outcome *outcome = &entrant->outcome;
-    const char *remark = entrant_remark(comparison, entrant);
+    const struct outcome *outcome = &policy->outcome;
+    const char *remark = policy_remark(comparison, policy);
 
-    fprintf(stream, "%-17s %12s %7.3f", entrant->name, figure(outcome->makespan, 6).text,
+    fprintf(stream, "%-17s %12s %7.3f", policy->name, figure(outcome->makespan, 6).text,
             ratio_to_bound(outcome->makespan, comparison->bound));
     if (comparison->workload->request->input.arrivals)
         fprintf(stream, " %12s %12s %12s %12s", figure(mean_flow(outcome), 5).text,
                 figure(outcome->max_flow, 5).text, figure(outcome->median_flow, 5).text,
                 figure(outcome->p99_flow, 5).text);
-    fprintf(stream, "  %s", entrant_rewards_lying(entrant) ? "yes" : "no");
+    fprintf(stream, "  %s", policy_rewards_lying(policy) ? "yes" : "no");
     if (*remark)
-        fprintf(stream, "%s (%s)", entrant_rewards_lying(entrant) ? "" : " ", remark);
+        fprintf(stream, "%s (%s)", policy_rewards_lying(policy) ? "" : " ", remark);
     fputc('\n', stream);
 }
 
@@ -81,7 +80,7 @@ void print_comparison(FILE *stream, const struct comparison *comparison)
                 "99% flow");
     fputs("  can a job gain by lying?\n", stream);
     for (size_t i = 0; i < comparison->count; i++)
-        print_row(stream, comparison, &comparison->entrants[i]);
+        print_row(stream, comparison, &comparison->policies[i]);
     if (input->estimates)
         fputs("\nYardsticks that read sizes see requested times, and no job's real end.\n", stream);
     print_verdict(stream, comparison);
@@ -92,12 +91,12 @@ json_t *comparison_to_json(const struct comparison *comparison)
     json_t *result = require_memory(json_object()), *rows = require_memory(json_array());
 
     for (size_t i = 0; i < comparison->count; i++) {
-        const struct entrant *entrant = &comparison->entrants[i];
+        const struct policy *policy = &comparison->policies[i];
         json_t *row = require_memory(json_object());
 
-        put_text(row, "scheme", entrant->name);
-        put_outcome(row, comparison->workload, &entrant->outcome, comparison->bound);
-        put_value(row, "sees_job_first", json_boolean(entrant->yardstick));
+        put_text(row, "scheme", policy->name);
+        put_outcome(row, comparison->workload, &policy->outcome, comparison->bound);
+        put_value(row, "sees_job_first", json_boolean(policy->yardstick));
         append_value(rows, row);
     }
     put_workload(result, comparison->workload);

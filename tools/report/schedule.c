@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Writes the rows of a schedule. */
-#include "report/schedule.h"
+#include "report/report.h"
 
 #include "common/escape.h"
 

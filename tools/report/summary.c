@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Prints a workload and an outcome, as text and as JSON. */
-#include "report/summary.h"
+#include "report/report.h"
 
 #include "common/arguments.h"
 #include "common/escape.h"
@@ -22,7 +22,7 @@ static void print_count(FILE *stream, const char *label, uint64_t count, const c
     fprintf(stream, "%s (%s)\n", whole_figure(count).text, remark);
 }
 
-const char *utilisation_fault(const struct workload *workload)
+const char *utilisation_warning(const struct workload *workload)
 {
     if (!workload->request->input.arrivals || !isfinite(workload->utilisation))
         return NULL;
@@ -33,7 +33,7 @@ const char *utilisation_fault(const struct workload *workload)
 
 static void print_utilisation(FILE *stream, const struct workload *workload)
 {
-    const char *fault = utilisation_fault(workload);
+    const char *fault = utilisation_warning(workload);
 
     if (!workload->request->input.arrivals || !isfinite(workload->utilisation))
         return;

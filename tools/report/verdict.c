@@ -49,9 +49,9 @@ enum aim aim_at(const struct comparison *comparison, size_t index)
     return is_stream(comparison) ? stream[index] : batch[index];
 }
 
-double aim_measure(const struct entrant *entrant, enum aim aim)
+double aim_measure(const struct policy *policy, enum aim aim)
 {
-    const struct outcome *outcome = &entrant->outcome;
+    const struct outcome *outcome = &policy->outcome;
     const double values[] = {[AIM_MEAN] = mean_flow(outcome),
                              [AIM_MEDIAN] = outcome->median_flow,
                              [AIM_P99] = outcome->p99_flow,
@@ -61,59 +61,59 @@ double aim_measure(const struct entrant *entrant, enum aim aim)
     return values[aim];
 }
 
-static bool beats(const struct entrant *entrant, const struct entrant *other, enum aim aim)
+static bool beats(const struct policy *policy, const struct policy *other, enum aim aim)
 {
-    return !other || aim_measure(entrant, aim) < aim_measure(other, aim) * (1 - worthwhile);
+    return !other || aim_measure(policy, aim) < aim_measure(other, aim) * (1 - worthwhile);
 }
 
 /* Drawn static prices can win only by luck. */
-static bool has_useful_prices(const struct comparison *comparison, const struct entrant *entrant)
+static bool has_useful_prices(const struct comparison *comparison, const struct policy *policy)
 {
-    return !entrant->yardstick && entrant != comparison_greedy(comparison) &&
-           (strcmp(entrant->name, "static") != 0 || comparison->workload->request->settings.prices);
+    return !policy->yardstick && policy != comparison_greedy(comparison) &&
+           (strcmp(policy->name, "static") != 0 || comparison->workload->request->settings.prices);
 }
 
 /* A near tie goes to the scheme that is made for the setting: express, or else the default. */
-static const struct entrant *best_with_prices(const struct comparison *comparison, enum aim aim)
+static const struct policy *best_with_prices(const struct comparison *comparison, enum aim aim)
 {
-    const struct entrant *best = is_stream(comparison) && aim != AIM_MAKESPAN
-                                     ? comparison_find(comparison, "express")
-                                     : NULL;
+    const struct policy *best = is_stream(comparison) && aim != AIM_MAKESPAN
+                                    ? comparison_find(comparison, "express")
+                                    : NULL;
 
     for (size_t i = 0; i < comparison->count; i++)
-        if (has_useful_prices(comparison, &comparison->entrants[i]) &&
-            beats(&comparison->entrants[i], best, aim))
-            best = &comparison->entrants[i];
-    return best ? best : comparison->entrants;
+        if (has_useful_prices(comparison, &comparison->policies[i]) &&
+            beats(&comparison->policies[i], best, aim))
+            best = &comparison->policies[i];
+    return best ? best : comparison->policies;
 }
 
-static const struct entrant *best_balancer(const struct comparison *comparison, enum aim aim)
+static const struct policy *best_balancer(const struct comparison *comparison, enum aim aim)
 {
-    const struct entrant *best = NULL;
+    const struct policy *best = NULL;
 
     for (size_t i = 0; i < comparison->count; i++)
-        if (entrant_is_balancer(&comparison->entrants[i]) &&
-            beats(&comparison->entrants[i], best, aim))
-            best = &comparison->entrants[i];
+        if (policy_is_balancer(&comparison->policies[i]) &&
+            beats(&comparison->policies[i], best, aim))
+            best = &comparison->policies[i];
     return best;
 }
 
-const struct entrant *featured_scheme(const struct comparison *comparison)
+const struct policy *featured_scheme(const struct comparison *comparison)
 {
-    if (!is_stream(comparison) && comparison->entrants != comparison_greedy(comparison))
-        return comparison->entrants;
+    if (!is_stream(comparison) && comparison->policies != comparison_greedy(comparison))
+        return comparison->policies;
     return best_with_prices(comparison, aim_at(comparison, 0));
 }
 
-static void write_name(const struct prose *prose, const struct entrant *entrant)
+static void write_name(const struct prose *prose, const struct policy *policy)
 {
-    fprintf(prose->stream, "%s%s%s", prose->stress, entrant->name, prose->end_stress);
+    fprintf(prose->stream, "%s%s%s", prose->stress, policy->name, prose->end_stress);
 }
 
-/* One entrant set against another. `basis` names the other, as in "than with no prices". */
+/* One policy set against another. `basis` names the other, as in "than with no prices". */
 struct contrast {
     const struct comparison *comparison;
-    const struct entrant *entrant, *other;
+    const struct policy *policy, *other;
     const char *basis;
 };
 
@@ -122,7 +122,7 @@ static void write_clause(const struct prose *prose, const struct contrast *contr
 {
     const struct wording *words = wording_of(contrast->comparison, aim);
     double ratio =
-        ratio_to_bound(aim_measure(contrast->entrant, aim), aim_measure(contrast->other, aim));
+        ratio_to_bound(aim_measure(contrast->policy, aim), aim_measure(contrast->other, aim));
     bool same = fabs(ratio - 1) <= noticeable;
 
     fprintf(prose->stream, "%s %s", words->subject, prose->stress);
@@ -150,14 +150,14 @@ static void write_clauses(const struct prose *prose, const struct contrast *cont
 }
 
 void write_against_greedy(const struct prose *prose, const struct comparison *comparison,
-                          const struct entrant *entrant)
+                          const struct policy *policy)
 {
-    const struct contrast contrast = {comparison, entrant, comparison_greedy(comparison),
+    const struct contrast contrast = {comparison, policy, comparison_greedy(comparison),
                                       "no prices"};
     enum aim first = aim_at(comparison, 0);
 
-    fputs(entrant == comparison->entrants ? "With the default scheme, " : "With ", prose->stream);
-    write_name(prose, entrant);
+    fputs(policy == comparison->policies ? "With the default scheme, " : "With ", prose->stream);
+    write_name(prose, policy);
     fputs(", ", prose->stream);
     write_clauses(prose, &contrast, first, first == AIM_MEAN ? AIM_MAKESPAN : AIM_MEAN);
 }
@@ -169,7 +169,7 @@ void write_headline(const struct prose *prose, const struct comparison *comparis
 
 void write_against_balancers(const struct prose *prose, const struct comparison *comparison)
 {
-    const struct entrant *best = best_balancer(comparison, AIM_MEAN);
+    const struct policy *best = best_balancer(comparison, AIM_MEAN);
     const struct contrast contrast = {comparison, featured_scheme(comparison), best, NULL};
 
     if (!best)
@@ -189,15 +189,15 @@ static enum aim rival_aim(const struct comparison *comparison, enum aim aim)
 }
 
 static void write_better_balancer(const struct prose *prose, const struct comparison *comparison,
-                                  const struct entrant *scheme, enum aim aim)
+                                  const struct policy *scheme, enum aim aim)
 {
     const struct contrast contrast = {comparison, best_balancer(comparison, aim), scheme,
                                       scheme->name};
 
-    if (!contrast.entrant || !beats(contrast.entrant, scheme, aim))
+    if (!contrast.policy || !beats(contrast.policy, scheme, aim))
         return;
     fputs(" But with the balancer ", prose->stream);
-    write_name(prose, contrast.entrant);
+    write_name(prose, contrast.policy);
     fputs(", ", prose->stream);
     write_clauses(prose, &contrast, aim, rival_aim(comparison, aim));
 }
@@ -205,8 +205,8 @@ static void write_better_balancer(const struct prose *prose, const struct compar
 void write_recommendation(const struct prose *prose, const struct comparison *comparison,
                           enum aim aim)
 {
-    const struct entrant *greedy = comparison_greedy(comparison),
-                         *best = best_with_prices(comparison, aim);
+    const struct policy *greedy = comparison_greedy(comparison),
+                        *best = best_with_prices(comparison, aim);
     const struct contrast contrast = {comparison, best, greedy, "no prices"};
 
     if (!beats(best, greedy, aim))

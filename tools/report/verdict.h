@@ -23,15 +23,15 @@ enum aim {
 };
 
 /* The figure that the aim is to make small. */
-double aim_measure(const struct entrant *entrant, enum aim aim);
+double aim_measure(const struct policy *policy, enum aim aim);
 
 /* The scheme with prices that the headline sets against greedy. */
-const struct entrant *featured_scheme(const struct comparison *comparison);
+const struct policy *featured_scheme(const struct comparison *comparison);
 
 /* These write about the last job and the average job, always both. */
 void write_headline(const struct prose *prose, const struct comparison *comparison);
 void write_against_greedy(const struct prose *prose, const struct comparison *comparison,
-                          const struct entrant *entrant);
+                          const struct policy *policy);
 
 /* Needs arrival times. */
 void write_against_balancers(const struct prose *prose, const struct comparison *comparison);

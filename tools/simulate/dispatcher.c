@@ -2,7 +2,7 @@
 /* Takes jobs through rounds as a host would. */
 #include "simulate/dispatcher.h"
 
-#include "common/endings.h"
+#include "common/containers.h"
 #include "common/message.h"
 
 #include <stdlib.h>
@@ -43,12 +43,12 @@ void dispatcher_close(struct dispatcher *dispatcher)
 static pp_status report_endings(struct dispatcher *dispatcher, double until)
 {
     pp_status status = PP_OK;
-    struct ending ending;
+    struct heap_entry ending;
 
-    while (status == PP_OK && endings_take(&dispatcher->endings, until, &ending)) {
-        status = pp_scheduler_advance(dispatcher->scheduler, ending.time);
+    while (status == PP_OK && heap_take(&dispatcher->endings, until, &ending)) {
+        status = pp_scheduler_advance(dispatcher->scheduler, ending.key);
         if (status == PP_OK)
-            status = pp_ticket_finish(dispatcher->scheduler, ending.ticket);
+            status = pp_ticket_finish(dispatcher->scheduler, ending.value);
     }
     return status;
 }
@@ -99,8 +99,8 @@ pp_status dispatcher_commit(struct dispatcher *dispatcher, const struct input_jo
         return status;
     *slot = timeline_add(&dispatcher->timeline, job, machine);
     if (ticket != 0)
-        endings_add(&dispatcher->endings,
-                    (struct ending){slot->end, dispatcher->timeline.outcome.jobs, ticket});
+        heap_add(&dispatcher->endings,
+                 (struct heap_entry){slot->end, dispatcher->timeline.outcome.jobs, ticket});
     return isfinite(slot->end) ? PP_OK : PP_ERR_OVERFLOW;
 }
 

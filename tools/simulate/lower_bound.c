@@ -63,7 +63,7 @@ double scheduler_bound(const pp_scheduler *scheduler)
     return value;
 }
 
-double settle_bound(double bound, double makespan)
+double clamp_bound(double bound, double makespan)
 {
     return bound <= makespan * (1 + 1e-9) ? fmin(bound, makespan) : bound;
 }

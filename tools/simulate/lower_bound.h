@@ -28,7 +28,7 @@ double lower_bound_value(const struct lower_bound *bound);
 double scheduler_bound(const pp_scheduler *scheduler);
 
 /* Lowers a bound that only rounding has lifted above a makespan that was reached. */
-double settle_bound(double bound, double makespan);
+double clamp_bound(double bound, double makespan);
 
 /* Gives makespan / bound, and 1 where there was no work. */
 double ratio_to_bound(double makespan, double bound);

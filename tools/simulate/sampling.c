@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Chooses the sampling points, and takes each entrant's portrait at them. */
+/* Chooses the sampling points, and collects each policy's chart data at them. */
 #include "simulate/sampling.h"
 
 #include "common/figure.h"
@@ -53,7 +53,7 @@ static void find_size_range(struct sampling *sampling)
     sampling->smallest = fmax(fmin(smallest, sampling->largest / 10), sampling->largest / 1e8);
 }
 
-static size_t at_most(size_t count, size_t most)
+static size_t smaller(size_t count, size_t most)
 {
     return count < most ? count : most;
 }
@@ -97,9 +97,9 @@ struct sampling *sampling_new(const struct workload *workload)
 
     sampling->workload = workload;
     sampling->by_speed = order_by_speed(workload);
-    sampling->bars = at_most(workload->machines, MOST_BARS);
-    sampling->samples = at_most(workload->list.count, MOST_SAMPLES);
-    sampling->moments = at_most(workload->list.count, MOST_MOMENTS);
+    sampling->bars = smaller(workload->machines, MAX_BARS);
+    sampling->samples = smaller(workload->list.count, MAX_SAMPLES);
+    sampling->moments = smaller(workload->list.count, MAX_MOMENTS);
     find_size_range(sampling);
     find_busiest_moments(sampling);
     return sampling;
@@ -151,7 +151,7 @@ static void fill_bars(struct bar *bars, const struct sampling *sampling, const d
             double value = values[sampling->by_speed[rank]];
 
             bars[bar].mean += value / (double)(end - start);
-            bars[bar].most = fmax(bars[bar].most, value);
+            bars[bar].max = fmax(bars[bar].max, value);
         }
     }
 }
@@ -200,35 +200,35 @@ static pp_status read_menu(struct menu_step *menu, const struct sampling *sampli
     return status;
 }
 
-pp_status portray_posting(struct portrait *portrait, const struct sampling *sampling,
-                          const pp_posting *posting, size_t job)
+pp_status sample_posting(struct chart_data *charts, const struct sampling *sampling,
+                         const pp_posting *posting, size_t job)
 {
-    if (portrait->moments_taken == sampling->moments ||
-        job != sampling->moment_jobs[portrait->moments_taken])
+    if (charts->moments_taken == sampling->moments ||
+        job != sampling->moment_jobs[charts->moments_taken])
         return PP_OK;
 
-    struct moment *moment = &portrait->moments[portrait->moments_taken++];
+    struct moment *moment = &charts->moments[charts->moments_taken++];
     return sampling->workload->model == PP_MODEL_UNRELATED
                ? read_prices(moment->prices, sampling, posting)
                : read_menu(moment->menu, sampling, posting);
 }
 
-void portray_growth(struct portrait *portrait, const struct sampling *sampling,
-                    const struct outcome *so_far)
+void sample_growth(struct chart_data *charts, const struct sampling *sampling,
+                   const struct outcome *so_far)
 {
-    size_t sample = portrait->samples_taken;
+    size_t sample = charts->samples_taken;
     double clock = sampling->workload->list.jobs[so_far->jobs - 1].arrival;
 
-    portrait->makespan[sample] = so_far->makespan;
-    portrait->backlog[sample] = fmax(portrait->backlog[sample], so_far->makespan - clock);
+    charts->makespan[sample] = so_far->makespan;
+    charts->backlog[sample] = fmax(charts->backlog[sample], so_far->makespan - clock);
     if (so_far->jobs == sampling_jobs_at(sampling, sample))
-        portrait->samples_taken++;
+        charts->samples_taken++;
 }
 
-void portray_flows(struct portrait *portrait, const struct timeline *finished)
+void sample_flows(struct chart_data *charts, const struct timeline *finished)
 {
     for (size_t i = 0; finished->keeps_flows && i < FLOW_SAMPLES; i++)
-        portrait->flows[i] = timeline_flow_at(finished, sampling_flow_share(i));
+        charts->flows[i] = timeline_flow_at(finished, sampling_flow_share(i));
 }
 
 static size_t size_step(const struct sampling *sampling, double size)
@@ -236,7 +236,7 @@ static size_t size_step(const struct sampling *sampling, double size)
     double share = log(fmax(size, sampling->smallest) / sampling->smallest) /
                    log(sampling->largest / sampling->smallest);
 
-    return at_most((size_t)(share * MENU_STEPS), MENU_STEPS - 1);
+    return smaller((size_t)(share * MENU_STEPS), MENU_STEPS - 1);
 }
 
 static double size_at_share(const struct sampling *sampling, const double *counts, double share)
@@ -253,8 +253,8 @@ static double size_at_share(const struct sampling *sampling, const double *count
     return sampling_size_at(sampling, (double)step + 0.5);
 }
 
-static void portray_sizes(struct portrait *portrait, const struct sampling *sampling,
-                          const size_t *machine_of)
+static void sample_sizes(struct chart_data *charts, const struct sampling *sampling,
+                         const size_t *machine_of)
 {
     const struct job_list *list = &sampling->workload->list;
     size_t *bar_of = allocate(sampling->workload->machines, sizeof *bar_of);
@@ -266,15 +266,15 @@ static void portray_sizes(struct portrait *portrait, const struct sampling *samp
     for (size_t i = 0; i < list->count; i++)
         counts[bar_of[machine_of[i]]][size_step(sampling, declared_size(&list->jobs[i]))]++;
     for (size_t bar = 0; bar < sampling->bars; bar++)
-        portrait->sizes[bar] = (struct size_band){size_at_share(sampling, counts[bar], 0.25),
-                                                  size_at_share(sampling, counts[bar], 0.5),
-                                                  size_at_share(sampling, counts[bar], 0.75)};
+        charts->sizes[bar] = (struct size_band){size_at_share(sampling, counts[bar], 0.25),
+                                                size_at_share(sampling, counts[bar], 0.5),
+                                                size_at_share(sampling, counts[bar], 0.75)};
     free(counts);
     free(bar_of);
 }
 
-void portray_machines(struct portrait *portrait, const struct sampling *sampling,
-                      const size_t *machine_of)
+void sample_machines(struct chart_data *charts, const struct sampling *sampling,
+                     const size_t *machine_of)
 {
     const struct workload *workload = sampling->workload;
     double *loads = allocate(workload->machines, sizeof *loads);
@@ -284,7 +284,7 @@ void portray_machines(struct portrait *portrait, const struct sampling *sampling
 
         loads[machine_of[i]] += time_on(workload, job, job->size, machine_of[i]);
     }
-    fill_bars(portrait->loads, sampling, loads);
+    fill_bars(charts->loads, sampling, loads);
     free(loads);
-    portray_sizes(portrait, sampling, machine_of);
+    sample_sizes(charts, sampling, machine_of);
 }

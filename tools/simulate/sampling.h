@@ -6,26 +6,26 @@
 #include "simulate/timeline.h"
 
 enum {
-    MOST_BARS = 90,     /* across the fleet */
-    MOST_SAMPLES = 240, /* along the jobs */
-    MOST_MOMENTS = 3,   /* at which prices are shown */
-    MENU_STEPS = 200,   /* along the sizes */
-    FLOW_SAMPLES = 61   /* along the percentiles */
+    MAX_BARS = 90,     /* across the fleet */
+    MAX_SAMPLES = 240, /* along the jobs */
+    MAX_MOMENTS = 3,   /* at which prices are shown */
+    MENU_STEPS = 200,  /* along the sizes */
+    FLOW_SAMPLES = 61  /* along the percentiles */
 };
 
-/* The sampling points, which all entrants share. */
+/* The sampling points, which all policies share. */
 struct sampling {
     const struct workload *workload;
     size_t *by_speed; /* the machines, slowest first */
     size_t bars, samples, moments;
-    size_t moment_jobs[MOST_MOMENTS]; /* from 0: the jobs whose prices are shown */
-    double smallest, largest;         /* the sizes that menus cover */
-    double bound[MOST_SAMPLES];
+    size_t moment_jobs[MAX_MOMENTS]; /* from 0: the jobs whose prices are shown */
+    double smallest, largest;        /* the sizes that menus cover */
+    double bound[MAX_SAMPLES];
 };
 
 /* A value for each machine, over a run of `by_speed`. */
 struct bar {
-    double mean, most;
+    double mean, max;
 };
 
 /* The quartiles of the sizes of the jobs that such a run of machines took, or zeros for none. */
@@ -41,17 +41,17 @@ struct menu_step {
 
 struct moment {
     struct menu_step menu[MENU_STEPS]; /* where jobs have sizes */
-    struct bar prices[MOST_BARS];      /* on unrelated machines, less the lowest price */
+    struct bar prices[MAX_BARS];       /* on unrelated machines, less the lowest price */
 };
 
-/* One entrant at those points. Start from zeros. */
-struct portrait {
-    struct bar loads[MOST_BARS];
-    struct size_band sizes[MOST_BARS];
+/* One policy at those points. Start from zeros. */
+struct chart_data {
+    struct bar loads[MAX_BARS];
+    struct size_band sizes[MAX_BARS];
     double flows[FLOW_SAMPLES]; /* if jobs have arrival times */
-    double makespan[MOST_SAMPLES];
-    double backlog[MOST_SAMPLES]; /* the most that the makespan led the clock since the last one */
-    struct moment moments[MOST_MOMENTS];
+    double makespan[MAX_SAMPLES];
+    double backlog[MAX_SAMPLES]; /* the most that the makespan led the clock since the last one */
+    struct moment moments[MAX_MOMENTS];
     size_t samples_taken, moments_taken;
 };
 
@@ -73,14 +73,14 @@ double sampling_size_at(const struct sampling *sampling, double position);
 double sampling_speed(const struct sampling *sampling, size_t rank);
 
 /* Call these two for every job in turn; they keep what falls on a sampling point. */
-pp_status portray_posting(struct portrait *portrait, const struct sampling *sampling,
-                          const pp_posting *posting, size_t job);
-void portray_growth(struct portrait *portrait, const struct sampling *sampling,
-                    const struct outcome *so_far);
+pp_status sample_posting(struct chart_data *charts, const struct sampling *sampling,
+                         const pp_posting *posting, size_t job);
+void sample_growth(struct chart_data *charts, const struct sampling *sampling,
+                   const struct outcome *so_far);
 
 /* Call these two at the end. */
-void portray_flows(struct portrait *portrait, const struct timeline *finished);
-void portray_machines(struct portrait *portrait, const struct sampling *sampling,
-                      const size_t *machine_of);
+void sample_flows(struct chart_data *charts, const struct timeline *finished);
+void sample_machines(struct chart_data *charts, const struct sampling *sampling,
+                     const size_t *machine_of);
 
 #endif

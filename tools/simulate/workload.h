@@ -3,11 +3,31 @@
 #ifndef SIMULATE_WORKLOAD_H
 #define SIMULATE_WORKLOAD_H
 
+#include "common/containers.h"
 #include "common/progress.h"
-#include "simulate/job_list.h"
-#include "simulate/request.h"
+#include "common/scheme_settings.h"
+#include "input/input.h"
 
 #include <math.h>
+
+/* What the user asks to have simulated: the files, how to read them and how to tune a scheme. */
+struct request {
+    const char *jobs;
+    const char *fleet;
+    bool model_given;
+    pp_model model;
+    struct input_options input;
+    struct scheme_settings settings;
+    double load; /* the utilisation to scale the speeds to, or 0 to keep them */
+    bool json;
+};
+
+/* Jobs kept in memory, for the runs that cannot take them as they are read. */
+struct job_list {
+    struct input_job *jobs; /* in order of arrival */
+    size_t count;
+    struct buffer rows, names, allowed, times; /* the storage that `jobs` points into */
+};
 
 struct workload {
     const struct request *request;

@@ -4,9 +4,9 @@
  * and takes the fastest of the machines that this number ranks first. None chooses by a job's
  * size, which serves only to tell when the job ends.
  */
-#include "common/endings.h"
+#include "common/containers.h"
 #include "yardstick/machine_tree.h"
-#include "yardstick/rules.h"
+#include "yardstick/problem.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -72,12 +72,12 @@ static pp_status place_all(struct balancer *balancer, record_fn *record, size_t 
     const struct problem *problem = balancer->problem;
 
     for (size_t job = 0; job < problem->jobs; job++) {
-        struct ending ending;
+        struct heap_entry ending;
 
         balancer->job = job;
         balancer->now = problem->arrivals[job] - problem->arrivals[0];
-        while (endings_take(&balancer->in_flight, balancer->now, &ending))
-            machine_tree_add_load(balancer->tree, machine_of[ending.job], -1);
+        while (heap_take(&balancer->in_flight, balancer->now, &ending))
+            machine_tree_add_load(balancer->tree, machine_of[ending.index], -1);
 
         size_t machine = choose(balancer);
         if (machine == NO_MACHINE)
@@ -135,8 +135,8 @@ static double jobs_for_speed(const void *context, double jobs, double speed)
 static void count_job_until_it_ends(struct balancer *balancer, size_t machine)
 {
     count_job(balancer, machine);
-    endings_add(&balancer->in_flight,
-                (struct ending){.time = balancer->free_at[machine], .job = balancer->job});
+    heap_add(&balancer->in_flight,
+             (struct heap_entry){.key = balancer->free_at[machine], .index = balancer->job});
 }
 
 pp_status least_connections_place(const struct problem *problem, size_t *machine_of)

@@ -1,14 +1,10 @@
 noinst_LTLIBRARIES += tools/yardstick/libyardstick.la
 tools_yardstick_libyardstick_la_SOURCES = \
 	tools/yardstick/balancers.c \
-	tools/yardstick/exponential.c \
-	tools/yardstick/flex_fit.c \
 	tools/yardstick/lpt.c \
 	tools/yardstick/machine_tree.c tools/yardstick/machine_tree.h \
-	tools/yardstick/online.c tools/yardstick/online.h \
+	tools/yardstick/online.c \
 	tools/yardstick/problem.c tools/yardstick/problem.h \
-	tools/yardstick/rules.h \
-	tools/yardstick/slow_fit.c \
 	tools/yardstick/yardstick.c tools/yardstick/yardstick.h
 tools_yardstick_libyardstick_la_LIBADD = -lm
 

@@ -6,7 +6,6 @@
  */
 #include "yardstick/machine_tree.h"
 #include "yardstick/problem.h"
-#include "yardstick/rules.h"
 
 #include <stdlib.h>
 

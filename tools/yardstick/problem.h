@@ -57,4 +57,13 @@ size_t problem_quickest_machine(const struct problem *problem, size_t job, size_
 
 pp_status problem_check(const struct problem *problem);
 
+/* The rule of each yardstick. They trust their input: call them through yardstick_place(). */
+pp_status flex_fit_place(const struct problem *problem, size_t *machine_of);
+pp_status slow_fit_place(const struct problem *problem, size_t *machine_of);
+pp_status exponential_place(const struct problem *problem, size_t *machine_of);
+pp_status lpt_place(const struct problem *problem, size_t *machine_of);
+pp_status round_robin_place(const struct problem *problem, size_t *machine_of);
+pp_status least_connections_place(const struct problem *problem, size_t *machine_of);
+pp_status central_queue_place(const struct problem *problem, size_t *machine_of);
+
 #endif

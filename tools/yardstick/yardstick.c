@@ -3,7 +3,6 @@
 #include "yardstick/yardstick.h"
 
 #include "yardstick/problem.h"
-#include "yardstick/rules.h"
 
 #include <string.h>
 
@@ -46,7 +45,7 @@ bool yardstick_fits(const struct yardstick *yardstick, pp_model model, bool has_
     if (model < PP_MODEL_RELATED || model > PP_MODEL_UNRELATED)
         return false;
     return (yardstick->models & 1U << model) &&
-           yardstick->sight != (has_arrivals ? SEES_ALL_JOBS : SEES_NO_SIZES);
+           yardstick->knowledge != (has_arrivals ? SEES_ALL_JOBS : SEES_NO_SIZES);
 }
 
 pp_status yardstick_place(const struct yardstick *yardstick, const struct problem *problem,

@@ -5,7 +5,7 @@
 
 #include "yardstick/problem.h"
 
-enum yardstick_sight {
+enum yardstick_knowledge {
     SEES_THE_JOB,  /* so a job may gain by lying about its size */
     SEES_ALL_JOBS, /* before it places any, so it takes no arrival times */
     SEES_NO_SIZES  /* but learns when jobs end, so it needs arrival times and real sizes */
@@ -15,7 +15,7 @@ struct yardstick {
     const char *name;
     const char *rule; /* in a few words */
     unsigned models;  /* The bit 1 << model for each model that it serves. */
-    enum yardstick_sight sight;
+    enum yardstick_knowledge knowledge;
     /* Trusts its input: call it through yardstick_place(). */
     pp_status (*place)(const struct problem *problem, size_t *machine_of);
 };

@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 /* The words of the page: the result and its conditions at the top, and the advice at the end. */
 #include "common/arguments.h"
-#include "report/page/names.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
-#include "report/summary.h"
+#include "report/report.h"
 #include "report/verdict.h"
 #include "simulate/lower_bound.h"
 
 /* From this share on, what is left out of a log stands beside the headline. */
-static const double much = 0.1;
+static const double large_share = 0.1;
 
 static void write_source(FILE *stream, const struct sampling *sampling)
 {
@@ -39,7 +38,7 @@ static void write_distance(FILE *stream, const struct comparison *comparison)
 
 static void write_context(const struct prose *prose, const struct comparison *comparison)
 {
-    const struct entrant *usual = comparison->entrants;
+    const struct policy *usual = comparison->policies;
 
     fputs("<p>", prose->stream);
     if (comparison->workload->request->input.arrivals)
@@ -55,7 +54,7 @@ static void write_context(const struct prose *prose, const struct comparison *co
 
 static void write_utilisation(FILE *stream, const struct workload *workload)
 {
-    const char *fault = utilisation_fault(workload);
+    const char *fault = utilisation_warning(workload);
 
     if (!workload->request->input.arrivals || !isfinite(workload->utilisation))
         return;
@@ -80,7 +79,7 @@ static void write_left_out(FILE *stream, const struct input_summary *summary)
             stream,
             "<p class='%s'><b>%s%% of the processor time is left out</b>, since a parallel job "
             "counts for its run time alone. <code>--times-processors</code> counts it all.</p>\n",
-            summary->share_left_out >= much ? "warning" : "source",
+            summary->share_left_out >= large_share ? "warning" : "source",
             figure(100 * summary->share_left_out, 3).text);
 }
 
@@ -128,7 +127,7 @@ void write_answer(FILE *stream, const struct comparison *comparison)
 void write_recommendations(FILE *stream, const struct comparison *comparison)
 {
     const struct prose prose = {stream, "<b>", "</b>"};
-    const char *fault = utilisation_fault(comparison->workload);
+    const char *fault = utilisation_warning(comparison->workload);
 
     fprintf(stream,
             "<h2>Which scheme to use</h2>\n<p>For these jobs on this fleet%s%s:</p>\n<ul "

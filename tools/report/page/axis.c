@@ -33,31 +33,31 @@ static void add_tick(struct axis *axis, double value, struct time_unit unit)
              value > 0 ? unit.name : "");
 }
 
-struct axis linear_axis(double value, int most_steps, const char *unit)
+struct axis linear_axis(double value, int max_steps, const char *unit)
 {
     static const double round_steps[] = {1, 2, 2.5, 5, 10};
     double reach = value > 0 ? fmin(fmax(value, 1e-290), 1e305) : 1;
     struct time_unit shown = unit_to_suit(reach / 2, unit);
-    double power = shown.length * pow(10, floor(log10(reach / shown.length / most_steps)));
+    double power = shown.length * pow(10, floor(log10(reach / shown.length / max_steps)));
     struct axis axis = {0};
     size_t choice = 0;
 
-    while (choice + 1 < COUNT_OF(round_steps) && round_steps[choice] * power * most_steps < reach)
+    while (choice + 1 < COUNT_OF(round_steps) && round_steps[choice] * power * max_steps < reach)
         choice++;
     do {
         axis.high = (double)axis.count * round_steps[choice] * power;
         add_tick(&axis, axis.high, shown);
-    } while (axis.high < reach && axis.count < MOST_TICKS);
+    } while (axis.high < reach && axis.count < MAX_TICKS);
     return axis;
 }
 
-struct axis time_log_axis(double low, double high, int most_ticks, const char *unit)
+struct axis time_log_axis(double low, double high, int max_ticks, const char *unit)
 {
     struct axis axis = {.logarithmic = true, .low = low, .high = high};
     double last_share = -1, time = round_time_above(low * 0.999, unit);
 
-    while (time <= high * 1.001 && axis.count < MOST_TICKS) {
-        if (axis_share(&axis, time) - last_share >= 1.0 / most_ticks) {
+    while (time <= high * 1.001 && axis.count < MAX_TICKS) {
+        if (axis_share(&axis, time) - last_share >= 1.0 / max_ticks) {
             last_share = axis_share(&axis, time);
             add_tick(&axis, time, unit_to_suit(time, unit));
         }

@@ -9,7 +9,7 @@
 #include <stddef.h>
 
 enum {
-    MOST_TICKS = 12
+    MAX_TICKS = 12
 };
 
 struct tick {
@@ -21,14 +21,14 @@ struct axis {
     bool logarithmic;
     double low, high;
     size_t count;
-    struct tick ticks[MOST_TICKS];
+    struct tick ticks[MAX_TICKS];
 };
 
-/* From 0 to a round number at or above `value`, in at most `most_steps`. */
-struct axis linear_axis(double value, int most_steps, const char *unit);
+/* From 0 to a round number at or above `value`, in at most `max_steps`. */
+struct axis linear_axis(double value, int max_steps, const char *unit);
 
-/* From `low`, which is above 0, to `high`, with at most `most_ticks` round times between. */
-struct axis time_log_axis(double low, double high, int most_ticks, const char *unit);
+/* From `low`, which is above 0, to `high`, with at most `max_ticks` round times between. */
+struct axis time_log_axis(double low, double high, int max_ticks, const char *unit);
 
 /* Through 1, in powers of two that cover both ratios as far as 1/64 and 64. */
 struct axis ratio_axis(double low, double high);

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /* Bar charts across the fleet, from the slowest machine to the fastest. */
 #include "report/duration.h"
-#include "report/page/names.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
 
 enum {
     TICK_ROOM = 52,
-    LONGEST_NAME = 40
+    MAX_NAME_LENGTH = 40
 };
 
 static const char *const peak_colour = "#c9d0d8";
@@ -28,7 +27,7 @@ static double tallest(const struct sampling *sampling, const struct bar *bars)
     double most = 0;
 
     for (size_t bar = 0; bar < sampling->bars; bar++)
-        most = fmax(most, bars[bar].most);
+        most = fmax(most, bars[bar].max);
     return most;
 }
 
@@ -39,7 +38,7 @@ static void describe_bar(FILE *stream, const struct sampling *sampling, size_t b
 
     if (count > 1)
         fprintf(stream, "%s machines from ", whole_figure(count).text);
-    write_machine_name(stream, sampling, sampling->by_speed[start], LONGEST_NAME);
+    write_machine_name(stream, sampling, sampling->by_speed[start], MAX_NAME_LENGTH);
     if (!has_one_speed(sampling))
         fprintf(stream, ", speed %s", figure(sampling_speed(sampling, start), 4).text);
     fprintf(stream, ": %s", duration(value, sampling->workload->summary->unit).text);
@@ -52,9 +51,9 @@ static void draw_bar(const struct plot *plot, const struct sampling *sampling,
 
     right -= (right - left) * 0.14;
     if (sampling->bars < sampling->workload->machines) {
-        plot_begin_box(plot, left, plot_y(plot, bars[bar].most), right, plot->bottom, peak_colour);
+        plot_begin_box(plot, left, plot_y(plot, bars[bar].max), right, plot->bottom, peak_colour);
         fprintf(plot->stream, "highest: %s",
-                duration(bars[bar].most, sampling->workload->summary->unit).text);
+                duration(bars[bar].max, sampling->workload->summary->unit).text);
         plot_end_box(plot);
     }
     plot_begin_box(plot, left, plot_y(plot, bars[bar].mean), right, plot->bottom,
@@ -121,8 +120,8 @@ void write_loads(FILE *stream, const struct comparison *comparison)
     double most = 0;
 
     for (size_t i = 0; i < comparison->count; i++)
-        if (is_charted(comparison, &comparison->entrants[i]))
-            most = fmax(most, tallest(sampling, comparison->entrants[i].portrait->loads));
+        if (is_charted(comparison, &comparison->policies[i]))
+            most = fmax(most, tallest(sampling, comparison->policies[i].charts->loads));
     fprintf(stream, "<h2>Final load by machine%s</h2>\n<p>",
             has_one_speed(sampling) ? "" : " speed");
     explain_grouping(stream, sampling);
@@ -136,12 +135,12 @@ void write_loads(FILE *stream, const struct comparison *comparison)
     for (size_t i = 0; i < comparison->count; i++) {
         double bound_y = plot_y(&plot, comparison->bound);
 
-        if (!is_charted(comparison, &comparison->entrants[i]))
+        if (!is_charted(comparison, &comparison->policies[i]))
             continue;
         fputs("<figure>", stream);
-        write_entrant_name(stream, "h3", comparison, &comparison->entrants[i]);
+        write_policy_name(stream, "h3", comparison, &comparison->policies[i]);
         plot_open(&plot, "Final load of each machine");
-        draw_bars(&plot, sampling, comparison->entrants[i].portrait->loads, "load");
+        draw_bars(&plot, sampling, comparison->policies[i].charts->loads, "load");
         if (!arrivals)
             plot_line(&plot, "bound", plot.left, bound_y, plot.right, bound_y);
         plot_close(&plot);
@@ -166,19 +165,19 @@ static void draw_size_band(const struct plot *plot, const struct sampling *sampl
 }
 
 static void write_sizes(FILE *stream, const struct comparison *comparison,
-                        const struct entrant *entrant)
+                        const struct policy *policy)
 {
     const struct sampling *sampling = comparison->sampling;
     struct plot plot = large_plot(stream, time_log_axis(sampling->smallest, sampling->largest, 14,
                                                         sampling->workload->summary->unit));
 
     fputs("<figure>", stream);
-    write_entrant_name(stream, "h3", comparison, entrant);
+    write_policy_name(stream, "h3", comparison, policy);
     plot_open(&plot, "The sizes of the jobs that each machine ran");
     plot_y_axis(&plot, "job size");
     for (size_t bar = 0; bar < sampling->bars; bar++)
-        if (entrant->portrait->sizes[bar].median > 0)
-            draw_size_band(&plot, sampling, &entrant->portrait->sizes[bar], bar);
+        if (policy->charts->sizes[bar].median > 0)
+            draw_size_band(&plot, sampling, &policy->charts->sizes[bar], bar);
     draw_machine_axis(&plot, sampling);
     plot_close(&plot);
     fputs("</figure>\n", stream);
@@ -186,7 +185,7 @@ static void write_sizes(FILE *stream, const struct comparison *comparison,
 
 void write_lanes(FILE *stream, const struct comparison *comparison)
 {
-    const struct entrant *express = comparison_find(comparison, "express");
+    const struct policy *express = comparison_find(comparison, "express");
 
     if (!express)
         return;
@@ -201,12 +200,12 @@ void write_lanes(FILE *stream, const struct comparison *comparison)
 }
 
 static void write_scheme_prices(FILE *stream, const struct sampling *sampling,
-                                const struct portrait *portrait)
+                                const struct chart_data *charts)
 {
     double most = 0;
 
     for (size_t moment = 0; moment < sampling->moments; moment++)
-        most = fmax(most, tallest(sampling, portrait->moments[moment].prices));
+        most = fmax(most, tallest(sampling, charts->moments[moment].prices));
     if (most == 0) {
         fputs("<p>Every open machine has the same price.</p>\n", stream);
         return;
@@ -218,7 +217,7 @@ static void write_scheme_prices(FILE *stream, const struct sampling *sampling,
         fprintf(stream, "<figure><small>before job %s</small>",
                 whole_figure(sampling->moment_jobs[moment] + 1).text);
         plot_open(&plot, "Price of each machine");
-        draw_bars(&plot, sampling, portrait->moments[moment].prices, "price");
+        draw_bars(&plot, sampling, charts->moments[moment].prices, "price");
         plot_close(&plot);
         fputs("</figure>\n", stream);
     }
@@ -233,8 +232,8 @@ void write_prices(FILE *stream, const struct comparison *comparison)
           stream);
     explain_grouping(stream, comparison->sampling);
     fputs("</p>\n", stream);
-    for (size_t i = 0; i < comparison->count && !comparison->entrants[i].yardstick; i++) {
-        write_entrant_name(stream, "h3", comparison, &comparison->entrants[i]);
-        write_scheme_prices(stream, comparison->sampling, comparison->entrants[i].portrait);
+    for (size_t i = 0; i < comparison->count && !comparison->policies[i].yardstick; i++) {
+        write_policy_name(stream, "h3", comparison, &comparison->policies[i]);
+        write_scheme_prices(stream, comparison->sampling, comparison->policies[i].charts);
     }
 }

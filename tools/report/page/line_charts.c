@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Charts with a line for each entrant: along the percentiles of flow time, and along the jobs. */
+/* Charts with a line for each policy: along the percentiles of flow time, and along the jobs. */
 #include "common/message.h"
-#include "report/page/names.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
 #include "report/verdict.h"
@@ -9,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_LINES = 16
+    MAX_LINES = 16
 };
 
 struct line {
@@ -21,7 +20,7 @@ struct line {
 };
 
 struct lines {
-    struct line at[MOST_LINES];
+    struct line at[MAX_LINES];
     size_t count;
     size_t points; /* on each line */
 };
@@ -39,21 +38,21 @@ static const char *const yardstick_strokes[] = {"stroke-dasharray='1.5 2.5' stro
                                                 "stroke-dasharray='9 4' stroke-width='1.2'",
                                                 "stroke-dasharray='8 3 2 3' stroke-width='1.2'"};
 
-static struct line entrant_line(const struct comparison *comparison, size_t index,
-                                const double *values, size_t *colours_used)
+static struct line policy_line(const struct comparison *comparison, size_t index,
+                               const double *values, size_t *colours_used)
 {
-    const struct entrant *entrant = &comparison->entrants[index];
-    struct line line = {.name = entrant->name,
-                        .remark = entrant_remark(comparison, entrant),
+    const struct policy *policy = &comparison->policies[index];
+    struct line line = {.name = policy->name,
+                        .remark = policy_remark(comparison, policy),
                         .values = values,
                         .stroke = "stroke-width='1.3'"};
 
-    if (entrant == featured_scheme(comparison)) {
+    if (policy == featured_scheme(comparison)) {
         line.colour = "#0072b2";
         line.stroke = "stroke-width='2.6'";
-    } else if (entrant == comparison_greedy(comparison)) {
+    } else if (policy == comparison_greedy(comparison)) {
         line.colour = "#000";
-    } else if (entrant->yardstick) {
+    } else if (policy->yardstick) {
         line.colour = "#6b7683";
         line.stroke = yardstick_strokes[index % COUNT_OF(yardstick_strokes)];
     } else {
@@ -63,10 +62,10 @@ static struct line entrant_line(const struct comparison *comparison, size_t inde
 }
 
 /* A yardstick that sees all jobs first places none as it comes. */
-static bool has_line(const struct comparison *comparison, const struct entrant *entrant)
+static bool has_line(const struct comparison *comparison, const struct policy *policy)
 {
-    return is_charted(comparison, entrant) &&
-           !(entrant->yardstick && entrant->yardstick->sight == SEES_ALL_JOBS);
+    return is_charted(comparison, policy) &&
+           !(policy->yardstick && policy->yardstick->knowledge == SEES_ALL_JOBS);
 }
 
 static struct lines gather_lines(const struct comparison *comparison, enum quantity quantity)
@@ -81,21 +80,21 @@ static struct lines gather_lines(const struct comparison *comparison, enum quant
                                                 .values = comparison->sampling->bound,
                                                 .colour = "#d55e00",
                                                 .stroke = "class='bound'"};
-    for (size_t i = 0; i < comparison->count && lines.count < MOST_LINES; i++) {
-        const struct entrant *entrant = &comparison->entrants[i];
-        const double *values[] = {[FLOW] = entrant->portrait->flows,
-                                  [MAKESPAN] = entrant->portrait->makespan,
-                                  [BACKLOG] = entrant->portrait->backlog};
+    for (size_t i = 0; i < comparison->count && lines.count < MAX_LINES; i++) {
+        const struct policy *policy = &comparison->policies[i];
+        const double *values[] = {[FLOW] = policy->charts->flows,
+                                  [MAKESPAN] = policy->charts->makespan,
+                                  [BACKLOG] = policy->charts->backlog};
 
-        if (has_line(comparison, entrant) && !(quantity == BACKLOG && entrant->yardstick))
-            lines.at[lines.count++] = entrant_line(comparison, i, values[quantity], &colours_used);
+        if (has_line(comparison, policy) && !(quantity == BACKLOG && policy->yardstick))
+            lines.at[lines.count++] = policy_line(comparison, i, values[quantity], &colours_used);
     }
     return lines;
 }
 
 /* The least value above 0 and the greatest, each divided by that of `base` unless this is NULL. */
 struct extent {
-    double least, most;
+    double min, max;
 };
 
 static double value_at(const struct line *line, size_t point, const double *base)
@@ -113,8 +112,8 @@ static struct extent extent_of(const struct lines *lines, const double *base)
         for (size_t point = 0; point < lines->points; point++) {
             double value = value_at(&lines->at[i], point, base);
 
-            extent.least = value > 0 ? fmin(extent.least, value) : extent.least;
-            extent.most = fmax(extent.most, value);
+            extent.min = value > 0 ? fmin(extent.min, value) : extent.min;
+            extent.max = fmax(extent.max, value);
         }
     }
     return extent;
@@ -187,11 +186,11 @@ static void draw_percentiles(FILE *stream, const struct lines *lines, struct axi
 
 void write_flows(FILE *stream, const struct comparison *comparison)
 {
-    const double *greedy = comparison_greedy(comparison)->portrait->flows;
+    const double *greedy = comparison_greedy(comparison)->charts->flows;
     struct lines lines = gather_lines(comparison, FLOW);
     struct extent flows = extent_of(&lines, NULL), ratios = extent_of(&lines, greedy);
-    double high = flows.most > 0 ? fmax(flows.most, 1e-290) : 1;
-    double low = fmax(fmin(flows.least, high / 10), high / 1e8);
+    double high = flows.max > 0 ? fmax(flows.max, 1e-290) : 1;
+    double low = fmax(fmin(flows.min, high / 10), high / 1e8);
 
     fputs("<h2>From the quickest jobs to the slowest</h2>\n<p>The flow time within which each "
           "share of the jobs ends, and the same as a multiple of that with no prices. Lower is "
@@ -200,7 +199,7 @@ void write_flows(FILE *stream, const struct comparison *comparison)
     draw_percentiles(stream, &lines,
                      time_log_axis(low, high, 14, comparison->workload->summary->unit), "flow time",
                      NULL);
-    draw_percentiles(stream, &lines, ratio_axis(ratios.least, ratios.most), "flow time ÷ greedy’s",
+    draw_percentiles(stream, &lines, ratio_axis(ratios.min, ratios.max), "flow time ÷ greedy’s",
                      greedy);
     write_legend(stream, &lines);
     fputs("</div>\n", stream);
@@ -209,9 +208,9 @@ void write_flows(FILE *stream, const struct comparison *comparison)
 static void draw_along_jobs(FILE *stream, const struct sampling *sampling,
                             const struct lines *lines, const char *title)
 {
-    double jobs = (double)sampling->workload->list.count, shares[MOST_SAMPLES] = {0};
+    double jobs = (double)sampling->workload->list.count, shares[MAX_SAMPLES] = {0};
     struct plot plot = large_plot(
-        stream, linear_axis(extent_of(lines, NULL).most, 7, sampling->workload->summary->unit));
+        stream, linear_axis(extent_of(lines, NULL).max, 7, sampling->workload->summary->unit));
 
     for (size_t i = 0; i < sampling->samples; i++)
         shares[i] = (double)sampling_jobs_at(sampling, i) / jobs;

@@ -2,7 +2,6 @@
 /* Price menus: a strip for each moment, cut into the size brackets that lead to each machine. */
 #include "common/offers.h"
 #include "report/duration.h"
-#include "report/page/names.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
 
@@ -11,7 +10,7 @@
 enum {
     NAMED_STEPS = 10, /* a bracket this wide has room for a name */
     WIDE_STEPS = 44,  /* and this one for its terms, or on a narrow page for the name */
-    LONGEST_NAME = 24
+    MAX_NAME_LENGTH = 24
 };
 
 struct bracket {
@@ -61,24 +60,24 @@ static void write_bracket(FILE *stream, const struct sampling *sampling,
         colour.dark ? "on-dark" : "on-light", steps < WIDE_STEPS ? "slim" : "wide",
         100.0 * steps / MENU_STEPS, colour.code, rough_size(sampling, bracket->first).text,
         rough_size(sampling, bracket->end).text);
-    write_machine_name(stream, sampling, bracket->offer.machine, LONGEST_NAME);
+    write_machine_name(stream, sampling, bracket->offer.machine, MAX_NAME_LENGTH);
     fprintf(stream, ", speed %s", figure(bracket->speed, 4).text);
     write_terms(stream, sampling, &bracket->offer);
     fputs("'>", stream);
     if (steps >= NAMED_STEPS)
-        write_machine_name(stream, sampling, bracket->offer.machine, LONGEST_NAME);
+        write_machine_name(stream, sampling, bracket->offer.machine, MAX_NAME_LENGTH);
     if (steps >= WIDE_STEPS)
         write_terms(stream, sampling, &bracket->offer);
     fputs("</span>", stream);
 }
 
 static void write_strip(FILE *stream, const struct sampling *sampling,
-                        const struct portrait *portrait, size_t moment)
+                        const struct chart_data *charts, size_t moment)
 {
     fprintf(stream, "<small>job %s</small><div class='strip'>",
             whole_figure(sampling->moment_jobs[moment] + 1).text);
     for (int step = 0; step < MENU_STEPS;) {
-        struct bracket bracket = bracket_from(sampling, portrait->moments[moment].menu, step);
+        struct bracket bracket = bracket_from(sampling, charts->moments[moment].menu, step);
 
         write_bracket(stream, sampling, &bracket);
         step = bracket.end;
@@ -105,11 +104,11 @@ static void write_introduction(FILE *stream, const struct sampling *sampling)
 }
 
 /* On machines of one speed, a menu without rates has one bracket. */
-static bool has_menu(const struct comparison *comparison, const struct entrant *entrant)
+static bool has_menu(const struct comparison *comparison, const struct policy *policy)
 {
     if (has_one_speed(comparison->sampling))
-        return scheme_posts_rates(entrant->name);
-    return !entrant->yardstick && is_charted(comparison, entrant);
+        return scheme_posts_rates(policy->name);
+    return !policy->yardstick && is_charted(comparison, policy);
 }
 
 void write_menus(FILE *stream, const struct comparison *comparison)
@@ -120,13 +119,13 @@ void write_menus(FILE *stream, const struct comparison *comparison)
 
     write_introduction(stream, sampling);
     for (size_t i = 0; i < comparison->count; i++) {
-        if (!has_menu(comparison, &comparison->entrants[i]))
+        if (!has_menu(comparison, &comparison->policies[i]))
             continue;
         fputs("<figure>", stream);
-        write_entrant_name(stream, "h3", comparison, &comparison->entrants[i]);
+        write_policy_name(stream, "h3", comparison, &comparison->policies[i]);
         fputs("<div class='menu'>\n", stream);
         for (size_t moment = 0; moment < sampling->moments; moment++)
-            write_strip(stream, sampling, comparison->entrants[i].portrait, moment);
+            write_strip(stream, sampling, comparison->policies[i].charts, moment);
         write_ticks(stream, &axis, "job size (logarithmic)");
         fputs("</div></figure>\n", stream);
     }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Names of entrants, files and machines, written as text. */
-#include "report/page/names.h"
+/* Names of policies, files and machines, written as text. */
+#include "report/page/sections.h"
 
 #include "common/escape.h"
 #include "common/utf8.h"
@@ -8,18 +8,18 @@
 
 #include <string.h>
 
-bool is_charted(const struct comparison *comparison, const struct entrant *entrant)
+bool is_charted(const struct comparison *comparison, const struct policy *policy)
 {
-    return !comparison->workload->request->input.arrivals || entrant == comparison->entrants ||
-           entrant == comparison_greedy(comparison) || entrant == featured_scheme(comparison) ||
-           entrant == comparison_find(comparison, "express") || entrant_is_balancer(entrant);
+    return !comparison->workload->request->input.arrivals || policy == comparison->policies ||
+           policy == comparison_greedy(comparison) || policy == featured_scheme(comparison) ||
+           policy == comparison_find(comparison, "express") || policy_is_balancer(policy);
 }
 
-void write_entrant_name(FILE *stream, const char *element, const struct comparison *comparison,
-                        const struct entrant *entrant)
+void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
+                       const struct policy *policy)
 {
-    fprintf(stream, "<%s>%s <small>%s</small></%s>\n", element, entrant->name,
-            entrant_remark(comparison, entrant), element);
+    fprintf(stream, "<%s>%s <small>%s</small></%s>\n", element, policy->name,
+            policy_remark(comparison, policy), element);
 }
 
 void write_file_name(FILE *stream, const struct workload *workload)

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The page's style sheet, and the order of its sections. */
-#include "report/page/page.h"
+#include "report/report.h"
 
-#include "report/page/names.h"
 #include "report/page/sections.h"
 
 static const char style[] =

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The table of results, with a bar for each: its makespan, or on a stream its mean flow. */
 #include "report/duration.h"
-#include "report/page/names.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
 #include "report/verdict.h"
@@ -15,50 +14,50 @@ static bool shows_flow(const struct comparison *comparison)
     return comparison->workload->request->input.arrivals;
 }
 
-static double bar_value(const struct comparison *comparison, const struct entrant *entrant)
+static double bar_value(const struct comparison *comparison, const struct policy *policy)
 {
-    return aim_measure(entrant, aim_at(comparison, 0));
+    return aim_measure(policy, aim_at(comparison, 0));
 }
 
 static void write_time(FILE *stream, const struct comparison *comparison,
-                       const struct entrant *entrant, enum aim aim)
+                       const struct policy *policy, enum aim aim)
 {
     double typical = aim_measure(comparison_greedy(comparison), aim);
 
     fprintf(stream, "<td>%s</td>",
-            duration_beside(aim_measure(entrant, aim), typical, comparison->workload->summary->unit)
+            duration_beside(aim_measure(policy, aim), typical, comparison->workload->summary->unit)
                 .text);
 }
 
 static void write_figures(FILE *stream, const struct comparison *comparison,
-                          const struct entrant *entrant)
+                          const struct policy *policy)
 {
     if (shows_flow(comparison)) {
         for (enum aim aim = 0; aim < AIM_COUNT; aim++)
-            write_time(stream, comparison, entrant, aim);
+            write_time(stream, comparison, policy, aim);
         return;
     }
-    write_time(stream, comparison, entrant, AIM_MAKESPAN);
-    fprintf(stream, "<td>%.3f</td>", ratio_to_bound(entrant->outcome.makespan, comparison->bound));
-    write_time(stream, comparison, entrant, AIM_MEAN);
+    write_time(stream, comparison, policy, AIM_MAKESPAN);
+    fprintf(stream, "<td>%.3f</td>", ratio_to_bound(policy->outcome.makespan, comparison->bound));
+    write_time(stream, comparison, policy, AIM_MEAN);
 }
 
 static void write_row(FILE *stream, const struct comparison *comparison,
-                      const struct entrant *entrant, const struct axis *axis)
+                      const struct policy *policy, const struct axis *axis)
 {
-    double value = bar_value(comparison, entrant);
+    double value = bar_value(comparison, policy);
     double mark = shows_flow(comparison) ? bar_value(comparison, comparison_greedy(comparison))
                                          : comparison->bound;
 
-    fputs(entrant == featured_scheme(comparison) ? "<tr class='featured'>" : "<tr>", stream);
-    write_entrant_name(stream, "th", comparison, entrant);
+    fputs(policy == featured_scheme(comparison) ? "<tr class='featured'>" : "<tr>", stream);
+    write_policy_name(stream, "th", comparison, policy);
     fprintf(stream,
             "<td class='track'><b%s style='width:%.2f%%'></b><i style='left:%.2f%%'></i></td>",
             value > axis->high ? " class='cut'" : "", 100 * axis_share(axis, value),
             100 * axis_share(axis, mark));
-    write_figures(stream, comparison, entrant);
+    write_figures(stream, comparison, policy);
     fprintf(stream, "<td class='lying'>%s</td></tr>\n",
-            entrant_rewards_lying(entrant) ? "yes" : "no");
+            policy_rewards_lying(policy) ? "yes" : "no");
 }
 
 static void write_rows(FILE *stream, const struct comparison *comparison, bool yardsticks,
@@ -66,8 +65,8 @@ static void write_rows(FILE *stream, const struct comparison *comparison, bool y
 {
     fputs(yardsticks ? "<tbody class='yardstick'>\n" : "<tbody>\n", stream);
     for (size_t i = 0; i < comparison->count; i++)
-        if ((comparison->entrants[i].yardstick != NULL) == yardsticks)
-            write_row(stream, comparison, &comparison->entrants[i], axis);
+        if ((comparison->policies[i].yardstick != NULL) == yardsticks)
+            write_row(stream, comparison, &comparison->policies[i], axis);
     fputs("</tbody>\n", stream);
 }
 
@@ -98,7 +97,7 @@ void write_ranking(FILE *stream, const struct comparison *comparison)
     double longest = 0, limit = longest_bar * bar_value(comparison, comparison_greedy(comparison));
 
     for (size_t i = 0; i < comparison->count; i++)
-        longest = fmax(longest, bar_value(comparison, &comparison->entrants[i]));
+        longest = fmax(longest, bar_value(comparison, &comparison->policies[i]));
 
     struct axis axis = linear_axis(fmin(longest, limit), 5, comparison->workload->summary->unit);
     write_heading(stream, comparison);

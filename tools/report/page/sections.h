@@ -1,11 +1,28 @@
 /* SPDX-License-Identifier: MIT */
-/* The parts of the page, from the top. */
+/* The sections of the page, and what they share: whom they show, and how they write names. */
 #ifndef REPORT_PAGE_SECTIONS_H
 #define REPORT_PAGE_SECTIONS_H
 
 #include "simulate/comparison.h"
 
 #include <stdio.h>
+
+/* names.c */
+
+/* On a stream the charts keep to those who matter, since the others' figures would dwarf theirs. */
+bool is_charted(const struct comparison *comparison, const struct policy *policy);
+
+/* Leaves out the folders, since the page is made to be passed on. */
+void write_file_name(FILE *stream, const struct workload *workload);
+
+/* A policy's name with its remark, in an element such as "h3". */
+void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
+                       const struct policy *policy);
+
+/* Writes at most `most` characters of a machine's name, as text. */
+void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine, size_t most);
+
+/* The sections, from the top */
 
 void write_answer(FILE *stream, const struct comparison *comparison);
 void write_ranking(FILE *stream, const struct comparison *comparison);

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* Names each adversary, and starts its game. */
-#include "adversary/roster.h"
+#include "adversary/adversary.h"
 
 #include "adversary/attacks.h"
-#include "adversary/greedy_traps.h"
 #include "common/message.h"
 
 #include <string.h>
@@ -14,28 +13,28 @@ enum {
     RESTRICTED = 1U << PP_MODEL_RESTRICTED,
     UNRELATED = 1U << PP_MODEL_UNRELATED,
     ANY_MODEL = IDENTICAL | RELATED | RESTRICTED | UNRELATED,
-    MOST_MACHINES = 1 << 20,
-    MOST_STATIC_MACHINES = 1 << 14 /* under static prices each job looks at every machine */
+    MAX_MACHINES = 1 << 20,
+    MAX_STATIC_MACHINES = 1 << 14 /* under static prices each job looks at every machine */
 };
 
 static void play_identical(struct game *game)
 {
-    trap_identical(game, 1);
+    send_bad_identical(game, 1);
 }
 
 static void play_related(struct game *game)
 {
-    trap_related(game, 1);
+    send_bad_related(game, 1);
 }
 
 static void play_restricted(struct game *game)
 {
-    trap_restricted(game, 1);
+    send_bad_restricted(game, 1);
 }
 
 static void play_unrelated(struct game *game)
 {
-    trap_unrelated(game, 1);
+    send_bad_unrelated(game, 1);
 }
 
 static const struct adversary adversaries[] = {
@@ -43,38 +42,38 @@ static const struct adversary adversaries[] = {
      .summary = "small jobs, then a large one: 2 - 1/m against greedy",
      .default_model = PP_MODEL_IDENTICAL,
      .models = IDENTICAL,
-     .most_machines = MOST_MACHINES,
+     .max_machines = MAX_MACHINES,
      .play = play_identical},
     {.name = "related",
      .summary = "small jobs that crowd the fast machines: log m against greedy",
      .default_model = PP_MODEL_RELATED,
      .models = RELATED,
-     .most_machines = MOST_MACHINES,
+     .max_machines = MAX_MACHINES,
      .play = play_related},
     {.name = "restricted",
      .summary = "a knockout among the machines: log m against any scheme",
      .default_model = PP_MODEL_RESTRICTED,
      .models = RESTRICTED | UNRELATED,
-     .most_machines = MOST_MACHINES,
+     .max_machines = MAX_MACHINES,
      .play = play_restricted},
     {.name = "unrelated",
      .summary = "a chain of jobs, each pushed to a worse machine: m against greedy",
      .default_model = PP_MODEL_UNRELATED,
      .models = UNRELATED,
-     .most_machines = MOST_MACHINES,
+     .max_machines = MAX_MACHINES,
      .play = play_unrelated},
     {.name = "adaptive",
      .summary = "reads the prices of unrelated machines: order m against any scheme",
      .default_model = PP_MODEL_UNRELATED,
      .models = UNRELATED,
-     .most_machines = 1024,
+     .max_machines = 1024,
      .play = attack_adaptively},
     {.name = "oblivious",
      .summary = "the same against random prices, estimated by sampling seeds",
      .default_model = PP_MODEL_UNRELATED,
      .models = UNRELATED,
      .default_scheme = "static",
-     .most_machines = 256,
+     .max_machines = 256,
      .samples_seeds = true,
      .play = attack_obliviously},
     {.name = "flatten",
@@ -82,14 +81,14 @@ static const struct adversary adversaries[] = {
      .default_model = PP_MODEL_RELATED,
      .models = ANY_MODEL,
      .default_scheme = "static",
-     .most_machines = MOST_STATIC_MACHINES,
+     .max_machines = MAX_STATIC_MACHINES,
      .play = attack_by_flattening},
     {.name = "scale",
      .summary = "plays that instance so large that random prices vanish (any model)",
      .default_model = PP_MODEL_RELATED,
      .models = ANY_MODEL,
      .default_scheme = "static",
-     .most_machines = MOST_STATIC_MACHINES,
+     .max_machines = MAX_STATIC_MACHINES,
      .samples_seeds = true,
      .play = attack_by_scaling},
 };
@@ -125,5 +124,5 @@ void adversary_play(const struct match *match, struct game *game)
     game_start(game, match, speeds);
     if (!game_is_over(game))
         match->adversary->play(game);
-    game_settle(game);
+    game_update_choices(game);
 }

@@ -1,20 +1,20 @@
 /* SPDX-License-Identifier: MIT */
 /* Builds greedy's bad instances. */
-#include "adversary/greedy_traps.h"
+#include "adversary/attacks.h"
 
 #include "common/message.h"
 
 #include <stdlib.h>
 
 /* Graham: small jobs level the machines, and then comes one as long as the optimum. */
-void trap_identical(struct game *game, double unit)
+void send_bad_identical(struct game *game, double unit)
 {
     size_t machines = game->match->machines;
 
     for (size_t layer = 0; layer < machines && !game_is_over(game); layer++)
         for (size_t witness = 1; witness < machines; witness++)
-            game_offer(game, move_anywhere(unit, witness));
-    game_offer(game, move_anywhere(unit * (double)machines, 0));
+            game_offer(game, job_anywhere(unit, witness));
+    game_offer(game, job_anywhere(unit * (double)machines, 0));
 }
 
 /* Level i > 0 has 2^(2i - 1) machines of speed 2^-i: as much capacity as all faster ones. */
@@ -42,15 +42,15 @@ double related_speed(size_t machine)
 }
 
 /* One job for each machine, smallest first. Each level's jobs add 1 to every faster machine. */
-void trap_related(struct game *game, double unit)
+void send_bad_related(struct game *game, double unit)
 {
     size_t machines = game->match->machines;
 
-    for (size_t job = 0; job < machines; job++) {
-        size_t witness = machines - 1 - job;
-        double creep = 1 + NUDGE * (double)job / (double)machines;
+    for (size_t number = 0; number < machines; number++) {
+        size_t witness = machines - 1 - number;
+        double tie_breaker = 1 + TIE_BREAK * (double)number / (double)machines;
 
-        game_offer(game, move_anywhere(unit * game->speeds[witness] * creep, witness));
+        game_offer(game, job_anywhere(unit * game->speeds[witness] * tie_breaker, witness));
     }
 }
 
@@ -58,13 +58,13 @@ void trap_related(struct game *game, double unit)
  * Aspnes, Azar, Fiat, Plotkin and Waarts: job i takes i + 1 on machine i, and just over 1 on the
  * machine before, which the previous job has filled.
  */
-void trap_unrelated(struct game *game, double unit)
+void send_bad_unrelated(struct game *game, double unit)
 {
     size_t machines = game->match->machines;
 
     for (size_t i = 0; i < machines; i++)
-        game_offer(game, move_between(i, unit * (double)(i + 1), (i + machines - 1) % machines,
-                                      unit * (1 + NUDGE)));
+        game_offer(game, job_between(i, unit * (double)(i + 1), (i + machines - 1) % machines,
+                                     unit * (1 + TIE_BREAK)));
 }
 
 size_t restricted_fleet_size(size_t limit)
@@ -79,21 +79,21 @@ size_t restricted_fleet_size(size_t limit)
 /* Gives each pair of contenders a job. Whichever takes it goes on; the other is its witness. */
 static void play_round(struct game *game, double unit, size_t *contenders, size_t pairs)
 {
-    size_t first = game->move_count;
+    size_t first = game->job_count;
 
     for (size_t i = 0; i < pairs; i++)
-        game_offer(game, move_between(contenders[2 * i], unit, contenders[2 * i + 1], unit));
-    game_settle(game);
-    for (size_t i = 0; first + i < game->move_count; i++) {
-        struct move *move = &game->moves[first + i];
+        game_offer(game, job_between(contenders[2 * i], unit, contenders[2 * i + 1], unit));
+    game_update_choices(game);
+    for (size_t i = 0; first + i < game->job_count; i++) {
+        struct game_job *job = &game->jobs[first + i];
 
-        move->witness = move->machines[move->chosen == move->machines[0]];
-        contenders[i] = move->chosen;
+        job->witness = job->machines[job->chosen == job->machines[0]];
+        contenders[i] = job->chosen;
     }
 }
 
 /* After Azar, Naor and Rom: a knockout, whose winner has taken a job in every round. */
-void trap_restricted(struct game *game, double unit)
+void send_bad_restricted(struct game *game, double unit)
 {
     size_t machines = game->match->machines;
     size_t *contenders = allocate(machines, sizeof *contenders);
@@ -102,19 +102,19 @@ void trap_restricted(struct game *game, double unit)
         contenders[i] = i;
     for (size_t pairs = machines / 2; pairs > 0; pairs /= 2)
         play_round(game, unit, contenders, pairs);
-    game_offer(game, move_only_on(contenders[0], unit));
+    game_offer(game, job_only_on(contenders[0], unit));
     free(contenders);
 }
 
 /* The same knockout, rigged by tiny jobs so that the lower number of each pair takes the job. */
-void trap_restricted_blind(struct game *game, double unit)
+void send_bad_restricted_in_advance(struct game *game, double unit)
 {
     size_t machines = game->match->machines;
 
     for (size_t i = 1; i < machines; i++)
-        game_offer(game, move_only_on(i, unit * NUDGE * (double)i / (double)machines));
+        game_offer(game, job_only_on(i, unit * TIE_BREAK * (double)i / (double)machines));
     for (size_t step = 1; step < machines; step *= 2)
         for (size_t i = 0; i < machines; i += 2 * step)
-            game_offer(game, move_between(i, unit, i + step, unit));
-    game_offer(game, move_only_on(0, unit));
+            game_offer(game, job_between(i, unit, i + step, unit));
+    game_offer(game, job_only_on(0, unit));
 }
