@@ -3,7 +3,7 @@
 #include "booking.h"
 
 /* Timing every request of a very fast backend would cost more than it teaches. */
-#define TIMED_A_SECOND 200.0
+#define MAX_TIMED_PER_SECOND 200.0
 
 double booking_now(void)
 {
@@ -129,13 +129,14 @@ double booking_fleet_speed(const struct upstream *upstream)
     return sum;
 }
 
-struct verdict booking_judge(struct upstream *upstream, double declared)
+struct size_estimate booking_estimate(struct upstream *upstream, double declared)
 {
     struct ledger *ledger = upstream->ledger;
-    struct verdict verdict = sizes_judge(&ledger->sizes, declared, booking_fleet_speed(upstream));
+    struct size_estimate estimate =
+        sizes_estimate(&ledger->sizes, declared, booking_fleet_speed(upstream));
     ledger->counts.requests++;
-    ledger->counts.unsized += !verdict.is_usable;
-    return verdict;
+    ledger->counts.unsized += !estimate.is_usable;
+    return estimate;
 }
 
 /* Behind a backlog, nobody sees when a request's turn comes. */
@@ -143,7 +144,7 @@ static bool take_timing(struct backend *backend, double now)
 {
     if (backend->backlog.ticket || backend->next_timed_at > now)
         return false;
-    backend->next_timed_at = ngx_max(backend->next_timed_at, now - 1) + 1 / TIMED_A_SECOND;
+    backend->next_timed_at = ngx_max(backend->next_timed_at, now - 1) + 1 / MAX_TIMED_PER_SECOND;
     return true;
 }
 
@@ -158,7 +159,7 @@ static pp_status place(struct upstream *upstream, struct booking *booking)
     for (size_t i = 0; i < upstream->count && status == PP_OK; i++)
         status = set_drained(ledger, i, !upstream->servers[i].is_eligible);
     if (status == PP_OK)
-        status = run_round(upstream, booking->verdict.size, booking);
+        status = run_round(upstream, booking->estimate.size, booking);
     if (status != PP_OK)
         return status;
     ledger->has_booked = true;
@@ -183,7 +184,7 @@ pp_status booking_place(struct upstream *upstream, struct booking *booking)
         booking_count_tickets(upstream->ledger) > 0)
         return status;
     /* A scheduler keeps the room that it took in a rush, and may then have none for other needs. */
-    booking_start_afresh(upstream, ngx_cycle->log);
+    booking_new_scheduler(upstream, ngx_cycle->log);
     return place(upstream, booking);
 }
 
@@ -195,7 +196,7 @@ static void observe(struct upstream *upstream, const struct booking *booking, do
     if (backend->last_booked_at > booking->booked_at)
         return;
     double seconds = now - ngx_max(booking->booked_at, backend->last_ended_at);
-    sizes_observe(&ledger->sizes, booking->verdict.claim,
+    sizes_observe(&ledger->sizes, booking->estimate.claim,
                   seconds * ledger->speeds[booking->backend] / booking_fleet_speed(upstream));
 }
 
@@ -204,12 +205,12 @@ static void spend(pp_scheduler *scheduler, const struct booking *booking, enum o
 {
     if (outcome == OUTCOME_FAILED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
         return;
-    bool teaches = outcome == OUTCOME_SERVED && booking->is_timed && booking->verdict.teaches;
+    bool teaches = outcome == OUTCOME_SERVED && booking->is_timed && booking->estimate.teaches;
     if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK)
         pp_ticket_cancel(scheduler, booking->ticket);
 }
 
-void booking_settle(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
+void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
 {
     struct ledger *ledger = upstream->ledger;
     if (!booking->ticket || booking->epoch != ledger->epoch)
@@ -269,7 +270,7 @@ static pp_status book_backlogs(struct upstream *upstream, double now)
     return status;
 }
 
-void booking_start_afresh(struct upstream *upstream, ngx_log_t *log)
+void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log)
 {
     struct ledger *ledger = upstream->ledger;
     ledger->scheduler = NULL;

@@ -11,7 +11,7 @@ struct booking {
     uint64_t epoch;
     /* 0 if round robin chose the backend, and then it has no terms. */
     uint64_t ticket;
-    struct verdict verdict;
+    struct size_estimate estimate;
     double booked_at;
     /* Whether its time will be measured, to learn from. */
     bool is_timed;
@@ -32,7 +32,7 @@ enum outcome {
 double booking_now(void);
 
 /* Makes a scheduler from the ledger's speeds and loads, without touching any earlier one. */
-void booking_start_afresh(struct upstream *upstream, ngx_log_t *log);
+void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log);
 
 /* Brings the ledger's speeds and loads up to the present. */
 void booking_refresh(struct upstream *upstream);
@@ -41,15 +41,15 @@ void booking_refresh(struct upstream *upstream);
 double booking_fleet_speed(const struct upstream *upstream);
 
 /* Counts a request, and decides what to make of the size that it declares. */
-struct verdict booking_judge(struct upstream *upstream, double declared);
+struct size_estimate booking_estimate(struct upstream *upstream, double declared);
 
-/* Runs a round over the eligible servers for the booking's verdict, and fills in the rest. */
+/* Runs a round over the eligible servers for the booking's estimate, and fills in the rest. */
 pp_status booking_place(struct upstream *upstream, struct booking *booking);
 
 uint64_t booking_count_tickets(const struct ledger *ledger);
 
 /* Spends the ticket, if it has one that is still good. */
-void booking_settle(struct upstream *upstream, const struct booking *booking, enum outcome outcome);
+void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome);
 
 /* Says in the log, once, why round robin takes over. */
 void booking_warn(struct upstream *upstream, pp_status cause, ngx_log_t *log);

@@ -7,7 +7,7 @@
 /* Long enough for a busy worker to renew it, short enough if the worker has been killed. */
 #define LEASE_SECONDS 5
 /* The lock is held for about a microsecond, far less than it takes to sleep and be woken. */
-#define MOST_PAUSES 128
+#define MAX_PAUSES 128
 
 /* A robust mutex is freed by the kernel, and tells the next owner. nginx's own locks do neither. */
 static bool make_mutex(pthread_mutex_t *mutex)
@@ -37,7 +37,8 @@ bool ledger_create(struct upstream *upstream, size_t bytes)
     size_t speeds = reserve(&used, upstream->count, sizeof(double));
     size_t loads = reserve(&used, upstream->count, sizeof(double));
     size_t backends = reserve(&used, upstream->count, sizeof(struct backend));
-    size_t holdings = reserve(&used, upstream->count * upstream->workers, sizeof(struct holding));
+    size_t shares =
+        reserve(&used, upstream->count * upstream->workers, sizeof(struct worker_share));
     ngx_slab_pool_t *zone = (ngx_slab_pool_t *)upstream->conf->shm_zone->shm.addr;
     char *block = used <= bytes ? ngx_slab_alloc(zone, bytes) : NULL;
     if (!block)
@@ -47,7 +48,7 @@ bool ledger_create(struct upstream *upstream, size_t bytes)
     ledger->speeds = (double *)(block + speeds);
     ledger->loads = (double *)(block + loads);
     ledger->backends = (struct backend *)(block + backends);
-    ledger->holdings = (struct holding *)(block + holdings);
+    ledger->shares = (struct worker_share *)(block + shares);
     arena_reset(&ledger->arena, block + used, bytes - used);
     if (!make_mutex(&ledger->mutex))
         return false;
@@ -55,25 +56,25 @@ bool ledger_create(struct upstream *upstream, size_t bytes)
     return true;
 }
 
-static struct holding *holdings_of(const struct upstream *upstream, size_t worker)
+static struct worker_share *shares_of(const struct upstream *upstream, size_t worker)
 {
-    return &upstream->ledger->holdings[worker * upstream->count];
+    return &upstream->ledger->shares[worker * upstream->count];
 }
 
-/* Trusts only the workers' holdings and the remembered speeds and loads. */
+/* Trusts only the workers' shares and the remembered speeds and loads. */
 static void recover(struct upstream *upstream, const char *cause)
 {
     for (size_t i = 0; i < upstream->count; i++) {
-        struct holding total = {0};
+        struct worker_share total = {0};
         for (size_t worker = 0; worker < upstream->workers; worker++) {
-            total.active += holdings_of(upstream, worker)[i].active;
-            total.conns += holdings_of(upstream, worker)[i].conns;
+            total.active += shares_of(upstream, worker)[i].active;
+            total.conns += shares_of(upstream, worker)[i].conns;
         }
         upstream->ledger->backends[i].active = total.active;
         upstream->servers[i].peer->conns = total.conns;
     }
     upstream->ledger->counts.recoveries++;
-    booking_start_afresh(upstream, ngx_cycle->log);
+    booking_new_scheduler(upstream, ngx_cycle->log);
     ngx_log_error(NGX_LOG_WARN, ngx_cycle->log, 0,
                   "postprice: upstream \"%V\" recovered from a worker that died %s",
                   &upstream->conf->host, cause);
@@ -92,7 +93,7 @@ void ledger_lock(struct upstream *upstream)
 {
     pthread_mutex_t *mutex = &upstream->ledger->mutex;
     int error = pthread_mutex_trylock(mutex);
-    for (int pauses = 4; error == EBUSY && pauses <= MOST_PAUSES; pauses *= 2) {
+    for (int pauses = 4; error == EBUSY && pauses <= MAX_PAUSES; pauses *= 2) {
         for (int i = 0; i < pauses; i++)
             ngx_cpu_pause();
         error = pthread_mutex_trylock(mutex);
@@ -116,17 +117,17 @@ void ledger_unlock(struct upstream *upstream)
 void ledger_open_request(struct upstream *upstream, struct booking *booking)
 {
     struct backend *backend = &upstream->ledger->backends[booking->backend];
-    struct holding *holding = &holdings_of(upstream, ngx_worker)[booking->backend];
+    struct worker_share *share = &shares_of(upstream, ngx_worker)[booking->backend];
     booking->epoch = upstream->ledger->epoch;
-    holding->active++;
-    holding->conns++;
+    share->active++;
+    share->conns++;
     backend->active++;
     backend->counts.requests++;
 }
 
 void ledger_drop_connection(struct upstream *upstream, const struct booking *booking)
 {
-    holdings_of(upstream, ngx_worker)[booking->backend].conns--;
+    shares_of(upstream, ngx_worker)[booking->backend].conns--;
 }
 
 void ledger_close_request(struct upstream *upstream, const struct booking *booking,
@@ -134,7 +135,7 @@ void ledger_close_request(struct upstream *upstream, const struct booking *booki
 {
     struct ledger *ledger = upstream->ledger;
     struct backend *backend = &ledger->backends[booking->backend];
-    holdings_of(upstream, ngx_worker)[booking->backend].active--;
+    shares_of(upstream, ngx_worker)[booking->backend].active--;
     backend->active--;
     backend->counts.failed += outcome == OUTCOME_FAILED;
     backend->counts.abandoned += outcome == OUTCOME_ABANDONED;
@@ -142,7 +143,7 @@ void ledger_close_request(struct upstream *upstream, const struct booking *booki
         backend->backlog.requests--;
     if (ledger->is_superseded && backend->active == 0)
         *upstream->servers[booking->backend].lease = 0;
-    booking_settle(upstream, booking, outcome);
+    booking_close(upstream, booking, outcome);
 }
 
 static void lease(struct upstream *upstream, size_t backend)
@@ -162,19 +163,19 @@ void ledger_renew_leases(struct upstream *upstream)
 {
     ledger_lock(upstream);
     for (size_t i = 0; upstream->ledger->is_superseded && i < upstream->count; i++)
-        if (holdings_of(upstream, ngx_worker)[i].active > 0)
+        if (shares_of(upstream, ngx_worker)[i].active > 0)
             lease(upstream, i);
     ledger_unlock(upstream);
 }
 
-void ledger_succeed_worker(struct upstream *upstream)
+void ledger_start_worker(struct upstream *upstream)
 {
     ledger_lock(upstream);
-    struct holding *holdings = holdings_of(upstream, ngx_worker);
+    struct worker_share *shares = shares_of(upstream, ngx_worker);
     bool held_any = false;
     for (size_t i = 0; i < upstream->count; i++) {
-        held_any = held_any || holdings[i].active > 0 || holdings[i].conns > 0;
-        holdings[i] = (struct holding){0};
+        held_any = held_any || shares[i].active > 0 || shares[i].conns > 0;
+        shares[i] = (struct worker_share){0};
     }
     if (held_any)
         recover(upstream, "with requests open");

@@ -26,6 +26,6 @@ void ledger_supersede(struct upstream *upstream);
 void ledger_renew_leases(struct upstream *upstream);
 
 /* Called by a worker as it starts: releases all that a dead one of its number has left. */
-void ledger_succeed_worker(struct upstream *upstream);
+void ledger_start_worker(struct upstream *upstream);
 
 #endif

@@ -169,7 +169,7 @@ static ngx_int_t start_process(ngx_cycle_t *cycle)
     /* The cache's processes have the number of the first worker. */
     if (!upstreams || upstreams->nelts == 0 || ngx_process != NGX_PROCESS_WORKER)
         return NGX_OK;
-    for_each_ledger(upstreams, ledger_succeed_worker);
+    for_each_ledger(upstreams, ledger_start_worker);
     carrier.data = upstreams;
     tick.data = &carrier;
     tick.log = cycle->log;

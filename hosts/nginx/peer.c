@@ -7,14 +7,14 @@
 
 #define WORD_BITS (CHAR_BIT * sizeof(uintptr_t))
 
-struct passage {
+struct request_state {
     /* First, since nginx's round robin takes the whole for it. */
     ngx_http_upstream_rr_peer_data_t round_robin;
     struct upstream *upstream;
     ngx_http_request_t *request;
     double declared;
-    bool is_judged;
-    struct verdict verdict;
+    bool is_estimated;
+    struct size_estimate estimate;
     struct booking booking;
 };
 
@@ -32,21 +32,21 @@ static bool may_take(const ngx_http_upstream_rr_peer_data_t *round_robin,
 }
 
 /* The number of the first backend in the group, primary or backup, that the request has reached. */
-static size_t group_start(const struct passage *passage)
+static size_t group_start(const struct request_state *state)
 {
-    const ngx_http_upstream_rr_peers_t *primary = passage->upstream->groups;
-    return passage->round_robin.peers == primary ? 0 : primary->number;
+    const ngx_http_upstream_rr_peers_t *primary = state->upstream->groups;
+    return state->round_robin.peers == primary ? 0 : primary->number;
 }
 
-static bool mark_eligible(struct passage *passage)
+static bool mark_eligible(struct request_state *state)
 {
-    size_t start = group_start(passage);
-    size_t end = start + passage->round_robin.peers->number;
+    size_t start = group_start(state);
+    size_t end = start + state->round_robin.peers->number;
     bool has_any = false;
-    for (size_t i = 0; i < passage->upstream->count; i++) {
-        struct server *server = &passage->upstream->servers[i];
+    for (size_t i = 0; i < state->upstream->count; i++) {
+        struct server *server = &state->upstream->servers[i];
         server->is_eligible =
-            i >= start && i < end && may_take(&passage->round_robin, server->peer, i - start);
+            i >= start && i < end && may_take(&state->round_robin, server->peer, i - start);
         has_any = has_any || server->is_eligible;
     }
     return has_any;
@@ -62,12 +62,12 @@ static bool move_to_backups(ngx_http_upstream_rr_peer_data_t *round_robin)
     return true;
 }
 
-static void take_booked_peer(ngx_peer_connection_t *connection, struct passage *passage)
+static void take_booked_peer(ngx_peer_connection_t *connection, struct request_state *state)
 {
-    ngx_http_upstream_rr_peer_t *peer = passage->upstream->servers[passage->booking.backend].peer;
-    size_t position = passage->booking.backend - group_start(passage);
-    passage->round_robin.tried[position / WORD_BITS] |= (uintptr_t)1 << position % WORD_BITS;
-    passage->round_robin.current = peer;
+    ngx_http_upstream_rr_peer_t *peer = state->upstream->servers[state->booking.backend].peer;
+    size_t position = state->booking.backend - group_start(state);
+    state->round_robin.tried[position / WORD_BITS] |= (uintptr_t)1 << position % WORD_BITS;
+    state->round_robin.current = peer;
     /* This lets just one request try a failed peer in each fail_timeout. */
     if (ngx_time() - peer->checked > peer->fail_timeout)
         peer->checked = ngx_time();
@@ -77,51 +77,50 @@ static void take_booked_peer(ngx_peer_connection_t *connection, struct passage *
     connection->name = &peer->name;
 }
 
-static ngx_int_t take_next_in_turn(ngx_peer_connection_t *connection, struct passage *passage)
+static ngx_int_t take_next_in_turn(ngx_peer_connection_t *connection, struct request_state *state)
 {
-    ngx_int_t result = ngx_http_upstream_get_round_robin_peer(connection, &passage->round_robin);
+    ngx_int_t result = ngx_http_upstream_get_round_robin_peer(connection, &state->round_robin);
     if (result != NGX_OK)
         return result;
-    passage->booking = (struct booking){0};
-    while (passage->upstream->servers[passage->booking.backend].peer !=
-           passage->round_robin.current)
-        passage->booking.backend++;
-    passage->upstream->ledger->counts.round_robin++;
+    state->booking = (struct booking){0};
+    while (state->upstream->servers[state->booking.backend].peer != state->round_robin.current)
+        state->booking.backend++;
+    state->upstream->ledger->counts.round_robin++;
     return NGX_OK;
 }
 
-static ngx_int_t choose(ngx_peer_connection_t *connection, struct passage *passage)
+static ngx_int_t choose(ngx_peer_connection_t *connection, struct request_state *state)
 {
-    struct upstream *upstream = passage->upstream;
-    if (!passage->is_judged)
-        passage->verdict = booking_judge(upstream, passage->declared);
-    passage->is_judged = true;
-    passage->booking = (struct booking){.verdict = passage->verdict};
-    while (!mark_eligible(passage)) {
-        if (!move_to_backups(&passage->round_robin)) {
+    struct upstream *upstream = state->upstream;
+    if (!state->is_estimated)
+        state->estimate = booking_estimate(upstream, state->declared);
+    state->is_estimated = true;
+    state->booking = (struct booking){.estimate = state->estimate};
+    while (!mark_eligible(state)) {
+        if (!move_to_backups(&state->round_robin)) {
             connection->name = upstream->groups[0].name;
             return NGX_BUSY;
         }
     }
-    pp_status status = booking_place(upstream, &passage->booking);
+    pp_status status = booking_place(upstream, &state->booking);
     if (status != PP_OK) {
         booking_warn(upstream, status, ngx_cycle->log);
-        return take_next_in_turn(connection, passage);
+        return take_next_in_turn(connection, state);
     }
-    take_booked_peer(connection, passage);
+    take_booked_peer(connection, state);
     return NGX_OK;
 }
 
 static ngx_int_t get_peer(ngx_peer_connection_t *connection, void *data)
 {
-    struct passage *passage = data;
+    struct request_state *state = data;
     connection->cached = 0;
     connection->connection = NULL;
-    ledger_lock(passage->upstream);
-    ngx_int_t result = choose(connection, passage);
+    ledger_lock(state->upstream);
+    ngx_int_t result = choose(connection, state);
     if (result == NGX_OK)
-        ledger_open_request(passage->upstream, &passage->booking);
-    ledger_unlock(passage->upstream);
+        ledger_open_request(state->upstream, &state->booking);
+    ledger_unlock(state->upstream);
     return result;
 }
 
@@ -139,10 +138,10 @@ static bool is_cut_short(const ngx_http_upstream_t *exchange)
     return pipe->upstream_eof && !pipe->upstream_done && pipe->length != -1;
 }
 
-static enum outcome outcome_of(const ngx_http_request_t *request, ngx_uint_t state)
+static enum outcome outcome_of(const ngx_http_request_t *request, ngx_uint_t flags)
 {
     const ngx_http_upstream_t *exchange = request->upstream;
-    if (state & NGX_PEER_FAILED)
+    if (flags & NGX_PEER_FAILED)
         return OUTCOME_FAILED;
     if (exchange->state->header_time == (ngx_msec_t)-1 || request->connection->error)
         return OUTCOME_ABANDONED;
@@ -155,32 +154,32 @@ static enum outcome outcome_of(const ngx_http_request_t *request, ngx_uint_t sta
     return did_work ? OUTCOME_SERVED : OUTCOME_SKIPPED;
 }
 
-static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t state)
+static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t flags)
 {
-    struct passage *passage = data;
-    struct upstream *upstream = passage->upstream;
-    const ngx_http_upstream_t *exchange = passage->request->upstream;
-    enum outcome outcome = outcome_of(passage->request, state);
+    struct request_state *state = data;
+    struct upstream *upstream = state->upstream;
+    const ngx_http_upstream_t *exchange = state->request->upstream;
+    enum outcome outcome = outcome_of(state->request, flags);
     bool is_watched = outcome == OUTCOME_ABANDONED && exchange->request_sent &&
                       connection->connection &&
-                      hangup_watch(upstream, &passage->booking, connection->connection,
+                      hangup_watch(upstream, &state->booking, connection->connection,
                                    exchange->conf->read_timeout);
     if (is_watched)
         connection->connection = NULL;
     ledger_lock(upstream);
-    ngx_http_upstream_free_round_robin_peer(connection, &passage->round_robin, state);
-    ledger_drop_connection(upstream, &passage->booking);
+    ngx_http_upstream_free_round_robin_peer(connection, &state->round_robin, flags);
+    ledger_drop_connection(upstream, &state->booking);
     if (!is_watched)
-        ledger_close_request(upstream, &passage->booking, outcome);
+        ledger_close_request(upstream, &state->booking, outcome);
     ledger_unlock(upstream);
 }
 
 #if NGX_HTTP_SSL
-static ngx_http_upstream_rr_peer_data_t outside_zone(const struct passage *passage)
+static ngx_http_upstream_rr_peer_data_t outside_zone(const struct request_state *state)
 {
     return (ngx_http_upstream_rr_peer_data_t){
-        .peers = passage->round_robin.peers,
-        .current = passage->upstream->servers[passage->booking.backend].own_peer};
+        .peers = state->round_robin.peers,
+        .current = state->upstream->servers[state->booking.backend].own_peer};
 }
 
 static ngx_int_t set_session(ngx_peer_connection_t *connection, void *data)
@@ -196,8 +195,9 @@ static void save_session(ngx_peer_connection_t *connection, void *data)
 }
 #endif
 
-/* Marks a passage among the pool's cleanups. A module's context would be lost to error_page. */
-static void mark_passage(void *data)
+/* Marks a request_state among the pool's cleanups. A module's context would be lost to error_page.
+ */
+static void mark_request_state(void *data)
 {
     (void)data;
 }
@@ -205,9 +205,9 @@ static void mark_passage(void *data)
 const struct booking *peer_find_booking(const ngx_http_request_t *request)
 {
     for (ngx_pool_cleanup_t *cleanup = request->pool->cleanup; cleanup; cleanup = cleanup->next) {
-        const struct passage *passage = cleanup->data;
-        if (cleanup->handler == mark_passage && passage->request == request)
-            return passage->booking.ticket ? &passage->booking : NULL;
+        const struct request_state *state = cleanup->data;
+        if (cleanup->handler == mark_request_state && state->request == request)
+            return state->booking.ticket ? &state->booking : NULL;
     }
     return NULL;
 }
@@ -219,19 +219,19 @@ ngx_int_t peer_init(ngx_http_request_t *request, ngx_http_upstream_srv_conf_t *c
     if (!upstream->ledger)
         return ngx_http_upstream_init_round_robin_peer(request, conf);
     ngx_str_t size;
-    ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(request->pool, sizeof(struct passage));
+    ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(request->pool, sizeof(struct request_state));
     if (!cleanup || ngx_http_complex_value(request, &upstream->size, &size) != NGX_OK)
         return NGX_ERROR;
-    struct passage *passage = cleanup->data;
-    *passage = (struct passage){
+    struct request_state *state = cleanup->data;
+    *state = (struct request_state){
         .upstream = upstream, .request = request, .declared = sizes_parse(size.data, size.len)};
-    cleanup->handler = mark_passage;
+    cleanup->handler = mark_request_state;
 
     ngx_peer_connection_t *connection = &request->upstream->peer;
-    connection->data = passage;
+    connection->data = state;
     if (ngx_http_upstream_init_round_robin_peer(request, conf) != NGX_OK)
         return NGX_ERROR;
-    passage->round_robin.peers = upstream->groups;
+    state->round_robin.peers = upstream->groups;
     connection->get = get_peer;
     connection->free = free_peer;
 #if NGX_HTTP_SSL

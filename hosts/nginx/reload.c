@@ -146,7 +146,7 @@ static void start_upstream(ngx_cycle_t *cycle, struct upstream *upstream)
         inherit(upstream, old);
         ledger_unlock(old);
     }
-    booking_start_afresh(upstream, cycle->log);
+    booking_new_scheduler(upstream, cycle->log);
 }
 
 static void forget_upstreams(void *upstreams)

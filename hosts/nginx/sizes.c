@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LARGEST 1e15
-#define SMALLEST 1e-15
+#define MAX_SIZE 1e15
+#define MIN_SIZE 1e-15
 /* As multiples of the typical size. A slight request's time is mostly overhead and jitter. */
-#define ABSURD 65536.0
-#define SLIGHT 0.25
+#define MAX_RELATIVE_SIZE 65536.0
+#define MIN_TIMED_RELATIVE_SIZE 0.25
 #define REQUESTS_PER_MEDIAN 32
 /* A claim is believed within this factor of what its band has shown. */
 #define LEEWAY 2
@@ -36,7 +36,7 @@ double sizes_parse(const unsigned char *text, size_t length)
     if (length == 0 || length >= sizeof copy)
         return -1;
     double size = parse_whole(text, length);
-    if (size >= 0 && size <= LARGEST)
+    if (size >= 0 && size <= MAX_SIZE)
         return size;
     memcpy(copy, text, length);
     copy[length] = '\0';
@@ -45,7 +45,7 @@ double sizes_parse(const unsigned char *text, size_t length)
         return -1;
     char *end;
     size = strtod(copy, &end);
-    return *end == '\0' && size >= 0 && size <= LARGEST ? size : -1;
+    return *end == '\0' && size >= 0 && size <= MAX_SIZE ? size : -1;
 }
 
 static double median(const double *values, size_t count)
@@ -72,7 +72,7 @@ static void note(struct sizes *sizes, double size)
 
 static struct band *band_of(struct sizes *sizes, double size)
 {
-    return &sizes->bands[ilogb(size) - ilogb(SMALLEST)];
+    return &sizes->bands[ilogb(size) - ilogb(MIN_SIZE)];
 }
 
 void sizes_observe(struct sizes *sizes, double claim, double fleet_seconds)
@@ -98,18 +98,19 @@ static double credible(struct sizes *sizes, double claim, double fleet_speed)
     return expected > 0 ? fmin(fmax(claim, expected / LEEWAY), expected * LEEWAY) : claim;
 }
 
-struct verdict sizes_judge(struct sizes *sizes, double declared, double fleet_speed)
+struct size_estimate sizes_estimate(struct sizes *sizes, double declared, double fleet_speed)
 {
-    if (declared >= SMALLEST)
+    if (declared >= MIN_SIZE)
         note(sizes, declared);
     double typical = sizes->typical > 0 ? sizes->typical : 1;
-    struct verdict verdict = {.is_usable = declared >= 0 && declared <= typical * ABSURD};
-    verdict.claim = verdict.is_usable ? fmax(declared, SMALLEST) : typical;
-    verdict.size = credible(sizes, verdict.claim, fleet_speed);
-    bool is_doubted = verdict.size != declared;
+    struct size_estimate estimate = {.is_usable =
+                                         declared >= 0 && declared <= typical * MAX_RELATIVE_SIZE};
+    estimate.claim = estimate.is_usable ? fmax(declared, MIN_SIZE) : typical;
+    estimate.size = credible(sizes, estimate.claim, fleet_speed);
+    bool is_doubted = estimate.size != declared;
     sizes->doubted_share += (is_doubted - sizes->doubted_share) / 8;
     /* When most sizes are in doubt, it is the speeds that have to give. */
-    verdict.teaches =
-        verdict.claim >= typical * SLIGHT && (!is_doubted || sizes->doubted_share > 0.5);
-    return verdict;
+    estimate.teaches = estimate.claim >= typical * MIN_TIMED_RELATIVE_SIZE &&
+                       (!is_doubted || sizes->doubted_share > 0.5);
+    return estimate;
 }

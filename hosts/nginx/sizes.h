@@ -29,7 +29,7 @@ struct sizes {
     struct band bands[SIZE_BANDS];
 };
 
-struct verdict {
+struct size_estimate {
     /* The declared size, or the typical one in its place. */
     double claim;
     /* What to book. */
@@ -43,7 +43,7 @@ struct verdict {
 double sizes_parse(const unsigned char *text, size_t length);
 
 /* Takes note of a result of sizes_parse(). `fleet_speed` is the sum of all speeds. */
-struct verdict sizes_judge(struct sizes *sizes, double declared, double fleet_speed);
+struct size_estimate sizes_estimate(struct sizes *sizes, double declared, double fleet_speed);
 
 /* Learns how long a request would have taken all the backends together. */
 void sizes_observe(struct sizes *sizes, double claim, double fleet_seconds);

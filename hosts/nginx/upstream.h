@@ -40,7 +40,7 @@ struct backend {
 };
 
 /* One worker's part in a backend's `active` and in nginx's own `conns`. */
-struct holding {
+struct worker_share {
     uint32_t active;
     uint32_t conns;
 };
@@ -66,7 +66,7 @@ struct ledger {
     double loads_at;
     struct backend *backends;
     /* A row for each worker, a column for each backend. */
-    struct holding *holdings;
+    struct worker_share *shares;
     struct sizes sizes;
     struct upstream_counts counts;
     /* Whether this scheduler has taken a request, and so may have grown. */

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
 # A stall of the machine opens thousands of connections, which would use up nginx's.
-MOST_IDLE = 1000
+MAX_IDLE = 1000
 # Seconds. Catching up after a longer stall would flood the machine, so the race pauses instead.
-MOST_DELAY = 0.25
+MAX_DELAY = 0.25
 
 
 class Request(NamedTuple):
@@ -87,7 +87,7 @@ class _Connection(asyncio.Protocol):
         self.received = b""
         self.sender.latencies[self.stream].append(self.sender.loop.time() - self.sent_at)
         self.sender.unanswered -= 1
-        self.is_spare = len(self.sender.idle) >= MOST_IDLE
+        self.is_spare = len(self.sender.idle) >= MAX_IDLE
         if self.is_spare:
             self.transport.close()
         else:
@@ -103,7 +103,7 @@ async def _send(port: int, streams: Sequence[Iterable[Request]], seconds: float)
         due = start + paused + request.time
         await sender.wait_until(due)
         delays.append(sender.loop.time() - due)
-        paused += max(delays[-1] - MOST_DELAY, 0)
+        paused += max(delays[-1] - MAX_DELAY, 0)
         sender.send(request)
     while sender.unanswered:
         if sender.loop.time() > start + seconds:

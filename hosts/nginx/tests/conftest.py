@@ -6,7 +6,7 @@ import re
 import pytest
 
 from nginx_server import Nginx
-from rig import Rig
+from harness import Proxy
 
 
 @pytest.fixture
@@ -16,8 +16,8 @@ def nginx():
 
 
 @pytest.fixture
-def rig(nginx):
-    made = Rig(nginx)
+def proxy(nginx):
+    made = Proxy(nginx)
     yield made
     made.close()
     print(nginx.log())

@@ -49,9 +49,9 @@ def test_a_second_balancer_draws_nginxs_own_warning(nginx, lines):
 
 
 @pytest.mark.parametrize("scheme", ["express", "greedy", "guarded", "dynamic-related"])
-def test_a_scheme_serves_and_retries(rig, scheme):
-    dead, live = rig.backend(alive=False), rig.backend()
-    rig.start((dead, "weight=9 max_fails=0"), live, balancer=f"postprice 1 scheme={scheme};")
-    assert [rig.get().status for _ in range(5)] == [200] * 5
-    status = rig.status()
+def test_a_scheme_serves_and_retries(proxy, scheme):
+    dead, live = proxy.backend(alive=False), proxy.backend()
+    proxy.start((dead, "weight=9 max_fails=0"), live, balancer=f"postprice 1 scheme={scheme};")
+    assert [proxy.get().status for _ in range(5)] == [200] * 5
+    status = proxy.status()
     assert (status["scheme"], status["round_robin"]) == (scheme, 0)

@@ -41,8 +41,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
         backend.client_ports.append(self.client_address[1])
         if self.path.startswith("/hold"):
             self.released = threading.Event()
-            backend.rig.holds.append(self)
-            backend.rig.arrivals.put(self)
+            backend.proxy.holds.append(self)
+            backend.proxy.arrivals.put(self)
             self.released.wait(4 * PATIENCE)
         elif self.path.startswith("/work/"):
             time.sleep(float(self.path[len("/work/"):]) / backend.speed)
@@ -63,10 +63,10 @@ class Backend(http.server.ThreadingHTTPServer):
 
     request_queue_size = 4096
 
-    def __init__(self, rig):
+    def __init__(self, proxy):
         super().__init__(("127.0.0.1", 0), Handler, bind_and_activate=False)
         self.server_bind()
-        self.rig = rig
+        self.proxy = proxy
         self.address = address_of(self.socket)
         self.client_ports = []
         self.status = 200
@@ -97,7 +97,7 @@ class Client(http.client.HTTPConnection):
         return self.answer()
 
 
-class Rig:
+class Proxy:
     def __init__(self, nginx: Nginx):
         self.nginx = nginx
         self.backends = []
