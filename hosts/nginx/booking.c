@@ -121,19 +121,10 @@ void booking_refresh(struct upstream *upstream)
     remember_loads(upstream, now);
 }
 
-double booking_fleet_speed(const struct upstream *upstream)
-{
-    double sum = 0;
-    for (size_t i = 0; i < upstream->count; i++)
-        sum += upstream->ledger->speeds[i];
-    return sum;
-}
-
 struct size_estimate booking_estimate(struct upstream *upstream, double declared)
 {
     struct ledger *ledger = upstream->ledger;
-    struct size_estimate estimate =
-        sizes_estimate(&ledger->sizes, declared, booking_fleet_speed(upstream));
+    struct size_estimate estimate = sizes_estimate(&ledger->sizes, declared);
     ledger->counts.requests++;
     ledger->counts.unsized += !estimate.is_usable;
     return estimate;
@@ -197,7 +188,7 @@ static void observe(struct upstream *upstream, const struct booking *booking, do
         return;
     double seconds = now - ngx_max(booking->booked_at, backend->last_ended_at);
     sizes_observe(&ledger->sizes, booking->estimate.claim,
-                  seconds * ledger->speeds[booking->backend] / booking_fleet_speed(upstream));
+                  seconds * ledger->speeds[booking->backend]);
 }
 
 /* Cancelling teaches nothing, and alone of the three needs no memory. */

@@ -37,9 +37,6 @@ void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log);
 /* Brings the ledger's speeds and loads up to the present. */
 void booking_refresh(struct upstream *upstream);
 
-/* The sum of all backends' speeds. */
-double booking_fleet_speed(const struct upstream *upstream);
-
 /* Counts a request, and decides what to make of the size that it declares. */
 struct size_estimate booking_estimate(struct upstream *upstream, double declared);
 

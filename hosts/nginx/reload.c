@@ -71,10 +71,13 @@ static void inherit_backend(struct upstream *upstream, size_t backend, const str
 /* Turns a newcomer's weight into the unit that has been learnt. */
 static double speed_per_weight(const struct upstream *old)
 {
+    double speed = 0;
     double weight = 0;
-    for (size_t i = 0; i < old->count; i++)
+    for (size_t i = 0; i < old->count; i++) {
+        speed += old->ledger->speeds[i];
         weight += (double)old->servers[i].peer->weight;
-    return booking_fleet_speed(old) / weight;
+    }
+    return speed / weight;
 }
 
 static void inherit(struct upstream *upstream, struct upstream *old)
@@ -93,7 +96,6 @@ static void inherit(struct upstream *upstream, struct upstream *old)
         else
             ledger->speeds[i] *= unit;
     }
-    sizes_grow_fleet(&ledger->sizes, booking_fleet_speed(upstream) / booking_fleet_speed(old));
 }
 
 static void find_shared_peers(struct upstream *upstream)

@@ -1,5 +1,14 @@
 /* SPDX-License-Identifier: MIT */
-/* What counts as a usable size, what stands in for any other, and how far one is believed. */
+/*
+ * Clients may lie about sizes. An overstated size would drive others off a backend, and an
+ * understated one would hide its queue. So requests are grouped in bands by their declared size,
+ * and a claim is corrected when its band has cost far more or less than the typical band.
+ *
+ * Costs are measured with the learnt speeds, and speeds are learnt from sizes. Two invariants keep
+ * that from becoming a loop:
+ * - Bands are compared only with each other, so an error common to all speeds changes no size.
+ * - A corrected size never teaches a speed. The typical band is never corrected, so some do.
+ */
 #include "sizes.h"
 
 #include <math.h>
@@ -8,17 +17,17 @@
 
 #define MAX_SIZE 1e15
 #define MIN_SIZE 1e-15
-/* As multiples of the typical size. A slight request's time is mostly overhead and jitter. */
+/* A size above this many typical ones is unusable. */
 #define MAX_RELATIVE_SIZE 65536.0
-#define MIN_TIMED_RELATIVE_SIZE 0.25
+/* Below this share of the typical size, a request's time is mostly overhead and jitter. */
+#define MIN_TEACHING_RELATIVE_SIZE 0.25
 #define REQUESTS_PER_MEDIAN 32
 /* A claim is believed within this factor of what its band has shown. */
-#define LEEWAY 2
-#define BAND_MEMORY 16
-/* One stalled request counts as at most this many of its band. */
-#define OUTLIER 8
+#define TOLERANCE 2
+#define MIN_COST 1e-30
+#define MAX_COST 1e30
 
-/* The usual case, for which strtod() is slow. Gives -1 for any other. */
+/* Reads a whole number faster than strtod() does. Gives -1 for any other text. */
 static double parse_whole(const unsigned char *text, size_t length)
 {
     double size = 0;
@@ -60,57 +69,77 @@ static double median(const double *values, size_t count)
     return count > 0 ? sorted[(count - 1) / 2] : 0;
 }
 
-/* Absurd sizes are noted too, so that a change of unit is followed. */
-static void note(struct sizes *sizes, double size)
+static size_t at_most(uint64_t count, size_t limit)
+{
+    return count < limit ? (size_t)count : limit;
+}
+
+static uint8_t band_of(double size)
+{
+    return (uint8_t)(ilogb(size) - ilogb(MIN_SIZE));
+}
+
+/* Sizes too large to be usable are recorded too, so that a change of unit is followed. */
+static void record_size(struct sizes *sizes, double size)
 {
     sizes->latest[sizes->count++ % SIZES_KEPT] = size;
-    if (sizes->count < SIZES_KEPT)
-        sizes->typical = median(sizes->latest, (size_t)sizes->count);
-    else if (sizes->count % REQUESTS_PER_MEDIAN == 0)
-        sizes->typical = median(sizes->latest, SIZES_KEPT);
+    if (sizes->count < SIZES_KEPT || sizes->count % REQUESTS_PER_MEDIAN == 0)
+        sizes->typical_size = median(sizes->latest, at_most(sizes->count, SIZES_KEPT));
 }
 
-static struct band *band_of(struct sizes *sizes, double size)
+/* Leaves out the largest sample, so that one stalled request does not discredit its band. */
+static float mean_cost(const struct band *band)
 {
-    return &sizes->bands[ilogb(size) - ilogb(MIN_SIZE)];
+    size_t largest = 0;
+    for (size_t i = 1; i < band->count; i++)
+        if (band->costs[i] > band->costs[largest])
+            largest = i;
+    if (band->count == 1)
+        return band->costs[largest];
+    float sum = 0;
+    for (size_t i = 0; i < band->count; i++)
+        sum += i == largest ? 0 : band->costs[i];
+    return sum / (float)(band->count - 1);
 }
 
-void sizes_observe(struct sizes *sizes, double claim, double fleet_seconds)
+void sizes_observe(struct sizes *sizes, double claim, double work)
 {
-    struct band *band = band_of(sizes, claim);
-    double cost = fleet_seconds / claim;
-    if (band->cost > 0)
-        cost = fmin(cost, OUTLIER * (double)band->cost);
-    band->samples += band->samples < BAND_MEMORY;
-    band->cost += (float)((cost - band->cost) / band->samples);
+    struct band *band = &sizes->bands[band_of(claim)];
+    band->costs[band->next] = (float)fmin(fmax(work / claim, MIN_COST), MAX_COST);
+    band->next = (band->next + 1) % BAND_SAMPLES;
+    band->count += band->count < BAND_SAMPLES;
+    band->mean_cost = mean_cost(band);
+
+    sizes->observed_bands[sizes->observations++ % OBSERVATIONS_KEPT] = band_of(claim);
+    size_t count = at_most(sizes->observations, OBSERVATIONS_KEPT);
+    double costs[OBSERVATIONS_KEPT];
+    for (size_t i = 0; i < count; i++)
+        costs[i] = sizes->bands[sizes->observed_bands[i]].mean_cost;
+    sizes->typical_cost = median(costs, count);
 }
 
-void sizes_grow_fleet(struct sizes *sizes, double factor)
+static double correct_claim(const struct sizes *sizes, double claim)
 {
-    for (size_t i = 0; i < SIZE_BANDS; i++)
-        sizes->bands[i].cost = (float)(sizes->bands[i].cost / factor);
+    double cost = sizes->bands[band_of(claim)].mean_cost;
+    if (cost == 0)
+        return claim;
+    double expected = fmin(claim * cost / sizes->typical_cost, MAX_SIZE);
+    return fmin(fmax(claim, expected / TOLERANCE), expected * TOLERANCE);
 }
 
-/* An overstated size would drive others off a backend, and an understated one hide its queue. */
-static double credible(struct sizes *sizes, double claim, double fleet_speed)
-{
-    double expected = band_of(sizes, claim)->cost * claim * fleet_speed;
-    return expected > 0 ? fmin(fmax(claim, expected / LEEWAY), expected * LEEWAY) : claim;
-}
-
-struct size_estimate sizes_estimate(struct sizes *sizes, double declared, double fleet_speed)
+struct size_estimate sizes_estimate(struct sizes *sizes, double declared)
 {
     if (declared >= MIN_SIZE)
-        note(sizes, declared);
-    double typical = sizes->typical > 0 ? sizes->typical : 1;
+        record_size(sizes, declared);
+    double typical = sizes->typical_size > 0 ? sizes->typical_size : 1;
     struct size_estimate estimate = {.is_usable =
                                          declared >= 0 && declared <= typical * MAX_RELATIVE_SIZE};
     estimate.claim = estimate.is_usable ? fmax(declared, MIN_SIZE) : typical;
-    estimate.size = credible(sizes, estimate.claim, fleet_speed);
-    bool is_doubted = estimate.size != declared;
-    sizes->doubted_share += (is_doubted - sizes->doubted_share) / 8;
-    /* When most sizes are in doubt, it is the speeds that have to give. */
-    estimate.teaches = estimate.claim >= typical * MIN_TIMED_RELATIVE_SIZE &&
-                       (!is_doubted || sizes->doubted_share > 0.5);
+    estimate.size = correct_claim(sizes, estimate.claim);
+    sizes->unsized_share += (!estimate.is_usable - sizes->unsized_share) / 8;
+    /* Requests without a size teach only where they are the majority, and little else would. */
+    estimate.teaches = estimate.size == estimate.claim &&
+                       estimate.claim >= typical * MIN_TEACHING_RELATIVE_SIZE &&
+                       (estimate.is_usable || sizes->unsized_share > 0.5);
     return estimate;
 }

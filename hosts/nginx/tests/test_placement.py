@@ -2,6 +2,7 @@
 """Sizes, speeds and what is reported of them."""
 
 import json
+import math
 
 import pytest
 
@@ -93,6 +94,29 @@ def test_a_false_size_is_booked_at_what_such_requests_have_taken(proxy, lie):
         proxy.hold(lie)
     # Taken at their word, the 40 would come to no time at all, or to hours.
     assert 0.5 < proxy.column("load")[0] < 200
+
+
+def test_a_backend_that_was_briefly_instant_gets_its_true_speed_back(proxy):
+    flaky, steady = proxy.backend(), proxy.backend()
+    proxy.start(flaky, steady)
+    clients = [proxy.client() for _ in range(3)]
+
+    def send(rounds):
+        for _ in range(rounds):
+            for client, size in zip(clients, [10, 20, 40]):
+                client.ask(f"/work/{size / 2000}", size)
+            for client in clients:
+                client.answer()
+    send(10)
+    flaky.speed = math.inf
+    send(100)
+    flaky.speed = 1
+    send(60)
+    # The truth is 2,000. A loaded machine makes backends slower, never faster.
+    assert max(proxy.column("speed")) < 20000
+    before = proxy.column("requests")[1]
+    send(20)
+    assert proxy.column("requests")[1] - before >= 10
 
 
 def test_an_overstated_size_blocks_a_backend_only_while_it_is_served(proxy):

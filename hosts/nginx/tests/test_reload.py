@@ -64,7 +64,7 @@ def test_more_servers_do_not_make_sizes_look_false(proxy):
     proxy.reload()
     for _ in range(20):
         proxy.hold(1)
-    # About a second. Judged by the costs of the old fleet, it would be 500.
+    # About a second. Scaled by the speed of the larger fleet, it would be 500.
     assert proxy.column("load")[0] < 100
 
 
