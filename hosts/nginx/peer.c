@@ -4,6 +4,7 @@
 
 #include "hangup.h"
 #include "ledger.h"
+#include "response.h"
 
 #define WORD_BITS (CHAR_BIT * sizeof(uintptr_t))
 
@@ -124,42 +125,12 @@ static ngx_int_t get_peer(ngx_peer_connection_t *connection, void *data)
     return result;
 }
 
-/* Once it has a header, nginx reports no failure to the balancer. */
-static bool is_cut_short(const ngx_http_upstream_t *exchange)
-{
-    const ngx_connection_t *connection = exchange->peer.connection;
-    if (!connection)
-        return false;
-    if (connection->read->timedout || connection->read->error)
-        return true;
-    if (!exchange->buffering)
-        return connection->read->eof && exchange->length > 0;
-    const ngx_event_pipe_t *pipe = exchange->pipe;
-    return pipe->upstream_eof && !pipe->upstream_done && pipe->length != -1;
-}
-
-static enum outcome outcome_of(const ngx_http_request_t *request, ngx_uint_t flags)
-{
-    const ngx_http_upstream_t *exchange = request->upstream;
-    if (flags & NGX_PEER_FAILED)
-        return OUTCOME_FAILED;
-    if (exchange->state->header_time == (ngx_msec_t)-1 || request->connection->error)
-        return OUTCOME_ABANDONED;
-    /* A backend that answers every request with an error at once must not look fast and idle. */
-    ngx_uint_t status = exchange->headers_in.status_n;
-    if (status >= NGX_HTTP_INTERNAL_SERVER_ERROR || is_cut_short(exchange))
-        return OUTCOME_FAILED;
-    bool did_work = status >= NGX_HTTP_OK && status < NGX_HTTP_BAD_REQUEST &&
-                    status != NGX_HTTP_NOT_MODIFIED && !request->header_only;
-    return did_work ? OUTCOME_SERVED : OUTCOME_SKIPPED;
-}
-
 static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t flags)
 {
     struct request_state *state = data;
     struct upstream *upstream = state->upstream;
     const ngx_http_upstream_t *exchange = state->request->upstream;
-    enum outcome outcome = outcome_of(state->request, flags);
+    enum outcome outcome = response_outcome(state->request, flags);
     bool is_watched = outcome == OUTCOME_ABANDONED && exchange->request_sent &&
                       connection->connection &&
                       hangup_watch(upstream, &state->booking, connection->connection,

@@ -32,6 +32,8 @@ class Nginx:
         self.workers = workers
         self.module = os.environ["POSTPRICE_NGINX_MODULE"]
         self.listeners = [listen() for _ in range(ports)]
+        self.http2_listener = listen()
+        self.sockets = [*self.listeners, self.http2_listener]
         self.port: int = self.listeners[0].getsockname()[1]
         self.folder = Path(tempfile.mkdtemp(prefix="postprice-nginx."))
         self.command = [PROGRAM, "-p", str(self.folder), "-c", "nginx.conf", "-e", "error.log"]
@@ -55,18 +57,19 @@ class Nginx:
                 {upstreams}
                 server {{
                     {"".join(f"listen {address_of(s)} backlog=4096;" for s in self.listeners)}
+                    listen {address_of(self.http2_listener)} http2;
                     {server}
                 }}
             }}""")
 
     def _environment(self, more: Mapping[str, str]) -> dict[str, str]:
-        return {**os.environ, **more, "NGINX": "".join(f"{s.fileno()};" for s in self.listeners)}
+        return {**os.environ, **more, "NGINX": "".join(f"{s.fileno()};" for s in self.sockets)}
 
     def check(self) -> subprocess.CompletedProcess[str]:
         """Runs nginx -t."""
         return subprocess.run([*self.command, "-t"], capture_output=True, text=True, timeout=60,
                               env=self._environment({}),
-                              pass_fds=[s.fileno() for s in self.listeners])
+                              pass_fds=[s.fileno() for s in self.sockets])
 
     def start(self, **environment: str) -> None:
         checked = self.check()
@@ -76,7 +79,7 @@ class Nginx:
         # Linux shares the processors out by session, and a server has one of its own.
         self.master = subprocess.Popen(self.command, env=self._environment(environment),
                                        start_new_session=True,
-                                       pass_fds=[s.fileno() for s in self.listeners])
+                                       pass_fds=[s.fileno() for s in self.sockets])
 
     def reload(self) -> None:
         assert self.master
@@ -94,6 +97,6 @@ class Nginx:
                 print(self.log()[-4000:], file=sys.stderr)
             self.master.terminate()
             self.master.wait(60)
-        for listener in self.listeners:
+        for listener in self.sockets:
             listener.close()
         shutil.rmtree(self.folder)

@@ -13,10 +13,10 @@ import pytest
 from harness import wait_for
 
 
-@pytest.mark.parametrize("fault", ["refuses", "answers 500"])
+@pytest.mark.parametrize("fault", ["refuses", 500, 429])
 def test_a_broken_backend_does_not_look_idle(proxy, fault):
     broken = proxy.backend(alive=fault != "refuses")
-    broken.status = 500
+    broken.status = fault
     proxy.start((broken, "max_fails=0"), proxy.backend(), proxy.backend())
     clients = [proxy.client() for _ in range(4)]
     for _ in range(25):

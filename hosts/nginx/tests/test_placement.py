@@ -49,6 +49,15 @@ def test_speeds_are_learnt_in_the_unit_of_the_sizes(proxy):
     wait_for(has_learnt)
 
 
+def test_a_mirror_subrequest_teaches_its_backends_speed(proxy):
+    proxy.start(proxy.backend(), server="""
+        location /mirrored { mirror /work/0.02; proxy_pass http://127.0.0.1:$server_port/worker; }
+        """)
+    for _ in range(5):
+        assert proxy.get("/mirrored", 1e6).status == 204
+    wait_for(lambda: proxy.column("speed")[0] > 1000)
+
+
 def test_a_refusal_teaches_no_speed(proxy):
     backend = proxy.backend()
     backend.status = 404

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: MIT */
+/* Reads from nginx's state of a response what it says about the backend. */
+#ifndef POSTPRICE_NGINX_RESPONSE_H
+#define POSTPRICE_NGINX_RESPONSE_H
+
+#include "booking.h"
+
+/* How the request's present attempt has ended. `flags` are those that nginx gives to peer.free. */
+enum outcome response_outcome(const ngx_http_request_t *request, ngx_uint_t flags);
+
+#endif
