@@ -17,7 +17,7 @@ static void extend_late(pp_scheduler *scheduler)
     while (pp_queues_have_late(&scheduler->queues, fleet->now)) {
         size_t machine = pp_queues_first_late(&scheduler->queues);
         pp_queues_extend_late(&scheduler->queues, fleet, machine);
-        pp_holds_cover(&scheduler->holds, fleet, machine);
+        pp_holds_apply(&scheduler->holds, fleet, machine);
     }
 }
 
@@ -58,7 +58,7 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now)
  * Whether the clock is back where it would be without the leap. After a reboot it may be too, but
  * then it has run for less than the time that has passed.
  */
-static bool disowns(const struct pp_leap *leap, double now, double elapsed)
+static bool takes_back(const struct pp_leap *leap, double now, double elapsed)
 {
     return now > elapsed && now >= leap->from && LEAP_FACTOR * now <= leap->to;
 }
@@ -89,7 +89,7 @@ static void undo_leap(pp_scheduler *scheduler, double now)
             pp_queues_set_start(&scheduler->queues, fleet, i,
                                 true_moment(leap, queue->head_start, false_now, now));
     }
-    pp_learning_turn_back(&scheduler->learning, fleet);
+    pp_learning_rewind(&scheduler->learning, fleet);
     pp_scheduler_restart(scheduler);
 }
 
@@ -102,7 +102,7 @@ pp_status pp_scheduler_rebase(pp_scheduler *scheduler, double now, double elapse
     if (!pp_within(now, 0, PP_MAX_TIME) || !pp_within(elapsed, 0, PP_MAX_TIME))
         return PP_ERR_CLOCK;
     const struct pp_leap *leap = &scheduler->leap;
-    bool was_mistake = disowns(leap, now, elapsed);
+    bool was_mistake = takes_back(leap, now, elapsed);
     /* The fleet's true time at the last advance. */
     double before = was_mistake
                         ? pp_min(leap->now + pp_load_of(now - elapsed, leap->from), fleet->now)

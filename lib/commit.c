@@ -44,15 +44,15 @@ static void enqueue(pp_scheduler *scheduler, const struct pp_placement *placemen
     struct pp_queues *queues = &scheduler->queues;
     size_t machine = placement->machine;
     double now = scheduler->history.fleet.now;
-    if (pp_holds_have(&scheduler->holds, machine))
-        start = pp_holds_admit(&scheduler->holds, machine, now, placement->time);
+    if (pp_holds_is_held(&scheduler->holds, machine))
+        start = pp_holds_add_job(&scheduler->holds, machine, now, placement->time);
     if (!ticket) {
         pp_queues_push_unticketed(queues, machine, placement->time);
         return;
     }
     *ticket = pp_queues_push(queues, machine, start, placement->size, placement->time);
     if (scheduler->learning.is_on)
-        pp_learning_enter(&scheduler->learning, machine, pp_ticket_slot(*ticket), now, start);
+        pp_learning_add_job(&scheduler->learning, machine, pp_ticket_slot(*ticket), now, start);
 }
 
 static void count_limits(struct pp_history *history, const pp_job *job,

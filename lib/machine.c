@@ -81,7 +81,7 @@ static pp_status take_in(pp_scheduler *scheduler, size_t machine, double given_s
             scheduler->scheme->forget(scheduler->scheme_state, machine);
     }
     if (scheduler->learning.is_on)
-        pp_learning_meet(&scheduler->learning, fleet, machine, event.speed);
+        pp_learning_add_machine(&scheduler->learning, fleet, machine, event.speed);
     finish_change(scheduler);
     return PP_OK;
 }
@@ -166,7 +166,7 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
         pp_fleet_void_tallies(fleet, machine, speed);
     pp_speeds_change(scheduler, machine, speed, false);
     if (scheduler->learning.is_on)
-        pp_learning_overrule(&scheduler->learning, machine, speed);
+        pp_learning_set_speed(&scheduler->learning, machine, speed);
     if (restarts)
         finish_change(scheduler);
     return PP_OK;

@@ -116,7 +116,7 @@ pp_status pp_posting_read_offers(const pp_posting *posting, size_t *machines, do
     const struct pp_fleet *fleet = &scheduler->history.fleet;
     bool has_limits = pp_scheduler_has_limits(scheduler);
     if ((machines || loads || prices || rates) &&
-        capacity < pp_offers_most(&scheduler->terms, fleet, has_limits)) {
+        capacity < pp_offers_max_count(&scheduler->terms, fleet, has_limits)) {
         *count = pp_offers_read(&scheduler->terms, fleet, has_limits, (struct pp_offers){0});
         if (*count > capacity)
             return PP_ERR_BUFFER;

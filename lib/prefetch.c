@@ -5,7 +5,7 @@
 #include "pricing/lane_charges.h"
 
 /* Smaller classes stay in the cache, or need no search. */
-#define LEAST_MEMBERS 64
+#define MIN_MEMBERS 64
 
 static size_t likely_position(const struct pp_terms *terms, const struct pp_fleet *fleet,
                               size_t rank)
@@ -65,7 +65,7 @@ static void prefetch_in_speeds(pp_scheduler *scheduler, const struct pp_speed_cl
 void pp_prefetch_next(pp_scheduler *scheduler, size_t machine)
 {
     const struct pp_machine *taken = &scheduler->history.fleet.machines[machine];
-    if (taken->klass->ends.count < LEAST_MEMBERS)
+    if (taken->klass->ends.count < MIN_MEMBERS)
         return;
     if (scheduler->history.fleet.lanes)
         prefetch_in_lanes(scheduler, taken);

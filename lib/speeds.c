@@ -12,9 +12,9 @@ bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double 
 static void rescale_queue(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction)
 {
     struct pp_fleet *fleet = &scheduler->history.fleet;
-    pp_holds_uncover(&scheduler->holds, fleet, machine);
+    pp_holds_suspend(&scheduler->holds, fleet, machine);
     pp_queues_rescale(&scheduler->queues, fleet, machine, speed, is_correction);
-    pp_holds_cover(&scheduler->holds, fleet, machine);
+    pp_holds_apply(&scheduler->holds, fleet, machine);
 }
 
 void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction)
@@ -53,12 +53,12 @@ static void scale(pp_scheduler *scheduler, double factor)
     scheduler->is_fitted = false;
 }
 
-/* A speed that would overflow a queue is left for a later lesson to put in use. */
-void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_lesson *lesson)
+/* A speed that would overflow a queue is left for a later update to put in use. */
+void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_learning_update *update)
 {
-    pp_learning_keep(&scheduler->learning, &scheduler->history.fleet, lesson);
-    if (lesson->speed > 0 && pp_speeds_can_change(scheduler, lesson->subject, lesson->speed))
-        pp_speeds_change(scheduler, lesson->subject, lesson->speed, true);
-    if (lesson->factor > 0 && can_scale(scheduler, lesson->factor))
-        scale(scheduler, lesson->factor);
+    pp_learning_apply(&scheduler->learning, &scheduler->history.fleet, update);
+    if (update->speed > 0 && pp_speeds_can_change(scheduler, update->subject, update->speed))
+        pp_speeds_change(scheduler, update->subject, update->speed, true);
+    if (update->factor > 0 && can_scale(scheduler, update->factor))
+        scale(scheduler, update->factor);
 }

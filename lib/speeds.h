@@ -9,6 +9,6 @@
 bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double speed);
 /* Reserve the speed first, for both. A correction says that the machine had it all along. */
 void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction);
-void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_lesson *lesson);
+void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_learning_update *update);
 
 #endif

@@ -15,12 +15,13 @@ static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, enum pp_re
     if (has_run)
         pp_holds_clear(&scheduler->holds, fleet, machine);
     double size = pp_queues_drop(&scheduler->queues, fleet, ticket, has_run);
-    pp_holds_cover(&scheduler->holds, fleet, machine);
+    pp_holds_apply(&scheduler->holds, fleet, machine);
     if (scheduler->learning.is_on)
-        pp_learning_leave(&scheduler->learning, fleet, &scheduler->queues, machine, used_machine);
+        pp_learning_remove_job(&scheduler->learning, fleet, &scheduler->queues, machine,
+                               used_machine);
     if (type == PP_RECORD_FAIL) {
-        pp_holds_strike(&scheduler->holds, fleet, machine, time);
-        pp_learning_postpone_chance(&scheduler->learning, fleet, machine);
+        pp_holds_add_failure(&scheduler->holds, fleet, machine, time);
+        pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
     }
     return size;
 }
@@ -62,13 +63,13 @@ static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_
 static pp_status finish_and_learn(pp_scheduler *scheduler, uint64_t ticket)
 {
     struct pp_fleet *fleet = &scheduler->history.fleet;
-    struct pp_lesson lesson =
+    struct pp_learning_update update =
         pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_ticket_slot(ticket));
-    if (lesson.speed > 0 && !pp_fleet_reserve_speed(fleet, lesson.speed))
+    if (update.speed > 0 && !pp_fleet_reserve_speed(fleet, update.speed))
         return PP_ERR_NO_MEMORY;
     pp_status status = spend(scheduler, ticket, PP_RECORD_FINISH);
     if (status == PP_OK)
-        pp_speeds_learn(scheduler, &lesson);
+        pp_speeds_learn(scheduler, &update);
     return status;
 }
 
@@ -103,7 +104,7 @@ pp_status pp_scheduler_set_epoch(pp_scheduler *scheduler, uint64_t epoch)
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status != PP_OK)
         return status;
-    if (epoch <= scheduler->queues.epoch || scheduler->queues.slot_count > PP_MOST_EPOCH_SLOTS)
+    if (epoch <= scheduler->queues.epoch || scheduler->queues.slot_count > PP_MAX_EPOCH_SLOTS)
         return PP_ERR_ARGUMENT;
     status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_EPOCH, .number = epoch);
     if (status == PP_OK)

@@ -29,8 +29,8 @@ static struct tariff tariff_of(const struct pp_terms *terms, const struct pp_fle
     if (terms->kind == PP_TERMS_LIST)
         return (struct tariff){1, terms->prices, terms->rates, 0};
     if (terms->kind == PP_TERMS_LANES)
-        return (struct tariff){2, fleet->gates, NULL, terms->per_work};
-    return (struct tariff){terms->load_weight, fleet->gates, NULL, 0};
+        return (struct tariff){2, fleet->base_prices, NULL, terms->per_work};
+    return (struct tariff){terms->load_weight, fleet->base_prices, NULL, 0};
 }
 
 static double billed_time(const struct tariff *tariff, const struct pp_fleet *fleet, size_t machine,

@@ -9,7 +9,7 @@
 #endif
 
 /* More than the levels of the tree of speeds. */
-#define MOST_PENDING 40
+#define MAX_PENDING 40
 
 struct query {
     double per_work;
@@ -60,16 +60,16 @@ __attribute__((target("avx2"))) static size_t scan_avx2(double per_work, double 
     __m256d groups = _mm256_setr_pd(0, 1, 2, 3);
     __m256d best = groups;
     __m256d least = _mm256_set1_pd(INFINITY);
-    for (size_t i = 0; i < lanes->count; i += PP_VECTOR_LANES) {
+    for (size_t i = 0; i < lanes->count; i += PP_VECTOR_WIDTH) {
         __m256d loads =
             _mm256_max_pd(_mm256_loadu_pd(lanes->group_ends + i) - now, _mm256_setzero_pd());
         __m256d rates = _mm256_min_pd(per_work * _mm256_loadu_pd(lanes->group_slopes + i) * loads,
-                                      _mm256_set1_pd(PP_MOST_LANE_RATE));
+                                      _mm256_set1_pd(PP_MAX_LANE_RATE));
         __m256d costs = 2 * loads + size / _mm256_loadu_pd(lanes->group_speeds + i) * (1 + rates);
         /* Groups only rise, so the greatest is the last that brought an improvement. */
         best = _mm256_max_pd(best, _mm256_and_pd(groups, _mm256_cmp_pd(costs, least, _CMP_LT_OQ)));
         least = _mm256_min_pd(least, costs);
-        groups += PP_VECTOR_LANES;
+        groups += PP_VECTOR_WIDTH;
     }
     __m256d lost = _mm256_cmp_pd(least, least_of_four(least), _CMP_GT_OQ);
     best += _mm256_and_pd(lost, _mm256_set1_pd(INFINITY));
@@ -126,7 +126,7 @@ static inline bool may_win(const struct query *query, struct branch branch, stru
 static struct winner search_tree(const struct query *query, const struct pp_fleet *fleet,
                                  struct winner best)
 {
-    struct branch pending[MOST_PENDING];
+    struct branch pending[MAX_PENDING];
     size_t count = 1;
     pending[0] = (struct branch){
         .node = 1, .width = (uint32_t)fleet->index.envelope.leaves, .lane = PP_LANE_COUNT - 1};

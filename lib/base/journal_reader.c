@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#define LEAST_BUFFER 16384
+#define MIN_BUFFER 16384
 
 /* The buffer grows only when it is full, so that no stated length can ask for memory. */
 static pp_status read_more(struct pp_journal_reader *reader)
@@ -14,7 +14,7 @@ static pp_status read_more(struct pp_journal_reader *reader)
         memmove(reader->buffer, reader->buffer + reader->start, reader->end);
         reader->start = 0;
     }
-    size_t wanted = reader->end < LEAST_BUFFER ? LEAST_BUFFER : reader->end + 1;
+    size_t wanted = reader->end < MIN_BUFFER ? MIN_BUFFER : reader->end + 1;
     if (!pp_array_reserve(reader->allocator, &reader->buffer, &reader->capacity, wanted, 1))
         return PP_ERR_NO_MEMORY;
     size_t room = reader->capacity - reader->end;

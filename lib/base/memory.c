@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define CACHE_LINE 64
-#define MOST_BYTES ((size_t)PTRDIFF_MAX - CACHE_LINE - sizeof(struct header))
+#define MAX_BYTES ((size_t)PTRDIFF_MAX - CACHE_LINE - sizeof(struct header))
 
 struct header {
     alignas(max_align_t) struct pp_allocator allocator;
@@ -36,13 +36,13 @@ static void *take(const struct pp_allocator *allocator, size_t size, size_t alig
 
 void *pp_allocate(const struct pp_allocator *allocator, size_t size)
 {
-    void *block = size <= MOST_BYTES ? take(allocator, size, 1) : NULL;
+    void *block = size <= MAX_BYTES ? take(allocator, size, 1) : NULL;
     return block ? memset(block, 0, size) : NULL;
 }
 
 void *pp_allocate_aligned(const struct pp_allocator *allocator, size_t count, size_t item_size)
 {
-    return count <= MOST_BYTES / item_size ? take(allocator, count * item_size, CACHE_LINE) : NULL;
+    return count <= MAX_BYTES / item_size ? take(allocator, count * item_size, CACHE_LINE) : NULL;
 }
 
 void pp_free(void *block)
@@ -78,7 +78,7 @@ static void *resized(void *block, size_t size)
 bool pp_array_resize(const struct pp_allocator *allocator, void *pointer, size_t count,
                      size_t item_size)
 {
-    if (count > MOST_BYTES / item_size)
+    if (count > MAX_BYTES / item_size)
         return false;
     void *items;
     memcpy(&items, pointer, sizeof items);

@@ -4,7 +4,7 @@
 #define PP_OCTAVES_H
 
 /* No ratio of ratios of doubles lies further from 1 than this many octaves. */
-#define PP_MOST_OCTAVES 8192.0
+#define PP_MAX_OCTAVES 8192.0
 
 /* `value` is positive and finite. Both are good to about 14 digits, and exact for powers of 2. */
 double pp_octaves_of(double value);

@@ -6,40 +6,41 @@
 
 /* A first reading may move a speed 16-fold. */
 #define FIRST_PULL 4.0
-#define DOUBTED_WEIGHT 0.25
+#define RESET_WEIGHT 0.25
 /* Six full pulls in a row pass the limit, which is four standard deviations of honest noise. */
 #define DRIFT_GAIN 0.125
 #define DRIFT_LIMIT 0.55
 #define SIZE_GAIN (1.0 / 16)
-#define LEAST_SHARE (1.0 / 16)
+#define MIN_SHARE (1.0 / 16)
 /* How far an honest job may be both larger and faster than usual, or smaller and slower. */
 #define HONEST_EXCESS 2.0
 /* A machine that seems slow draws only such small jobs. False ones would keep it so for ever. */
 #define NEGLIGIBLE 5.0
-#define MOST_CORRECTION 0.5
-#define LEAST_VARIANCE 0.005
+#define MAX_CORRECTION 0.5
+#define MIN_VARIANCE 0.005
 /* What is left of the bias, as a share of the noise. */
 #define BIAS 0.55
-#define LEAST_MARGIN 0.04
-#define MOST_MARGIN 0.4
+#define MIN_MARGIN 0.04
+#define MAX_MARGIN 0.4
 
 static double halved(double times)
 {
-    return times <= 0 ? 1 : pp_max(pp_from_octaves(-times), LEAST_SHARE);
+    return times <= 0 ? 1 : pp_max(pp_from_octaves(-times), MIN_SHARE);
 }
 
 /*
  * A job far from the usual size that takes a usual time has a false size, and such jobs gather on
  * the fastest or the slowest machine. One that is merely small for its machine is mostly overhead.
  */
-static double weigh(struct pp_estimate *estimate, const struct pp_norms *norms,
+static double weigh(struct pp_estimate *estimate, const struct pp_reading_stats *stats,
                     struct pp_reading reading)
 {
     if (estimate->weight == 0)
-        estimate->size = pp_min(reading.size, norms->size + HONEST_EXCESS);
-    double oddness = reading.size - norms->size;
+        estimate->size = pp_min(reading.size, stats->size + HONEST_EXCESS);
+    double size_offset = reading.size - stats->size;
     double error = reading.speed - estimate->speed;
-    double trust = halved(pp_max(pp_min(oddness, error), pp_min(-oddness, -error)) - HONEST_EXCESS);
+    double trust =
+        halved(pp_max(pp_min(size_offset, error), pp_min(-size_offset, -error)) - HONEST_EXCESS);
     double excess = reading.size - estimate->size;
     estimate->size += SIZE_GAIN * trust * pp_clamp(excess, -FIRST_PULL, FIRST_PULL);
     return pp_min(trust, halved(-excess));
@@ -49,64 +50,64 @@ static double weigh(struct pp_estimate *estimate, const struct pp_norms *norms,
  * How much of a difference in declared size is only error, and so shows as speed. Fast machines
  * draw the jobs that overstate their sizes, and would otherwise seem faster still.
  */
-static double slope_of(const struct pp_norms *norms)
+static double slope_of(const struct pp_reading_stats *stats)
 {
-    return pp_clamp(norms->covariance / (norms->variance + LEAST_VARIANCE), 0, 1);
+    return pp_clamp(stats->covariance / (stats->variance + MIN_VARIANCE), 0, 1);
 }
 
-static void follow(struct pp_norms *norms, double gain, const struct pp_estimate *estimate,
+static void follow(struct pp_reading_stats *stats, double gain, const struct pp_estimate *estimate,
                    struct pp_reading reading)
 {
     double error = reading.speed - estimate->speed;
     if (estimate->weight < 2)
         return;
     double excess = reading.size - estimate->size;
-    if (fabs(error) < 4 * norms->noise && fabs(excess) < FIRST_PULL) {
-        double unexplained = error + slope_of(norms) * excess;
-        norms->variance += gain / 4 * (excess * excess - norms->variance);
-        norms->covariance += gain / 4 * (excess * unexplained - norms->covariance);
+    if (fabs(error) < 4 * stats->noise && fabs(excess) < FIRST_PULL) {
+        double unexplained = error + slope_of(stats) * excess;
+        stats->variance += gain / 4 * (excess * excess - stats->variance);
+        stats->covariance += gain / 4 * (excess * unexplained - stats->covariance);
     }
-    double noise = norms->noise + gain * (pp_min(fabs(error), 3 * norms->noise) - norms->noise);
-    norms->noise = pp_clamp(noise, PP_LEAST_NOISE, PP_MOST_NOISE);
+    double noise = stats->noise + gain * (pp_min(fabs(error), 3 * stats->noise) - stats->noise);
+    stats->noise = pp_clamp(noise, PP_MIN_NOISE, PP_MAX_NOISE);
 }
 
-void pp_estimate_doubt(struct pp_estimate *estimate)
+void pp_estimate_reset_weight(struct pp_estimate *estimate)
 {
-    estimate->weight = DOUBTED_WEIGHT;
+    estimate->weight = RESET_WEIGHT;
 }
 
-bool pp_estimate_add(struct pp_estimate *estimate, struct pp_norms *norms, double gain,
+bool pp_estimate_add(struct pp_estimate *estimate, struct pp_reading_stats *stats, double gain,
                      struct pp_reading reading)
 {
-    double oddness = reading.size - norms->size;
-    norms->size += gain * pp_clamp(oddness, -FIRST_PULL, FIRST_PULL);
-    if (oddness < -NEGLIGIBLE)
+    double size_offset = reading.size - stats->size;
+    stats->size += gain * pp_clamp(size_offset, -FIRST_PULL, FIRST_PULL);
+    if (size_offset < -NEGLIGIBLE)
         return false;
-    double share = weigh(estimate, norms, reading);
+    double share = weigh(estimate, stats, reading);
     reading.speed -=
-        pp_clamp(slope_of(norms) * (reading.size - norms->size), -MOST_CORRECTION, MOST_CORRECTION);
+        pp_clamp(slope_of(stats) * (reading.size - stats->size), -MAX_CORRECTION, MAX_CORRECTION);
     double error = reading.speed - estimate->speed;
-    follow(norms, gain, estimate, reading);
-    double noise = norms->noise;
+    follow(stats, gain, estimate, reading);
+    double noise = stats->noise;
     double pull = pp_clamp(error / (2 * noise), -1, 1);
     double drift = estimate->drift + DRIFT_GAIN * share * (pull - estimate->drift);
     estimate->drift = pp_clamp(drift, -DRIFT_LIMIT, DRIFT_LIMIT);
     if (drift != estimate->drift)
-        pp_estimate_doubt(estimate);
+        pp_estimate_reset_weight(estimate);
     double reach = pp_max(2 * noise, FIRST_PULL / pp_max(estimate->weight * estimate->weight, 1));
-    estimate->weight = pp_min(estimate->weight + share, PP_MOST_WEIGHT);
+    estimate->weight = pp_min(estimate->weight + share, PP_MAX_WEIGHT);
     estimate->speed += share / estimate->weight * pp_clamp(error, -reach, reach);
     return true;
 }
 
-double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_norms *norms)
+double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_reading_stats *stats)
 {
-    return pp_clamp(2.5 * norms->noise / sqrt(pp_max(estimate->weight, 1)), LEAST_MARGIN,
-                    MOST_MARGIN);
+    return pp_clamp(2.5 * stats->noise / sqrt(pp_max(estimate->weight, 1)), MIN_MARGIN, MAX_MARGIN);
 }
 
 /* The slope takes out only most of the bias, and more readings do not shrink the rest. */
-double pp_estimate_kinship(const struct pp_estimate *estimate, const struct pp_norms *norms)
+double pp_estimate_class_margin(const struct pp_estimate *estimate,
+                                const struct pp_reading_stats *stats)
 {
-    return pp_clamp(BIAS * norms->noise, pp_estimate_margin(estimate, norms), MOST_MARGIN);
+    return pp_clamp(BIAS * stats->noise, pp_estimate_margin(estimate, stats), MAX_MARGIN);
 }

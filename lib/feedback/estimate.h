@@ -10,9 +10,9 @@
 
 #include "feedback/stopwatch.h"
 
-#define PP_MOST_WEIGHT 128.0
-#define PP_LEAST_NOISE 0.01
-#define PP_MOST_NOISE 4.0
+#define PP_MAX_WEIGHT 128.0
+#define PP_MIN_NOISE 0.01
+#define PP_MAX_NOISE 4.0
 
 struct pp_estimate {
     double speed;
@@ -25,7 +25,7 @@ struct pp_estimate {
 };
 
 /* What readings are like throughout the fleet. */
-struct pp_norms {
+struct pp_reading_stats {
     /* The mean distance of a reading from the truth. */
     double noise;
     double size;
@@ -34,14 +34,15 @@ struct pp_norms {
     double covariance;
 };
 
-/* Also moves the norms towards the reading, by `gain`. False if the job was too small to count. */
-bool pp_estimate_add(struct pp_estimate *estimate, struct pp_norms *norms, double gain,
+/* Also moves the stats towards the reading, by `gain`. False if the job was too small to count. */
+bool pp_estimate_add(struct pp_estimate *estimate, struct pp_reading_stats *stats, double gain,
                      struct pp_reading reading);
 /* Lets the next reading count for most. */
-void pp_estimate_doubt(struct pp_estimate *estimate);
+void pp_estimate_reset_weight(struct pp_estimate *estimate);
 /* How far a speed may lie from the estimate and be as likely true. */
-double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_norms *norms);
+double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_reading_stats *stats);
 /* How far another machine's speed may lie from it, and the two be taken for equal. */
-double pp_estimate_kinship(const struct pp_estimate *estimate, const struct pp_norms *norms);
+double pp_estimate_class_margin(const struct pp_estimate *estimate,
+                                const struct pp_reading_stats *stats);
 
 #endif

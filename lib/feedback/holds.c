@@ -3,9 +3,9 @@
 #include "feedback/holds.h"
 
 /* Each strike doubles a hold, so a broken machine is tried once in 32 rounds of the fleet. */
-#define MOST_STRIKES 5
+#define MAX_FAILURES 5
 /* Gives even a job of size 0 a hold that breaks ties, and that the clock's rounding keeps. */
-#define LEAST_HOLD 0x1p-30
+#define MIN_HOLD 0x1p-30
 #define STORED_HOLD 14
 
 void pp_holds_release(struct pp_holds *holds)
@@ -31,12 +31,13 @@ bool pp_holds_reserve(struct pp_holds *holds, const struct pp_fleet *fleet)
     return true;
 }
 
-void pp_holds_strike(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine, double time)
+void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
+                          double time)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
     double now = fleet->now;
     double wait = pp_fleet_wait(fleet, machine);
-    if (pp_holds_have(holds, machine)) {
+    if (pp_holds_is_held(holds, machine)) {
         /* It drew a job even so: the others' queues are longer, and it must catch up with them. */
         wait = pp_max(wait, pp_min(2 * pp_load_of(hold->end, now), pp_fleet_backlog(fleet)));
     } else {
@@ -44,17 +45,17 @@ void pp_holds_strike(struct pp_holds *holds, struct pp_fleet *fleet, size_t mach
         holds->count++;
     }
     /* Where jobs are short and far apart, a hold must outlast the gaps between them. */
-    double gap = hold->strikes > 0 ? now - hold->failed_at : 0;
-    hold->strikes += hold->strikes < MOST_STRIKES;
-    double rounds = 1U << hold->strikes;
-    double length = rounds * pp_max(time, LEAST_HOLD * pp_max(now, 1)) + 2 * gap;
+    double gap = hold->failures > 0 ? now - hold->failed_at : 0;
+    hold->failures += hold->failures < MAX_FAILURES;
+    double rounds = 1U << hold->failures;
+    double length = rounds * pp_max(time, MIN_HOLD * pp_max(now, 1)) + 2 * gap;
     hold->end = pp_min(now + wait + length, PP_MAX_TIME / 2);
     hold->failed_at = now;
     pp_min_tree_set(&holds->expiries, machine, (double)fleet->jobs + rounds * (double)fleet->count);
     pp_fleet_set_end(fleet, machine, pp_max(hold->work_end, hold->end));
 }
 
-double pp_holds_admit(struct pp_holds *holds, size_t machine, double now, double time)
+double pp_holds_add_job(struct pp_holds *holds, size_t machine, double now, double time)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
     double start = pp_max(hold->work_end, now);
@@ -66,7 +67,7 @@ double pp_holds_admit(struct pp_holds *holds, size_t machine, double now, double
 
 void pp_holds_lift(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
 {
-    pp_holds_uncover(holds, fleet, machine);
+    pp_holds_suspend(holds, fleet, machine);
     pp_min_tree_set(&holds->expiries, machine, INFINITY);
     holds->count--;
 }
@@ -83,14 +84,14 @@ static uint32_t save_each(const struct pp_holds *holds, struct pp_writer *writer
     uint32_t count = 0;
     for (uint32_t machine = 0; machine < holds->expiries.count; machine++) {
         const struct pp_hold *hold = &holds->of_machine[machine];
-        if (hold->strikes == 0)
+        if (hold->failures == 0)
             continue;
         count++;
         pp_write_u32(writer, machine);
-        pp_write_u8(writer, hold->strikes);
+        pp_write_u8(writer, hold->failures);
         pp_write_double(writer, hold->failed_at);
-        pp_write_u8(writer, pp_holds_have(holds, machine));
-        if (!pp_holds_have(holds, machine))
+        pp_write_u8(writer, pp_holds_is_held(holds, machine));
+        if (!pp_holds_is_held(holds, machine))
             continue;
         pp_write_double(writer, pp_min_tree_values(&holds->expiries)[machine]);
         pp_write_double(writer, hold->end);
@@ -109,10 +110,10 @@ static void load_hold(struct pp_holds *holds, const struct pp_fleet *fleet, size
                       struct pp_reader *reader)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
-    hold->strikes = pp_read_u8(reader, MOST_STRIKES);
+    hold->failures = pp_read_u8(reader, MAX_FAILURES);
     hold->failed_at = pp_read_within(reader, 0, fleet->now);
     pp_read_require(reader,
-                    hold->strikes > 0 && fleet->machines[machine].state != PP_MACHINE_REMOVED);
+                    hold->failures > 0 && fleet->machines[machine].state != PP_MACHINE_REMOVED);
     if (!pp_read_u8(reader, 1))
         return;
     pp_min_tree_set(&holds->expiries, machine, pp_read_within(reader, 1, DBL_MAX));
@@ -131,7 +132,7 @@ pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
     for (; left > 0; left--) {
         size_t machine = pp_read_u32(reader);
         if (!pp_read_require(reader,
-                             machine < fleet->count && holds->of_machine[machine].strikes == 0))
+                             machine < fleet->count && holds->of_machine[machine].failures == 0))
             break;
         load_hold(holds, fleet, machine, reader);
     }

@@ -17,7 +17,7 @@ struct pp_hold {
     double work_end;
     double failed_at;
     /* Failures since the machine last finished a job, up to a limit. */
-    uint32_t strikes;
+    uint32_t failures;
 };
 
 /* Zeroed, it holds none. It takes no memory until the first failure. */
@@ -37,14 +37,15 @@ pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
 
 bool pp_holds_reserve(struct pp_holds *holds, const struct pp_fleet *fleet);
 /* The machine has failed a job of this time. Reserve first. */
-void pp_holds_strike(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine, double time);
+void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
+                          double time);
 /* Notes a new job on a held machine, and gives its true start. The caller moves the fleet's end. */
-double pp_holds_admit(struct pp_holds *holds, size_t machine, double now, double time);
+double pp_holds_add_job(struct pp_holds *holds, size_t machine, double now, double time);
 /* Ends the holds that enough jobs have passed. */
 void pp_holds_expire(struct pp_holds *holds, struct pp_fleet *fleet);
 void pp_holds_lift(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine);
 
-static inline bool pp_holds_have(const struct pp_holds *holds, size_t machine)
+static inline bool pp_holds_is_held(const struct pp_holds *holds, size_t machine)
 {
     return PP_UNLIKELY(holds->count > 0) && machine < holds->expiries.count &&
            pp_min_tree_values(&holds->expiries)[machine] < INFINITY;
@@ -53,22 +54,22 @@ static inline bool pp_holds_have(const struct pp_holds *holds, size_t machine)
 static inline double pp_holds_work_end(const struct pp_holds *holds, const struct pp_fleet *fleet,
                                        size_t machine)
 {
-    return pp_holds_have(holds, machine) ? holds->of_machine[machine].work_end
-                                         : pp_fleet_end(fleet, machine);
+    return pp_holds_is_held(holds, machine) ? holds->of_machine[machine].work_end
+                                            : pp_fleet_end(fleet, machine);
 }
 
 /* Gives the fleet the end of the machine's work, for a change that starts from it. */
-static inline void pp_holds_uncover(const struct pp_holds *holds, struct pp_fleet *fleet,
+static inline void pp_holds_suspend(const struct pp_holds *holds, struct pp_fleet *fleet,
                                     size_t machine)
 {
-    if (pp_holds_have(holds, machine))
+    if (pp_holds_is_held(holds, machine))
         pp_fleet_set_end(fleet, machine, holds->of_machine[machine].work_end);
 }
 
 /* Lays the hold back on, after the fleet was given a new end of the machine's work. */
-static inline void pp_holds_cover(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
+static inline void pp_holds_apply(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
 {
-    if (!pp_holds_have(holds, machine))
+    if (!pp_holds_is_held(holds, machine))
         return;
     struct pp_hold *hold = &holds->of_machine[machine];
     hold->work_end = pp_fleet_end(fleet, machine);
@@ -80,9 +81,9 @@ static inline void pp_holds_clear(struct pp_holds *holds, struct pp_fleet *fleet
 {
     if (machine >= holds->expiries.count)
         return;
-    if (pp_holds_have(holds, machine))
+    if (pp_holds_is_held(holds, machine))
         pp_holds_lift(holds, fleet, machine);
-    holds->of_machine[machine].strikes = 0;
+    holds->of_machine[machine].failures = 0;
 }
 
 #endif

@@ -14,26 +14,26 @@
 
 /* The first readings vote on the unit, so that one false size cannot set it. */
 #define PP_UNIT_VOTES 5
-#define PP_MOST_SETBACKS 3
+#define PP_MAX_SLOW_PROBES 3
 
 /* Speeds are in octaves here. */
-struct pp_pupil {
+struct pp_machine_learning {
     double guess;
     struct pp_estimate estimate;
     /* The number of readings in the fleet at which, if unused until then, it gets a chance. */
-    uint64_t chance_at;
+    uint64_t probe_at;
     /* How many chances in a row have shown it still slow. */
-    uint32_t setbacks;
+    uint32_t slow_probes;
     struct pp_stopwatch watch;
 };
 
 /* What all machines have taught. */
-struct pp_lore {
+struct pp_fleet_learning {
     uint64_t readings;
     /* How many octaves faster than their guesses the machines are. */
     double unit;
     double votes[PP_UNIT_VOTES];
-    struct pp_norms norms;
+    struct pp_reading_stats stats;
     /* How far the estimates lie above the speeds in use, on average over recent readings. */
     double lag;
     /* Each reading also has a few machines looked at in turn, starting with this one. */
@@ -43,23 +43,23 @@ struct pp_lore {
 /* Zeroed, it is off. */
 struct pp_learning {
     bool is_on;
-    struct pp_lore lore;
-    struct pp_pupil *pupils;
-    size_t pupil_capacity;
+    struct pp_fleet_learning common;
+    struct pp_machine_learning *of_machine;
+    size_t machine_capacity;
     /* For each ticket's slot, its stopwatch's `shared` at the commit. */
     double *shared_before;
     size_t slot_capacity;
 };
 
 /* What one finish teaches. It is worked out first, since a new speed needs memory. */
-struct pp_lesson {
-    struct pp_lore lore;
+struct pp_learning_update {
+    struct pp_fleet_learning common;
     size_t machine;
-    struct pp_pupil pupil;
-    /* Unless 0, the new speed of `subject`. There is one a lesson, for this machine or another. */
+    struct pp_machine_learning own;
+    /* Unless 0, the new speed of `subject`. There is one a update, for this machine or another. */
     double speed;
     size_t subject;
-    bool is_chance;
+    bool is_probe;
     /* Unless 0, all speeds in use are to be multiplied by this. */
     double factor;
     /* What was learnt in the old unit is void. */
@@ -78,17 +78,17 @@ void pp_learning_release(struct pp_learning *learning);
 double pp_learning_first_speed(const struct pp_learning *learning, const struct pp_fleet *fleet,
                                double guess);
 /* The machine has failed a job, so it is not for want of jobs that nothing is heard of it. */
-void pp_learning_postpone_chance(struct pp_learning *learning, const struct pp_fleet *fleet,
-                                 size_t machine);
+void pp_learning_postpone_probe(struct pp_learning *learning, const struct pp_fleet *fleet,
+                                size_t machine);
 /* The fleet's time has been put back. */
-void pp_learning_turn_back(struct pp_learning *learning, const struct pp_fleet *fleet);
+void pp_learning_rewind(struct pp_learning *learning, const struct pp_fleet *fleet);
 
 static inline bool pp_learning_reserve_machines(struct pp_learning *learning,
                                                 const struct pp_fleet *fleet, size_t machines)
 {
     return !learning->is_on ||
-           pp_array_reserve(fleet->allocator, &learning->pupils, &learning->pupil_capacity,
-                            machines, sizeof *learning->pupils);
+           pp_array_reserve(fleet->allocator, &learning->of_machine, &learning->machine_capacity,
+                            machines, sizeof *learning->of_machine);
 }
 
 /* After the queues have reserved theirs. */
@@ -103,19 +103,20 @@ static inline bool pp_learning_reserve_ticket(struct pp_learning *learning,
 
 /* Call the rest only while learning is on. */
 
-void pp_learning_meet(struct pp_learning *learning, const struct pp_fleet *fleet, size_t machine,
-                      double guess);
+void pp_learning_add_machine(struct pp_learning *learning, const struct pp_fleet *fleet,
+                             size_t machine, double guess);
 /* The host has set the speed in use. */
-void pp_learning_overrule(struct pp_learning *learning, size_t machine, double speed);
+void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double speed);
 /* A job with a ticket has joined its queue, or has left it after using the machine or not. */
-void pp_learning_enter(struct pp_learning *learning, size_t machine, uint32_t slot, double now,
-                       double start);
-void pp_learning_leave(struct pp_learning *learning, const struct pp_fleet *fleet,
-                       const struct pp_queues *queues, size_t machine, bool used_machine);
-/* Plan before the finished job leaves, and keep the lesson after. */
-struct pp_lesson pp_learning_plan(const struct pp_learning *learning, const struct pp_fleet *fleet,
-                                  const struct pp_queues *queues, uint32_t slot);
-void pp_learning_keep(struct pp_learning *learning, const struct pp_fleet *fleet,
-                      const struct pp_lesson *lesson);
+void pp_learning_add_job(struct pp_learning *learning, size_t machine, uint32_t slot, double now,
+                         double start);
+void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet *fleet,
+                            const struct pp_queues *queues, size_t machine, bool used_machine);
+/* Plan before the finished job leaves, and keep the update after. */
+struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
+                                           const struct pp_fleet *fleet,
+                                           const struct pp_queues *queues, uint32_t slot);
+void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *fleet,
+                       const struct pp_learning_update *update);
 
 #endif

@@ -3,40 +3,40 @@
 #include "base/octaves.h"
 #include "feedback/learning.h"
 
-static void save_pupil(const struct pp_pupil *pupil, struct pp_writer *writer)
+static void save_machine(const struct pp_machine_learning *own, struct pp_writer *writer)
 {
-    pp_write_double(writer, pupil->guess);
-    pp_write_double(writer, pupil->estimate.speed);
-    pp_write_double(writer, pupil->estimate.weight);
-    pp_write_double(writer, pupil->estimate.drift);
-    pp_write_double(writer, pupil->estimate.size);
-    pp_write_u64(writer, pupil->chance_at);
-    pp_write_u8(writer, pupil->setbacks);
-    pp_write_double(writer, pupil->watch.since);
-    pp_write_double(writer, pupil->watch.untimed);
-    pp_write_double(writer, pupil->watch.shared);
-    pp_write_double(writer, pupil->watch.shared_until);
-    pp_write_double(writer, pupil->watch.sharing);
+    pp_write_double(writer, own->guess);
+    pp_write_double(writer, own->estimate.speed);
+    pp_write_double(writer, own->estimate.weight);
+    pp_write_double(writer, own->estimate.drift);
+    pp_write_double(writer, own->estimate.size);
+    pp_write_u64(writer, own->probe_at);
+    pp_write_u8(writer, own->slow_probes);
+    pp_write_double(writer, own->watch.since);
+    pp_write_double(writer, own->watch.untimed);
+    pp_write_double(writer, own->watch.shared);
+    pp_write_double(writer, own->watch.shared_until);
+    pp_write_double(writer, own->watch.sharing);
 }
 
 void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet *fleet,
                       const struct pp_queues *queues, struct pp_writer *writer)
 {
-    const struct pp_lore *lore = &learning->lore;
+    const struct pp_fleet_learning *common = &learning->common;
     pp_write_u8(writer, learning->is_on);
     if (!learning->is_on)
         return;
-    pp_write_u64(writer, lore->readings);
-    pp_write_double(writer, lore->unit);
-    pp_write_doubles(writer, lore->votes, PP_UNIT_VOTES);
-    pp_write_double(writer, lore->norms.noise);
-    pp_write_double(writer, lore->norms.size);
-    pp_write_double(writer, lore->norms.variance);
-    pp_write_double(writer, lore->norms.covariance);
-    pp_write_double(writer, lore->lag);
-    pp_write_u32(writer, lore->next_visit);
+    pp_write_u64(writer, common->readings);
+    pp_write_double(writer, common->unit);
+    pp_write_doubles(writer, common->votes, PP_UNIT_VOTES);
+    pp_write_double(writer, common->stats.noise);
+    pp_write_double(writer, common->stats.size);
+    pp_write_double(writer, common->stats.variance);
+    pp_write_double(writer, common->stats.covariance);
+    pp_write_double(writer, common->lag);
+    pp_write_u32(writer, common->next_visit);
     for (size_t i = 0; i < fleet->count; i++) {
-        save_pupil(&learning->pupils[i], writer);
+        save_machine(&learning->of_machine[i], writer);
         uint32_t slot = queues->of_machine[i].head;
         for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
             pp_write_double(writer, learning->shared_before[slot]);
@@ -45,39 +45,39 @@ void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet 
 
 static double read_octaves(struct pp_reader *reader)
 {
-    return pp_read_within(reader, -PP_MOST_OCTAVES, PP_MOST_OCTAVES);
+    return pp_read_within(reader, -PP_MAX_OCTAVES, PP_MAX_OCTAVES);
 }
 
-static void load_pupil(struct pp_pupil *pupil, double now, struct pp_reader *reader)
+static void load_machine(struct pp_machine_learning *own, double now, struct pp_reader *reader)
 {
-    pupil->guess = read_octaves(reader);
-    pupil->estimate.speed = read_octaves(reader);
-    pupil->estimate.weight = pp_read_within(reader, 0, PP_MOST_WEIGHT);
-    pupil->estimate.drift = pp_read_within(reader, -1, 1);
-    pupil->estimate.size = read_octaves(reader);
-    pupil->chance_at = pp_read_u64(reader);
-    pupil->setbacks = pp_read_u8(reader, PP_MOST_SETBACKS);
-    pupil->watch.tickets = 0;
-    pupil->watch.since = pp_read_time(reader);
-    pupil->watch.untimed = pp_read_within(reader, 0, DBL_MAX);
-    pupil->watch.shared = pp_read_within(reader, 0, PP_MAX_TIME);
-    pupil->watch.shared_until = pp_read_within(reader, 0, now);
-    pupil->watch.sharing = pp_read_within(reader, 0, 1);
+    own->guess = read_octaves(reader);
+    own->estimate.speed = read_octaves(reader);
+    own->estimate.weight = pp_read_within(reader, 0, PP_MAX_WEIGHT);
+    own->estimate.drift = pp_read_within(reader, -1, 1);
+    own->estimate.size = read_octaves(reader);
+    own->probe_at = pp_read_u64(reader);
+    own->slow_probes = pp_read_u8(reader, PP_MAX_SLOW_PROBES);
+    own->watch.tickets = 0;
+    own->watch.since = pp_read_time(reader);
+    own->watch.untimed = pp_read_within(reader, 0, DBL_MAX);
+    own->watch.shared = pp_read_within(reader, 0, PP_MAX_TIME);
+    own->watch.shared_until = pp_read_within(reader, 0, now);
+    own->watch.sharing = pp_read_within(reader, 0, 1);
 }
 
-static void load_lore(struct pp_lore *lore, size_t machines, struct pp_reader *reader)
+static void load_common(struct pp_fleet_learning *common, size_t machines, struct pp_reader *reader)
 {
-    lore->readings = pp_read_u64(reader);
-    lore->unit = read_octaves(reader);
+    common->readings = pp_read_u64(reader);
+    common->unit = read_octaves(reader);
     for (size_t i = 0; i < PP_UNIT_VOTES; i++)
-        lore->votes[i] = read_octaves(reader);
-    lore->norms.noise = pp_read_within(reader, PP_LEAST_NOISE, PP_MOST_NOISE);
-    lore->norms.size = read_octaves(reader);
-    lore->norms.variance = pp_read_within(reader, 0, PP_MOST_OCTAVES);
-    lore->norms.covariance = read_octaves(reader);
-    lore->lag = pp_read_within(reader, -1, 1);
-    lore->next_visit = pp_read_u32(reader);
-    pp_read_require(reader, lore->next_visit < machines);
+        common->votes[i] = read_octaves(reader);
+    common->stats.noise = pp_read_within(reader, PP_MIN_NOISE, PP_MAX_NOISE);
+    common->stats.size = read_octaves(reader);
+    common->stats.variance = pp_read_within(reader, 0, PP_MAX_OCTAVES);
+    common->stats.covariance = read_octaves(reader);
+    common->lag = pp_read_within(reader, -1, 1);
+    common->next_visit = pp_read_u32(reader);
+    pp_read_require(reader, common->next_visit < machines);
 }
 
 pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -89,13 +89,13 @@ pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *
     if (!pp_learning_reserve_machines(learning, fleet, fleet->count) ||
         !pp_learning_reserve_ticket(learning, fleet, queues))
         return PP_ERR_NO_MEMORY;
-    load_lore(&learning->lore, fleet->count, reader);
+    load_common(&learning->common, fleet->count, reader);
     for (size_t i = 0; i < fleet->count; i++) {
-        struct pp_pupil *pupil = &learning->pupils[i];
-        load_pupil(pupil, fleet->now, reader);
+        struct pp_machine_learning *own = &learning->of_machine[i];
+        load_machine(own, fleet->now, reader);
         uint32_t slot = queues->of_machine[i].head;
-        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next, pupil->watch.tickets++)
-            learning->shared_before[slot] = pp_read_within(reader, 0, pupil->watch.shared);
+        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next, own->watch.tickets++)
+            learning->shared_before[slot] = pp_read_within(reader, 0, own->watch.shared);
     }
     return pp_read_status(reader);
 }

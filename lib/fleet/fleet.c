@@ -8,7 +8,8 @@ bool pp_fleet_reserve(struct pp_fleet *fleet, size_t count)
         return true;
     size_t capacity = pp_array_grown(fleet->capacity, count);
     if (!pp_array_resize(fleet->allocator, &fleet->machines, capacity, sizeof *fleet->machines) ||
-        !pp_array_resize(fleet->allocator, &fleet->gates, capacity, sizeof *fleet->gates) ||
+        !pp_array_resize(fleet->allocator, &fleet->base_prices, capacity,
+                         sizeof *fleet->base_prices) ||
         !pp_min_tree_resize(fleet->allocator, &fleet->negated_ends, capacity))
         return false;
     fleet->capacity = capacity;
@@ -32,7 +33,7 @@ void pp_fleet_release(struct pp_fleet *fleet)
     pp_speed_index_release(&fleet->index);
     pp_free(fleet->classes);
     pp_free(fleet->tops);
-    pp_free(fleet->gates);
+    pp_free(fleet->base_prices);
     pp_free(fleet->negated_ends.nodes);
     pp_free(fleet->machines);
 }

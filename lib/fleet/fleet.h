@@ -51,7 +51,7 @@ struct pp_fleet {
     /* The drained machines, whatever their speeds, with their ends negated likewise. */
     struct pp_speed_class *drained;
     /* 0 for an active machine and INFINITY for any other: the prices of no pricing. */
-    double *gates;
+    double *base_prices;
     /* By rank, slowest first, and never empty ones. NULL is a gap: never the first or the last. */
     struct pp_speed_class **classes;
     /* For each rank, the fastest speed in the first class from there on. */

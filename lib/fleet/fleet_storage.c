@@ -66,7 +66,7 @@ static size_t load_rank(const struct pp_fleet *fleet, size_t class_count, struct
     size_t rank = pp_read_u32(reader);
     pp_read_require(reader, fleet->rank_count == 0 ? rank == 0 : rank >= fleet->rank_count);
     pp_read_require(reader, rank < INT32_MAX &&
-                                pp_leaves_for(rank + 1) / PP_MOST_RANKS_A_CLASS <= class_count);
+                                pp_leaves_for(rank + 1) / PP_MAX_RANKS_PER_CLASS <= class_count);
     return rank;
 }
 

@@ -93,7 +93,7 @@ void pp_lanes_lay(struct pp_lanes *lanes, const struct pp_fleet *fleet)
         list_every_class(lanes, fleet);
     else
         list_cut_classes(lanes, fleet);
-    for (size_t i = lanes->count; i < lanes->count + PP_VECTOR_LANES; i++) {
+    for (size_t i = lanes->count; i < lanes->count + PP_VECTOR_WIDTH; i++) {
         lanes->group_ends[i] = INFINITY;
         lanes->group_speeds[i] = 1;
         lanes->group_slopes[i] = 1;

@@ -12,7 +12,7 @@
 #include "fleet/vector.h"
 
 #define PP_LANE_COUNT 8
-#define PP_MOST_GROUPS (PP_VECTOR_MAX_SPEEDS + PP_LANE_COUNT + PP_VECTOR_LANES)
+#define PP_MAX_GROUPS (PP_VECTOR_MAX_SPEEDS + PP_LANE_COUNT + PP_VECTOR_WIDTH)
 
 struct pp_lane_group {
     uint32_t rank;
@@ -31,11 +31,11 @@ struct pp_lanes {
     size_t count;
     /* If all are listed, the first group of each rank. */
     uint8_t first_groups[PP_VECTOR_MAX_SPEEDS];
-    struct pp_lane_group groups[PP_MOST_GROUPS];
+    struct pp_lane_group groups[PP_MAX_GROUPS];
     /* Each group's earliest end, speed, and toll times speed, padded for a vector pass. */
-    double group_ends[PP_MOST_GROUPS];
-    double group_speeds[PP_MOST_GROUPS];
-    double group_slopes[PP_MOST_GROUPS];
+    double group_ends[PP_MAX_GROUPS];
+    double group_speeds[PP_MAX_GROUPS];
+    double group_slopes[PP_MAX_GROUPS];
 };
 
 /* Orders machines along the line. */

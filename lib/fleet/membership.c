@@ -49,7 +49,7 @@ size_t pp_append_removed(struct pp_fleet *fleet, double speed)
 {
     fleet->machines[fleet->count] =
         (struct pp_machine){.speed = speed, .state = PP_MACHINE_REMOVED};
-    fleet->gates[fleet->count] = INFINITY;
+    fleet->base_prices[fleet->count] = INFINITY;
     pp_min_tree_push(&fleet->negated_ends, -0.0);
     return fleet->count++;
 }
@@ -62,7 +62,7 @@ void pp_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_class 
     machine->state = PP_MACHINE_ACTIVE;
     pp_speed_class_widen(klass, machine->speed);
     pp_min_tree_set(&fleet->negated_ends, number, -end);
-    fleet->gates[number] = 0;
+    fleet->base_prices[number] = 0;
 }
 
 void pp_join_drained(struct pp_fleet *fleet, size_t number, double end)
@@ -133,7 +133,7 @@ static double leave(struct pp_fleet *fleet, size_t number)
     machine->klass = NULL;
     machine->state = PP_MACHINE_REMOVED;
     pp_min_tree_set(&fleet->negated_ends, number, -0.0);
-    fleet->gates[number] = INFINITY;
+    fleet->base_prices[number] = INFINITY;
     if (klass && klass->ends.count == 0)
         delete_class(fleet, klass);
     else if (klass)
@@ -265,8 +265,8 @@ pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t cou
 {
     if (!pp_fleet_set_up(fleet, count))
         return PP_ERR_NO_MEMORY;
-    /* The gates and the ends are free until the machines arrive. */
-    double *scratch = fleet->gates;
+    /* The base prices and the ends are free until the machines arrive. */
+    double *scratch = fleet->base_prices;
     double *spare = fleet->negated_ends.nodes + fleet->negated_ends.first_leaf;
     for (size_t i = 0; i < count; i++)
         scratch[i] = speeds ? speeds[i] : 1;

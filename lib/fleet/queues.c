@@ -6,7 +6,7 @@
 
 #define EPOCH_SERIAL_BITS 21
 /* A sum is made anew once it falls to this share of its peak. */
-#define LEAST_OF_PEAK 0x1p-10
+#define MIN_SHARE_OF_PEAK 0x1p-10
 /* Enough for the rounding of billions of steps, as a share of the numbers that they worked on. */
 #define TOLERANCE 1e-6
 /*
@@ -30,7 +30,7 @@ bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines)
 
 bool pp_queues_reserve_slot(struct pp_queues *queues)
 {
-    return queues->slot_count < (queues->epoch ? PP_MOST_EPOCH_SLOTS : PP_MOST_SLOTS) &&
+    return queues->slot_count < (queues->epoch ? PP_MAX_EPOCH_SLOTS : PP_MAX_SLOTS) &&
            pp_array_reserve(queues->allocator, &queues->slots, &queues->slot_capacity,
                             queues->slot_count + 1, sizeof *queues->slots);
 }
@@ -163,7 +163,7 @@ static void shorten(const struct pp_queues *queues, const struct pp_fleet *fleet
 {
     queue->peak = pp_max(queue->peak, queue->behind_head);
     double least =
-        fleet->keeps_format_1 ? queue->behind_head * 0x1p-20 : queue->peak * LEAST_OF_PEAK;
+        fleet->keeps_format_1 ? queue->behind_head * 0x1p-20 : queue->peak * MIN_SHARE_OF_PEAK;
     if (queue->head != queue->tail && queue->behind_head - time >= least)
         queue->behind_head -= time;
     else
@@ -317,7 +317,7 @@ bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fle
     if (fleet->keeps_format_1)
         return mismatch(queues, machine, fleet->now, end) <= FORMAT_1_SLACK * PP_MAX_TIME;
     double behind = queue->behind_head;
-    return head_adds_up(queues, machine, fleet->now) && behind >= queue->peak * LEAST_OF_PEAK &&
+    return head_adds_up(queues, machine, fleet->now) && behind >= queue->peak * MIN_SHARE_OF_PEAK &&
            fabs(sum - behind) <= TOLERANCE * pp_max(queue->peak, behind) &&
            fabs(queue->head_end + behind - end) <= TOLERANCE * end;
 }

@@ -16,9 +16,9 @@
  * the slot has only 26 bits. Above them come five bits of the epoch and a 1, which make the mark,
  * and the serial starts with eleven more.
  */
-#define PP_MOST_SLOTS ((size_t)1 << 31)
+#define PP_MAX_SLOTS ((size_t)1 << 31)
 #define PP_EPOCH_SLOT_BITS 26
-#define PP_MOST_EPOCH_SLOTS ((size_t)1 << PP_EPOCH_SLOT_BITS)
+#define PP_MAX_EPOCH_SLOTS ((size_t)1 << PP_EPOCH_SLOT_BITS)
 #define PP_EPOCH_MARK 32U
 
 struct pp_slot {
@@ -118,7 +118,7 @@ static inline uint64_t pp_queues_ticket(const struct pp_queues *queues, uint32_t
 
 static inline uint32_t pp_ticket_slot(uint64_t ticket)
 {
-    return (uint32_t)(ticket & PP_MOST_SLOTS ? ticket % PP_MOST_EPOCH_SLOTS : ticket);
+    return (uint32_t)(ticket & PP_MAX_SLOTS ? ticket % PP_MAX_EPOCH_SLOTS : ticket);
 }
 
 static inline bool pp_queues_know(const struct pp_queues *queues, uint64_t ticket)

@@ -147,7 +147,7 @@ pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
     queues->epoch = reader->format > 1 ? pp_read_u64(reader) : 0;
     queues->last_serial = pp_read_u32(reader);
     size_t slots = pp_read_count(reader, STORED_FREE_SLOT);
-    if (!pp_read_require(reader, slots <= (queues->epoch ? PP_MOST_EPOCH_SLOTS : PP_MOST_SLOTS)))
+    if (!pp_read_require(reader, slots <= (queues->epoch ? PP_MAX_EPOCH_SLOTS : PP_MAX_SLOTS)))
         return PP_ERR_CORRUPT;
     if (pp_queues_init(queues, fleet) != PP_OK ||
         !pp_array_reserve(fleet->allocator, &queues->slots, &queues->slot_capacity, slots,

@@ -211,7 +211,7 @@ static bool is_too_full(size_t count, size_t size, size_t width)
 static bool is_too_empty(size_t count, size_t size, size_t width)
 {
     uint64_t steps = level_of(width);
-    return count * steps * 2 * PP_MOST_RANKS_A_CLASS < size * (steps + level_of(size));
+    return count * steps * 2 * PP_MAX_RANKS_PER_CLASS < size * (steps + level_of(size));
 }
 
 static void squeeze_in(struct pp_fleet *fleet, struct pp_speed_class *klass, size_t rank)
@@ -288,7 +288,7 @@ void pp_ranks_delete(struct pp_fleet *fleet, const struct pp_speed_class *klass)
     size_t gap = vacate(fleet, rank);
     if (!pp_ranks_allow_gaps(fleet, fleet->class_count))
         lay_out_anew(fleet, fleet->class_count);
-    else if (fleet->class_count * PP_MOST_RANKS_A_CLASS < width_of(fleet))
+    else if (fleet->class_count * PP_MAX_RANKS_PER_CLASS < width_of(fleet))
         lay_out_anew(fleet, roomy_width(fleet->class_count));
     else
         close_long_gap(fleet, gap);

@@ -11,7 +11,7 @@
 
 #include "fleet/fleet.h"
 
-#define PP_MOST_RANKS_A_CLASS 8
+#define PP_MAX_RANKS_PER_CLASS 8
 
 static inline bool pp_ranks_allow_gaps(const struct pp_fleet *fleet, size_t class_count)
 {

@@ -7,7 +7,7 @@
 bool pp_speed_index_reserve(const struct pp_allocator *allocator, struct pp_speed_index *index,
                             size_t width)
 {
-    size_t padded = width + PP_VECTOR_LANES;
+    size_t padded = width + PP_VECTOR_WIDTH;
     return pp_array_resize(allocator, &index->lines.speeds, padded, sizeof(double)) &&
            pp_array_resize(allocator, &index->lines.ends, padded, sizeof(double)) &&
            pp_array_resize(allocator, &index->members, width, sizeof(uint32_t)) &&
@@ -32,7 +32,7 @@ static inline double set_line(struct pp_speed_index *index, size_t rank,
 static void sum_in_order(struct pp_speed_index *index, struct pp_speed_class *const *classes)
 {
     size_t count = index->lines.count;
-    for (size_t rank = count; rank < count + PP_VECTOR_LANES; rank++)
+    for (size_t rank = count; rank < count + PP_VECTOR_WIDTH; rank++)
         set_line(index, rank, NULL);
     double sum = index->sums[count] = 0;
     for (size_t rank = count; rank-- > 0;)

@@ -20,12 +20,12 @@ static void fill(double *values, double value, size_t count)
 }
 
 static void rebate(const struct pp_load_view *view, double share, double backlog,
-                   const double *gates, double *prices)
+                   const double *base_prices, double *prices)
 {
     for (size_t i = 0; i < view->count; i++)
         prices[i] =
             pp_rebated_price(pp_load_of(-view->negated_ends[i], view->now), share, backlog) +
-            gates[i];
+            base_prices[i];
 }
 
 static size_t cheapest(const struct pp_load_view *view, double load_weight, const double *prices,

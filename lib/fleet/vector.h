@@ -16,9 +16,9 @@
 #endif
 #endif
 
-/* The passes over speeds take up to this many, in arrays padded to a whole number of lanes. */
+/* The passes over speeds take up to this many, in arrays padded to a whole number of vectors. */
 #define PP_VECTOR_MAX_SPEEDS 128
-#define PP_VECTOR_LANES 4
+#define PP_VECTOR_WIDTH 4
 
 /* A fleet's loads, as the fleet keeps them. */
 struct pp_load_view {
@@ -46,7 +46,7 @@ struct pp_vector_ops {
     void (*fill)(double *values, double value, size_t count);
     /* Each machine's pp_rebated_price(), on top of its gate. */
     void (*rebate)(const struct pp_load_view *view, double share, double backlog,
-                   const double *gates, double *prices);
+                   const double *base_prices, double *prices);
     /* The first machine with the least pp_cost_of(), or 0 if all are infinite. */
     size_t (*cheapest)(const struct pp_load_view *view, double load_weight, const double *prices,
                        const double *times);

@@ -30,7 +30,7 @@ static uint64_t fold_offers(const struct pp_offers *offers, size_t count)
 pp_status pp_digest_offers(struct pp_digester *digester, const struct pp_terms *terms,
                            const struct pp_fleet *fleet, bool has_limits, uint64_t *digest)
 {
-    size_t most = pp_offers_most(terms, fleet, has_limits);
+    size_t most = pp_offers_max_count(terms, fleet, has_limits);
     if (!pp_array_reserve(fleet->allocator, &digester->values, &digester->value_capacity, 3 * most,
                           sizeof(double)) ||
         !pp_array_reserve(fleet->allocator, &digester->machines, &digester->machine_capacity, most,

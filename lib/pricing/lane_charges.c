@@ -35,7 +35,7 @@ static double least_load(const struct pp_fleet *fleet)
 
 struct pp_charge pp_lane_charge_of(double per_work, const struct pp_fleet *fleet, size_t machine)
 {
-    double price = pp_fleet_wait(fleet, machine) - least_load(fleet) + fleet->gates[machine];
+    double price = pp_fleet_wait(fleet, machine) - least_load(fleet) + fleet->base_prices[machine];
     return (struct pp_charge){price, pp_lane_rate_of(per_work, fleet, machine)};
 }
 
@@ -45,7 +45,7 @@ void pp_lane_prices_read(const struct pp_fleet *fleet, double *prices)
     double least = least_load(fleet);
     fleet->index.vector->loads(&view, prices);
     for (size_t machine = 0; machine < fleet->count; machine++)
-        prices[machine] = prices[machine] - least + fleet->gates[machine];
+        prices[machine] = prices[machine] - least + fleet->base_prices[machine];
 }
 
 /* What all offers of one posting share. */

@@ -12,10 +12,10 @@
 #include "pricing/offers.h"
 
 /* Keeps rates finite. */
-#define PP_MOST_LANE_RATE 0x1p60
+#define PP_MAX_LANE_RATE 0x1p60
 
 /* Up to this, no slope times `per_work` is infinite. */
-static inline double pp_most_per_work(const struct pp_fleet *fleet)
+static inline double pp_max_per_work(const struct pp_fleet *fleet)
 {
     return PP_MAX_TIME / pp_max(pp_fleet_top_speed(fleet), 1);
 }
@@ -23,7 +23,7 @@ static inline double pp_most_per_work(const struct pp_fleet *fleet)
 /* `slope` is a toll times a speed. */
 static inline double pp_lane_rate(double per_work, double slope, double load)
 {
-    return pp_min(per_work * slope * load, PP_MOST_LANE_RATE);
+    return pp_min(per_work * slope * load, PP_MAX_LANE_RATE);
 }
 
 /* 0 for a machine that is not active. */

@@ -2,7 +2,7 @@
 /* Checks and stores a list of prices and rates. */
 #include "pricing/price_list.h"
 
-#define MOST_RATE 1e301
+#define MAX_RATE 1e301
 
 bool pp_price_list_fit(struct pp_price_list *list, const struct pp_fleet *fleet)
 {
@@ -23,9 +23,9 @@ pp_status pp_price_list_settle_prices(struct pp_price_list *list, const struct p
     double *prices = list->prices;
     double lowest = INFINITY;
     for (size_t i = 0; i < fleet->count; i++) {
-        if (fleet->gates[i] == 0 && !pp_is_price(prices[i]))
+        if (fleet->base_prices[i] == 0 && !pp_is_price(prices[i]))
             return PP_ERR_PRICE;
-        prices[i] = fleet->gates[i] == 0 ? prices[i] + 0.0 : INFINITY;
+        prices[i] = fleet->base_prices[i] == 0 ? prices[i] + 0.0 : INFINITY;
         lowest = pp_min(prices[i], lowest);
     }
     if (lowest == INFINITY)
@@ -43,7 +43,7 @@ pp_status pp_price_list_settle_rates(struct pp_price_list *list, const struct pp
     list->has_rates = false;
     for (size_t i = 0; i < fleet->count; i++) {
         list->rates[i] = list->prices[i] < INFINITY ? list->rates[i] + 0.0 : 0;
-        if (!pp_within(list->rates[i], 0, MOST_RATE))
+        if (!pp_within(list->rates[i], 0, MAX_RATE))
             return PP_ERR_PRICE;
         list->has_rates |= list->rates[i] > 0;
     }
@@ -61,7 +61,7 @@ pp_status pp_price_list_load(struct pp_price_list *list, const struct pp_fleet *
 {
     double lowest = INFINITY;
     for (size_t i = 0; i < fleet->count; i++) {
-        list->prices[i] = pp_read_within(reader, fleet->gates[i], INFINITY);
+        list->prices[i] = pp_read_within(reader, fleet->base_prices[i], INFINITY);
         pp_read_require(reader, pp_is_price(list->prices[i]));
         lowest = pp_min(list->prices[i], lowest);
     }

@@ -8,11 +8,11 @@
 static void read_weighted(double load_weight, const struct pp_fleet *fleet, double *prices)
 {
     if (load_weight == 1) {
-        memcpy(prices, fleet->gates, fleet->count * sizeof *prices);
+        memcpy(prices, fleet->base_prices, fleet->count * sizeof *prices);
         return;
     }
     struct pp_load_view view = pp_fleet_view(fleet);
-    fleet->index.vector->rebate(&view, 1 - load_weight, pp_fleet_backlog(fleet), fleet->gates,
+    fleet->index.vector->rebate(&view, 1 - load_weight, pp_fleet_backlog(fleet), fleet->base_prices,
                                 prices);
 }
 
@@ -39,7 +39,7 @@ struct pp_charge pp_charge_of(const struct pp_terms *terms, const struct pp_flee
         return pp_lane_charge_of(terms->per_work, fleet, machine);
     double price = pp_rebated_price(pp_fleet_wait(fleet, machine), 1 - terms->load_weight,
                                     pp_fleet_backlog(fleet));
-    return (struct pp_charge){price + fleet->gates[machine], 0};
+    return (struct pp_charge){price + fleet->base_prices[machine], 0};
 }
 
 static bool offers_every_machine(const struct pp_terms *terms, bool has_limits)
@@ -71,7 +71,8 @@ size_t pp_offers_read(const struct pp_terms *terms, const struct pp_fleet *fleet
     return offers.count;
 }
 
-size_t pp_offers_most(const struct pp_terms *terms, const struct pp_fleet *fleet, bool has_limits)
+size_t pp_offers_max_count(const struct pp_terms *terms, const struct pp_fleet *fleet,
+                           bool has_limits)
 {
     if (offers_every_machine(terms, has_limits))
         return fleet->count;

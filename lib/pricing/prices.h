@@ -17,6 +17,7 @@ struct pp_charge pp_charge_of(const struct pp_terms *terms, const struct pp_flee
 size_t pp_offers_read(const struct pp_terms *terms, const struct pp_fleet *fleet, bool has_limits,
                       struct pp_offers offers);
 /* No posting on this fleet has more offers. */
-size_t pp_offers_most(const struct pp_terms *terms, const struct pp_fleet *fleet, bool has_limits);
+size_t pp_offers_max_count(const struct pp_terms *terms, const struct pp_fleet *fleet,
+                           bool has_limits);
 
 #endif

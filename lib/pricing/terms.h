@@ -34,7 +34,7 @@ struct pp_terms {
         /* Measured from now. */
         double horizon;
         const struct pp_room_menu *rooms;
-        /* The rate at a toll of 1 for each unit of queued work. At most pp_most_per_work(). */
+        /* The rate at a toll of 1 for each unit of queued work. At most pp_max_per_work(). */
         double per_work;
     };
 };

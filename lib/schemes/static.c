@@ -50,7 +50,7 @@ static pp_status fit(void *opaque, const struct pp_history *history)
         return PP_ERR_NO_MEMORY;
     bool is_any_open = false;
     for (size_t i = 0; i < fleet->count; i++) {
-        state->posted[i] = price_of(state, fleet->seed, i) + fleet->gates[i];
+        state->posted[i] = price_of(state, fleet->seed, i) + fleet->base_prices[i];
         is_any_open |= state->posted[i] < INFINITY;
     }
     return is_any_open ? PP_OK : PP_ERR_NO_MACHINE;

@@ -31,7 +31,7 @@ static double *draw_values(struct dice *dice, size_t count, size_t odds_of_infin
 /* The output starts at any alignment, and what lies before it must stay as it is. */
 static void compare_outputs(struct dice *dice, const struct pp_load_view *view)
 {
-    size_t offset = draw_below(dice, PP_VECTOR_LANES);
+    size_t offset = draw_below(dice, PP_VECTOR_WIDTH);
     size_t length = offset + view->count;
     double *values = draw_values(dice, length, 1);
     double *wanted = draw_values(dice, length, 1);
@@ -44,12 +44,12 @@ static void compare_outputs(struct dice *dice, const struct pp_load_view *view)
     portable->fill(wanted + offset, filler, view->count);
     expect(have_same_bits(values, wanted, length));
 
-    double *gates = draw_values(dice, view->count, 4);
+    double *base_prices = draw_values(dice, view->count, 4);
     double backlog = draw_size(dice);
-    pp_vector_best()->rebate(view, 0.5, backlog, gates, values + offset);
-    portable->rebate(view, 0.5, backlog, gates, wanted + offset);
+    pp_vector_best()->rebate(view, 0.5, backlog, base_prices, values + offset);
+    portable->rebate(view, 0.5, backlog, base_prices, wanted + offset);
     expect(have_same_bits(values, wanted, length));
-    free(gates);
+    free(base_prices);
     free(values);
     free(wanted);
 }
@@ -126,7 +126,7 @@ static int compare_doubles(const void *a, const void *b)
 /* Padded as the speed index pads it. */
 static struct pp_speed_view draw_speed_view(struct dice *dice, size_t count)
 {
-    size_t padded = count + PP_VECTOR_LANES;
+    size_t padded = count + PP_VECTOR_WIDTH;
     struct pp_speed_view view = {.count = count};
     view.speeds = draw_values(dice, padded, 0);
     view.ends = draw_values(dice, padded, 0);

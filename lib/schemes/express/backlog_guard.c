@@ -9,7 +9,7 @@
 
 static double unit_of(const struct pp_backlog_guard *guard)
 {
-    return guard->bound + guard->excused;
+    return guard->bound + guard->inherited;
 }
 
 static bool is_allowed(const struct pp_backlog_guard *guard, double now, double end)
@@ -21,7 +21,7 @@ static bool is_allowed(const struct pp_backlog_guard *guard, double now, double 
 static inline void settle(struct pp_backlog_guard *guard, double now, double latest_end)
 {
     if (latest_end > guard->latest_end)
-        guard->excused = pp_min(guard->excused + (latest_end - guard->latest_end), PP_MAX_TIME);
+        guard->inherited = pp_min(guard->inherited + (latest_end - guard->latest_end), PP_MAX_TIME);
     if (guard->headroom > 0 && is_allowed(guard, now, latest_end))
         guard->headroom = 0;
 }
@@ -29,7 +29,7 @@ static inline void settle(struct pp_backlog_guard *guard, double now, double lat
 void pp_backlog_guard_restart(struct pp_backlog_guard *guard, const struct pp_fleet *fleet)
 {
     *guard = (struct pp_backlog_guard){.latest_end = pp_fleet_latest_end(fleet),
-                                       .excused = pp_min(pp_fleet_backlog(fleet), PP_MAX_TIME)};
+                                       .inherited = pp_min(pp_fleet_backlog(fleet), PP_MAX_TIME)};
 }
 
 bool pp_backlog_guard_holds(const struct pp_backlog_guard *guard, const struct pp_fleet *fleet)
@@ -67,7 +67,7 @@ void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_his
 void pp_backlog_guard_save(const struct pp_backlog_guard *guard, struct pp_writer *writer)
 {
     pp_write_double(writer, guard->latest_end);
-    pp_write_double(writer, guard->excused);
+    pp_write_double(writer, guard->inherited);
     pp_write_double(writer, guard->bound);
     pp_write_double(writer, guard->headroom);
     pp_write_double(writer, guard->target);
@@ -77,7 +77,7 @@ void pp_backlog_guard_save(const struct pp_backlog_guard *guard, struct pp_write
 void pp_backlog_guard_load(struct pp_backlog_guard *guard, struct pp_reader *reader)
 {
     guard->latest_end = pp_read_time(reader);
-    guard->excused = pp_read_within(reader, 0, PP_MAX_TIME);
+    guard->inherited = pp_read_within(reader, 0, PP_MAX_TIME);
     guard->bound = pp_read_within(reader, 0, PP_MAX_TIME);
     guard->headroom = pp_read_within(reader, 0, PP_MAX_TIME);
     guard->target = pp_read_time(reader);

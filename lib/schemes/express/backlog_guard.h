@@ -15,7 +15,7 @@ struct pp_backlog_guard {
     /* The fleet's latest end after the last job. */
     double latest_end;
     /* The backlog at the restart, and what late jobs have added. No price is to blame for it. */
-    double excused;
+    double inherited;
     /* The best lower bound that it has had to ask for. */
     double bound;
     /* 0 unless the guard has stepped in. */

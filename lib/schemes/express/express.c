@@ -33,7 +33,7 @@ static void set_per_work(struct state *state, const struct pp_fleet *fleet)
 {
     const struct pp_recent_sizes *sizes = &state->sizes;
     double per_work = sizes->typical > 0 ? RATE_PER_JOB * sizes->spread / sizes->typical : 0;
-    state->per_work = pp_min(per_work, pp_most_per_work(fleet));
+    state->per_work = pp_min(per_work, pp_max_per_work(fleet));
 }
 
 static void restart(void *opaque, const struct pp_history *history)

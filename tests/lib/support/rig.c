@@ -3,7 +3,7 @@
 #include "rig.h"
 
 enum {
-    MOST_PAIRINGS = 64
+    MAX_PAIRINGS = 64
 };
 
 static int price_by_neighbour(void *context, const double *loads, double *prices, size_t machines)
@@ -71,7 +71,7 @@ static size_t list_pairings(struct setup *pairings)
     for (size_t index = 0; index == 0 || pp_scheme_name(index - 1); index++) {
         const char *scheme = pp_scheme_name(index) ? pp_scheme_name(index) : "host";
         for (pp_model model = 0; model < MODELS; model++) {
-            expect(count < MOST_PAIRINGS);
+            expect(count < MAX_PAIRINGS);
             pairings[count] = (struct setup){.scheme = scheme, .model = model};
             count += is_served(&pairings[count]);
         }
@@ -81,13 +81,13 @@ static size_t list_pairings(struct setup *pairings)
 
 size_t pairing_count(void)
 {
-    struct setup pairings[MOST_PAIRINGS];
+    struct setup pairings[MAX_PAIRINGS];
     return list_pairings(pairings);
 }
 
 struct setup pairing(size_t index)
 {
-    struct setup pairings[MOST_PAIRINGS];
+    struct setup pairings[MAX_PAIRINGS];
     expect(index < list_pairings(pairings));
     return pairings[index];
 }

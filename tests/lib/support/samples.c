@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 enum {
-    MOST_TICKETS = 64
+    MAX_TICKETS = 64
 };
 
 void sample_path(char path[PATH_SIZE], const char *folder, const char *kind,
@@ -47,13 +47,13 @@ static uint64_t print_machine(struct bytes *text, const struct rig *rig, const s
                               size_t machine)
 {
     static const char *const states[] = {"active", "drained", "removed"};
-    uint64_t tickets[MOST_TICKETS] = {0};
-    double sizes[MOST_TICKETS];
+    uint64_t tickets[MAX_TICKETS] = {0};
+    double sizes[MAX_TICKETS];
     size_t count = 0;
     print(text, "machine %zu: %s, speed %.17g, load %.17g, price %.17g\n", machine,
           states[state_of(rig, machine)], speed_of(rig, machine), board->loads[machine],
           board->prices[machine]);
-    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, tickets, sizes, MOST_TICKETS, &count));
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, tickets, sizes, MAX_TICKETS, &count));
     for (size_t i = 0; i < count; i++)
         print(text, "  ticket %" PRIu64 ", size %.17g\n", tickets[i], sizes[i]);
     return tickets[0];

@@ -3,7 +3,7 @@
 #include "untrusted.h"
 
 /* Each repair replays the journal again. */
-#define MOST_DIGEST_REPAIRS 4
+#define MAX_DIGEST_REPAIRS 4
 
 static bool is_small(const struct rig *rig)
 {
@@ -125,7 +125,7 @@ static pp_status replay_repaired(pp_scheduler **out, struct bytes *journal, size
     do {
         seal_journal(journal);
         status = pp_scheduler_replay(out, journal->data, journal->size, options, NULL, used);
-    } while (status == PP_ERR_MISMATCH && repairs++ < MOST_DIGEST_REPAIRS &&
+    } while (status == PP_ERR_MISMATCH && repairs++ < MAX_DIGEST_REPAIRS &&
              repair_digest(journal, *used));
     pp_options_free(options);
     return status;
