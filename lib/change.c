@@ -2,8 +2,6 @@
 /* Writes each change to the journal. */
 #include "change.h"
 
-#include "snapshot.h"
-
 static void write_job(struct pp_writer *writer, const pp_job *job)
 {
     pp_write_u8(writer, job->kind);

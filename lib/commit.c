@@ -3,7 +3,6 @@
 #include "agent/agent.h"
 #include "change.h"
 #include "posting.h"
-#include "prefetch.h"
 
 static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *posting,
                              const pp_job *job, size_t machine)

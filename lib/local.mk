@@ -18,14 +18,11 @@ libpostprice_la_SOURCES = \
 	lib/posting.c \
 	lib/posting.h \
 	lib/prefetch.c \
-	lib/prefetch.h \
 	lib/replay.c \
 	lib/scheduler.c \
 	lib/scheduler.h \
 	lib/snapshot.c \
-	lib/snapshot.h \
 	lib/speeds.c \
-	lib/speeds.h \
 	lib/status.c \
 	lib/ticket.c
 

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The calls that change the fleet, or ask about one machine. */
 #include "change.h"
-#include "speeds.h"
 
 /* A scheme goes on from a change of speed within this factor. */
 #define SLIGHT_CHANGE 1.25

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/* Guesses the machines that the next jobs will take. */
-#include "prefetch.h"
-
+/*
+ * Fetches the next machine of a speed from memory before a job asks for it.
+ *
+ * In a large fleet, finding it takes several cache misses in a row. Each commit starts the first
+ * of them for its own speed, and the rest for the speed of the commit before.
+ */
 #include "pricing/lane_charges.h"
+#include "scheduler.h"
 
 /* Smaller classes stay in the cache, or need no search. */
 #define MIN_MEMBERS 64

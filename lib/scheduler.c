@@ -3,7 +3,6 @@
 #include "scheduler.h"
 
 #include "base/memory.h"
-#include "schemes/registry.h"
 
 pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_options *options)
 {

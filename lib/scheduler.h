@@ -79,6 +79,20 @@ void pp_anchor_release(struct pp_anchor *anchor);
 pp_status pp_scheduler_fit(pp_scheduler *scheduler);
 void pp_scheduler_restart(pp_scheduler *scheduler);
 
+/* Writes a whole snapshot, framed as doc/storage.md describes. */
+void pp_snapshot_write(const pp_scheduler *scheduler, struct pp_writer *writer);
+/* In a large fleet, starts to fetch what the next rounds will need. `machine` just took a job. */
+void pp_prefetch_next(pp_scheduler *scheduler, size_t machine);
+
+/* False if the machine's queue would overflow at this speed. */
+bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double speed);
+/*
+ * Gives a machine a new speed, already reserved, without restarting the scheme. A correction says
+ * that the machine had this speed all along, so the start of its running job stays where it is.
+ */
+void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction);
+void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_learning_update *update);
+
 static inline void pp_scheduler_restart_if_idle(pp_scheduler *scheduler)
 {
     const struct pp_fleet *fleet = &scheduler->history.fleet;

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Saves and restores a scheduler. Each part writes and checks its own state. */
-#include "snapshot.h"
-
 #include "scheduler.h"
-#include "schemes/registry.h"
 
 #define MAGIC "PPSTATE\n"
 #define HEADER_SIZE (PP_PREAMBLE_SIZE + 8)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Tells the queues, the fleet, the bound and the scheme of new speeds. */
-#include "speeds.h"
+#include "scheduler.h"
 
 bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double speed)
 {

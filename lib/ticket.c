@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Reports on jobs, and the epochs that keep their tickets apart. */
 #include "change.h"
-#include "speeds.h"
 
 /* Gives the declared work that leaves the active machines with the job. */
 static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_type type)

@@ -4,10 +4,19 @@
 #define PP_AGENT_H
 
 #include "agent/job.h"
-#include "agent/lane_search.h"
-#include "agent/speed_search.h"
+#include "pricing/terms.h"
 
 #define PP_NO_MACHINE SIZE_MAX
+
+/*
+ * The best machine for a job that can run anywhere, found without visiting each machine.
+ *
+ * The search of speeds takes any terms but a list, since weighted loads make a menu too. It
+ * compares the size with the ends of the menu's brackets, which rounding cannot blur as it can the
+ * costs.
+ */
+size_t pp_search_speeds(const struct pp_terms *terms, const struct pp_fleet *fleet, double size);
+size_t pp_search_lanes(double per_work, const struct pp_fleet *fleet, double size);
 
 /* Visits each machine that the job allows. PP_NO_MACHINE if all are closed or forbidden. */
 size_t pp_agent_compare(const struct pp_terms *terms, const struct pp_fleet *fleet,

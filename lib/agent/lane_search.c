@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Scans the listed groups, and where there are many speeds searches their tree for the others. */
-#include "agent/lane_search.h"
-
+#include "agent/agent.h"
 #include "pricing/lane_charges.h"
 
 #ifdef PP_HAVE_AVX2

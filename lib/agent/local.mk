@@ -4,7 +4,5 @@ libpostprice_la_SOURCES += \
 	lib/agent/job.c \
 	lib/agent/job.h \
 	lib/agent/lane_search.c \
-	lib/agent/lane_search.h \
 	lib/agent/last_choice.h \
-	lib/agent/speed_search.c \
-	lib/agent/speed_search.h
+	lib/agent/speed_search.c

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* For each kind of terms, the speed that a size takes. */
-#include "agent/speed_search.h"
-
-#include "agent/lane_search.h"
+#include "agent/agent.h"
 
 static size_t rank_by_weight(const struct pp_terms *terms, const struct pp_fleet *fleet,
                              double size)

@@ -4,8 +4,6 @@ libpostprice_la_SOURCES += \
 	lib/fleet/fleet.c \
 	lib/fleet/fleet.h \
 	lib/fleet/fleet_storage.c \
-	lib/fleet/lane_layout.c \
-	lib/fleet/lane_layout.h \
 	lib/fleet/lanes.c \
 	lib/fleet/lanes.h \
 	lib/fleet/membership.c \

@@ -3,7 +3,6 @@ libpostprice_la_SOURCES += \
 	lib/schemes/greedy.c \
 	lib/schemes/host.c \
 	lib/schemes/registry.c \
-	lib/schemes/registry.h \
 	lib/schemes/scheme.h \
 	lib/schemes/static.c
 

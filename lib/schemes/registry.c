@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The list of schemes. */
-#include "schemes/registry.h"
+#include "schemes/scheme.h"
 
 extern const struct pp_scheme pp_greedy_scheme;
 extern const struct pp_scheme pp_static_scheme;

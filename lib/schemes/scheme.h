@@ -74,4 +74,8 @@ struct pp_scheme {
     pp_status (*load)(void *state, const struct pp_history *history, struct pp_reader *reader);
 };
 
+/* NULL if there is no scheme of this name, which need not end in a null byte. */
+const struct pp_scheme *pp_scheme_find(const char *name, size_t length);
+const struct pp_scheme *pp_scheme_default(const pp_options *options);
+
 #endif
