@@ -279,6 +279,22 @@ void pp_scheduler_free(pp_scheduler *scheduler);
 pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **name,
                                   pp_model *model);
 
+/**
+ * Goes on under the named scheme, by this release's rules. Machines, queues, tickets, holds and
+ * learnt speeds are kept. The scheme starts afresh on the present loads, and postings become stale.
+ *
+ * A scheduler that is restored or replayed keeps the rules of the release that made it, faults
+ * included. PP_COUNT_RULES tells which: 1 for release 1.0, 2 for 1.1 and 3 for this one. To bring
+ * it up to date, call this with the name that pp_scheduler_get_scheme() gives.
+ *
+ * Given static prices, epsilon and the first estimate are kept if the scheme stays the same, and
+ * otherwise take their defaults. The scheme "host" needs the callbacks to have been in the options
+ * with which the scheduler was made, restored or replayed.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_UNKNOWN_SCHEME, PP_ERR_MODEL, PP_ERR_JOURNAL,
+ * PP_ERR_CALLBACK, PP_ERR_REENTERED
+ */
+pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme);
+
 /** What pp_scheduler_get_count() reads. */
 typedef int pp_count;
 enum {
@@ -286,7 +302,8 @@ enum {
     PP_COUNT_JOBS = 1,     /**< Jobs ever committed. */
     PP_COUNT_TICKETS = 2,  /**< Tickets not yet spent. */
     PP_COUNT_NOT_BEST = 3, /**< Accepted choices that were not the job's best. */
-    PP_COUNT_PHASE = 4     /**< The scheme's phase since it last started afresh, or 0 for none. */
+    PP_COUNT_PHASE = 4,    /**< The scheme's phase since it last started afresh, or 0 for none. */
+    PP_COUNT_RULES = 5     /**< The format whose rules apply: see pp_scheduler_set_scheme(). */
 };
 
 /**
@@ -442,12 +459,17 @@ pp_status pp_scheduler_place(pp_scheduler *scheduler, const double *sizes, size_
 pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now);
 
 /**
- * Tells of a jump of the host's clock, either way: it now reads `now`, and `elapsed` has really
- * passed since the last advance. Loads drain by `elapsed` alone.
+ * Tells the scheduler that the caller's clock has jumped, forwards or back, as after a restart. The
+ * clock now reads `now`, and `elapsed` is the time that has really passed since the last advance.
+ * Loads drain by `elapsed` alone.
  *
- * If `now` is above `elapsed`, it also takes back a time given in the wrong unit: an advance to 500
- * times `now` or more, from a time that was not after `now`. Loads are then as if that advance had
- * gone to `now` - `elapsed`, and the scheme starts afresh.
+ * It also cures a timestamp in the wrong unit. Say that the clock read 100, and was then advanced
+ * to 101000 in place of 101. A rebase with `now` 102 and `elapsed` 1 puts the loads back as if the
+ * advance had gone to 101, and the scheme starts afresh. An advance is taken back only if it went
+ * from `now` or earlier to at least 500 times `now`, and `now` is above `elapsed`. If other
+ * advances have followed it, all of them must read as a time from `now` / 2 to `now` in a unit that
+ * is 1e3, 1e6 or 1e9 times smaller. Nothing from before a call of pp_scheduler_set_epoch() is taken
+ * back.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_OVERFLOW, PP_ERR_CLOCK, PP_ERR_JOURNAL,
  * PP_ERR_REENTERED
  */
@@ -469,11 +491,16 @@ pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket);
 
 /**
  * Reports that the machine failed a job, and spends its ticket as pp_ticket_cancel() does. No speed
- * is learnt from it. The machine is held back by extra load: twice the job's time, doubling with
- * each failure in a row up to 32 times, plus twice the time since the failure before.
+ * is learnt from it.
  *
- * The hold drains like any load. It also ends when the machine finishes a job, or when the fleet
- * has taken that many jobs, from 2 to 32, for each of its machines.
+ * A machine that fails jobs at once would look idle and draw them all, so it is held back: it shows
+ * extra load, which sends jobs elsewhere unless they have nowhere better to go. After one failure
+ * the extra load is twice the job's time. It doubles with each further failure in a row, up to 32
+ * times the job's time, and then also includes twice the time since the previous failure.
+ *
+ * The hold drains as the clock advances. It ends early when the machine finishes a job, or when the
+ * fleet has taken a number of jobs for each of its machines: 2 after one failure, doubling up
+ * to 32.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_TICKET, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket);
@@ -521,8 +548,7 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
 
 /**
  * Changes a related or restricted machine's speed, and with it the time that its queue needs. The
- * scheme goes on from a change by a factor of 1.25 or less, unless the scheduler comes from stored
- * data of format 1.
+ * scheme goes on from a change by a factor of 1.25 or less, unless PP_COUNT_RULES is 1.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MODEL, PP_ERR_SPEED, PP_ERR_OVERFLOW,
  * PP_ERR_MACHINE, PP_ERR_MACHINE_STATE, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */

@@ -43,6 +43,13 @@ static void write_payload(struct pp_writer *writer, const pp_scheduler *schedule
     case PP_RECORD_FAIL:
     case PP_RECORD_EPOCH:
         pp_write_u64(writer, event->number);
+        if (event->correction)
+            pp_speed_correction_save(event->correction, writer);
+        if (event->penalty)
+            pp_penalty_save(event->penalty, writer);
+        break;
+    case PP_RECORD_SCHEME:
+        pp_write_bytes(writer, event->name, strlen(event->name));
         break;
     case PP_RECORD_ADD:
         pp_write_double(writer, event->speed);

@@ -20,6 +20,10 @@ struct pp_event {
     double elapsed;
     double speed;
     const pp_job *job;
+    const char *name;
+    /* What a finish taught, and what a failure cost. NULL in other reports. */
+    const struct pp_speed_correction *correction;
+    const struct pp_penalty *penalty;
 };
 
 /* Call these only if the scheduler has a journal. */

@@ -54,13 +54,28 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now)
     return PP_OK;
 }
 
-/*
- * Whether the clock is back where it would be without the leap. After a reboot it may be too, but
- * then it has run for less than the time that has passed.
- */
-static bool takes_back(const struct pp_leap *leap, double now, double elapsed)
+/* Whether every reading since the leap is a time from `now` / 2 to `now`, in a smaller unit. */
+static bool is_in_smaller_unit(const pp_scheduler *scheduler, double now)
 {
-    return now > elapsed && now >= leap->from && LEAP_FACTOR * now <= leap->to;
+    static const double factors[] = {1e3, 1e6, 1e9};
+    for (size_t i = 0; i < sizeof factors / sizeof *factors; i++)
+        if (factors[i] * now <= 2 * scheduler->leap.to && scheduler->clock <= factors[i] * now)
+            return true;
+    return false;
+}
+
+/*
+ * Whether a rebase shows that the last leap was a mistake: the clock is back where it would be
+ * without it. A clock that has restarted can be there too, but it has run for less time than has
+ * passed, and its old readings went on from the leap as no wrong unit explains.
+ */
+static bool takes_back_leap(const pp_scheduler *scheduler, double now, double elapsed)
+{
+    const struct pp_leap *leap = &scheduler->leap;
+    if (now <= elapsed || now < leap->from || LEAP_FACTOR * now > leap->to)
+        return false;
+    return scheduler->clock == leap->to || is_in_smaller_unit(scheduler, now) ||
+           pp_follows(scheduler->history.fleet.rules, PP_OLD_REBASE);
 }
 
 /* Where a moment belongs if the fleet's time is `now`, and not `false_now`. */
@@ -102,7 +117,7 @@ pp_status pp_scheduler_rebase(pp_scheduler *scheduler, double now, double elapse
     if (!pp_within(now, 0, PP_MAX_TIME) || !pp_within(elapsed, 0, PP_MAX_TIME))
         return PP_ERR_CLOCK;
     const struct pp_leap *leap = &scheduler->leap;
-    bool was_mistake = takes_back(leap, now, elapsed);
+    bool was_mistake = takes_back_leap(scheduler, now, elapsed);
     /* The fleet's true time at the last advance. */
     double before = was_mistake
                         ? pp_min(leap->now + pp_load_of(now - elapsed, leap->from), fleet->now)

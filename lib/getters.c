@@ -40,6 +40,9 @@ pp_status pp_scheduler_get_count(const pp_scheduler *scheduler, pp_count which, 
     case PP_COUNT_PHASE:
         *value = progress_of(scheduler).phase;
         return PP_OK;
+    case PP_COUNT_RULES:
+        *value = scheduler->history.fleet.rules;
+        return PP_OK;
     default:
         return PP_ERR_ARGUMENT;
     }

@@ -21,6 +21,7 @@ libpostprice_la_SOURCES = \
 	lib/replay.c \
 	lib/scheduler.c \
 	lib/scheduler.h \
+	lib/set_scheme.c \
 	lib/snapshot.c \
 	lib/speeds.c \
 	lib/status.c \

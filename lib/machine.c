@@ -159,7 +159,7 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
     if (status != PP_OK)
         return status;
 
-    bool restarts = fleet->keeps_format_1 ||
+    bool restarts = pp_follows(fleet->rules, PP_OLD_RESTART_ON_ANY_SPEED) ||
                     !pp_within(speed, old_speed / SLIGHT_CHANGE, old_speed * SLIGHT_CHANGE);
     if (restarts)
         pp_fleet_void_tallies(fleet, machine, speed);

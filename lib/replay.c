@@ -143,9 +143,39 @@ static pp_status replay_rebase(pp_scheduler *scheduler, struct pp_reader *payloa
     return pp_scheduler_rebase(scheduler, now, pp_read_double(payload));
 }
 
+/* Since format 3 a report holds its result. Before, the old rules must work it out again. */
+static pp_status replay_report(struct replay *replay, uint32_t type)
+{
+    struct pp_reader *payload = &replay->payload;
+    uint64_t ticket = pp_read_u64(payload);
+    bool has_result = replay->reader.format >= 3;
+    if (type == PP_RECORD_FINISH) {
+        struct pp_speed_correction correction = {0};
+        if (has_result)
+            pp_speed_correction_load(&correction, payload);
+        return pp_ticket_finish_as(replay->scheduler, ticket, has_result ? &correction : NULL);
+    }
+    struct pp_penalty penalty = {0};
+    if (has_result)
+        pp_penalty_load(&penalty, payload);
+    return pp_ticket_fail_as(replay->scheduler, ticket, has_result ? &penalty : NULL);
+}
+
+static pp_status replay_scheme(pp_scheduler *scheduler, struct pp_reader *payload)
+{
+    size_t length = payload->left;
+    if (length == 0)
+        return PP_ERR_CORRUPT;
+    const char *name = (const char *)pp_read_bytes(payload, length);
+    const struct pp_scheme *scheme = pp_scheme_find(name, length, PP_FORMAT);
+    /* The record is intact, so an unknown scheme is one that came later. */
+    return scheme ? pp_scheduler_set_scheme(scheduler, scheme->name) : PP_ERR_NEWER_FORMAT;
+}
+
 static pp_status apply(struct replay *replay, uint32_t type)
 {
-    if (replay->reader.format == 1 && type > PP_RECORD_SPEED)
+    if ((replay->reader.format == 1 && type > PP_RECORD_SPEED) ||
+        (replay->reader.format == 2 && type > PP_RECORD_EPOCH))
         return PP_ERR_CORRUPT;
     switch (type) {
     case PP_RECORD_POST:
@@ -155,11 +185,12 @@ static pp_status apply(struct replay *replay, uint32_t type)
     case PP_RECORD_ADVANCE:
         return pp_scheduler_advance(replay->scheduler, pp_read_double(&replay->payload));
     case PP_RECORD_FINISH:
-        return pp_ticket_finish(replay->scheduler, pp_read_u64(&replay->payload));
+    case PP_RECORD_FAIL:
+        return replay_report(replay, type);
     case PP_RECORD_CANCEL:
         return pp_ticket_cancel(replay->scheduler, pp_read_u64(&replay->payload));
-    case PP_RECORD_FAIL:
-        return pp_ticket_fail(replay->scheduler, pp_read_u64(&replay->payload));
+    case PP_RECORD_SCHEME:
+        return replay_scheme(replay->scheduler, &replay->payload);
     case PP_RECORD_EPOCH:
         return pp_scheduler_set_epoch(replay->scheduler, pp_read_u64(&replay->payload));
     case PP_RECORD_REBASE:
@@ -184,7 +215,7 @@ static pp_status replay_event(struct replay *replay)
     if (replay->payload.failed || (status == PP_OK && replay->payload.left > 0))
         return PP_ERR_CORRUPT;
     if (status == PP_OK || status == PP_ERR_NO_MEMORY || status == PP_ERR_NOT_BEST ||
-        status == PP_ERR_CORRUPT)
+        status == PP_ERR_CORRUPT || status == PP_ERR_NEWER_FORMAT)
         return status;
     /* The library never records a call that it refuses. */
     return PP_ERR_MISMATCH;
@@ -210,6 +241,7 @@ static pp_status replay_events(struct replay *replay, const pp_options *options,
     struct pp_callbacks *callbacks = &scheduler->history.callbacks;
     bool accepts_any_choice = scheduler->accept_any_choice;
     scheduler->accept_any_choice &= options->accept_any_choice;
+    callbacks->models = PP_ALL_MODELS;
     callbacks->price = recorded_prices;
     /* The digest of format 1 does not cover rates. */
     callbacks->rate = replay->reader.format == 1 ? NULL : recorded_rates;

@@ -4,6 +4,23 @@
 
 #include "base/memory.h"
 
+struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
+                                         const struct pp_scheme *scheme, void *state)
+{
+    return (struct pp_fleet){.rules = PP_FORMAT,
+                             .keeps_tallies = scheme->keeps_tallies,
+                             .index.is_searched = scheme->searches_speeds,
+                             .lanes = scheme->lanes ? scheme->lanes(state) : NULL,
+                             .allocator = &scheduler->allocator};
+}
+
+void pp_scheme_state_free(const struct pp_scheme *scheme, void *state)
+{
+    if (state && scheme->release)
+        scheme->release(state);
+    pp_free(state);
+}
+
 pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_options *options)
 {
     const struct pp_allocator *allocator = &options->allocator;
@@ -20,12 +37,9 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
     atomic_init(&anchor->references, 1);
     scheduler->anchor = anchor;
     scheduler->allocator = *allocator;
-    scheduler->history.fleet.allocator = &scheduler->allocator;
     scheduler->scheme = scheme;
     scheduler->scheme_state = state;
-    scheduler->history.fleet.lanes = scheme->lanes ? scheme->lanes(state) : NULL;
-    scheduler->history.fleet.index.is_searched = scheme->searches_speeds;
-    scheduler->history.fleet.keeps_tallies = scheme->keeps_tallies;
+    scheduler->history.fleet = pp_scheduler_empty_fleet(scheduler, scheme, state);
     scheduler->history.callbacks = options->callbacks;
     return scheduler;
 }
@@ -42,9 +56,7 @@ void pp_scheduler_free(pp_scheduler *scheduler)
         return;
     scheduler->anchor->scheduler = NULL;
     pp_anchor_release(scheduler->anchor);
-    if (scheduler->scheme->release)
-        scheduler->scheme->release(scheduler->scheme_state);
-    pp_free(scheduler->scheme_state);
+    pp_scheme_state_free(scheduler->scheme, scheduler->scheme_state);
     pp_price_list_release(&scheduler->list);
     pp_journal_release(&scheduler->journal);
     pp_digester_release(&scheduler->digester);
@@ -121,7 +133,7 @@ pp_status pp_scheduler_new(pp_scheduler **out, const char *scheme, const double 
         return PP_ERR_NULL;
     options = pp_options_or_defaults(options);
     const struct pp_scheme *found =
-        scheme ? pp_scheme_find(scheme, strlen(scheme)) : pp_scheme_default(options);
+        scheme ? pp_scheme_find(scheme, strlen(scheme), PP_FORMAT) : pp_scheme_default(options);
     if (!found)
         return PP_ERR_UNKNOWN_SCHEME;
     if (!(found->models >> options->model & 1) ||

@@ -74,6 +74,11 @@ struct pp_scheduler {
 
 /* A zeroed scheduler but for its scheme and callbacks, or NULL. */
 pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_options *options);
+/* A fleet with no machines yet, which follows today's rules and keeps what this scheme needs. */
+struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
+                                         const struct pp_scheme *scheme, void *state);
+/* Does nothing for a NULL state. */
+void pp_scheme_state_free(const struct pp_scheme *scheme, void *state);
 void pp_anchor_release(struct pp_anchor *anchor);
 /* Brings the index and the scheme up to date with the fleet. */
 pp_status pp_scheduler_fit(pp_scheduler *scheduler);
@@ -91,7 +96,14 @@ bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double 
  * that the machine had this speed all along, so the start of its running job stays where it is.
  */
 void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction);
-void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_learning_update *update);
+/* Puts learnt speeds in use, as far as they overflow no queue. Reserve the new speed first. */
+void pp_speeds_correct(pp_scheduler *scheduler, const struct pp_speed_correction *correction);
+
+/* Repeat a journal's finish or failure, with the result that it recorded, or NULL for none. */
+pp_status pp_ticket_finish_as(pp_scheduler *scheduler, uint64_t ticket,
+                              const struct pp_speed_correction *recorded);
+pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
+                            const struct pp_penalty *recorded);
 
 static inline void pp_scheduler_restart_if_idle(pp_scheduler *scheduler)
 {

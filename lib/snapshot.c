@@ -19,7 +19,7 @@ static void write_body(const pp_scheduler *scheduler, struct pp_writer *writer)
     const struct pp_history *history = &scheduler->history;
     pp_write_u8(writer, (unsigned)strlen(scheme->name));
     pp_write_bytes(writer, scheme->name, strlen(scheme->name));
-    pp_write_u8(writer, history->fleet.keeps_format_1);
+    pp_write_u8(writer, history->fleet.rules);
     pp_write_u8(writer, (unsigned)scheduler->history.model);
     pp_write_u8(writer, (unsigned)history->fleet.tie_rule);
     pp_write_u8(writer, scheduler->accept_any_choice);
@@ -137,7 +137,8 @@ static pp_status read_queues(pp_scheduler *scheduler, struct pp_reader *reader)
         double end = pp_holds_work_end(&scheduler->holds, fleet, i);
         pp_read_require(reader, pp_queues_add_up(&scheduler->queues, fleet, i, end));
     }
-    bool may_learn = pp_model_has_speeds(scheduler->history.model) && !fleet->keeps_format_1;
+    bool may_learn = pp_model_has_speeds(scheduler->history.model) &&
+                     !pp_follows(fleet->rules, PP_OLD_NO_LEARNING);
     pp_read_require(reader, may_learn || !scheduler->learning.is_on);
     return pp_read_status(reader);
 }
@@ -185,6 +186,18 @@ static pp_status read_body(pp_scheduler *scheduler, struct pp_reader *reader)
     return status == PP_OK ? pp_read_status(reader) : status;
 }
 
+/* Format 1 knew no other rules, and format 2 stored only whether they were those of format 1. */
+static uint32_t read_rules(struct pp_reader *reader)
+{
+    if (reader->format == 1)
+        return 1;
+    if (reader->format == 2)
+        return pp_read_u8(reader, 1) ? 1 : 2;
+    uint32_t rules = pp_read_u8(reader, reader->format);
+    pp_read_require(reader, rules > 0);
+    return rules;
+}
+
 pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t size,
                                const pp_options *options)
 {
@@ -198,17 +211,17 @@ pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t 
     const char *name = (const char *)pp_read_bytes(&reader, name_length);
     if (!name)
         return PP_ERR_CORRUPT;
-    const struct pp_scheme *scheme = pp_scheme_find(name, name_length);
+    uint32_t rules = read_rules(&reader);
+    if (reader.failed)
+        return PP_ERR_CORRUPT;
+    const struct pp_scheme *scheme = pp_scheme_find(name, name_length, rules);
     /* The data is intact, so the scheme is one that came later. */
     if (!scheme)
         return PP_ERR_NEWER_FORMAT;
-    bool keeps_format_1 = reader.format == 1 || pp_read_u8(&reader, 1);
-    if (keeps_format_1 && scheme->in_format_1)
-        scheme = scheme->in_format_1;
     pp_scheduler *scheduler = pp_scheduler_allocate(scheme, pp_options_or_defaults(options));
     if (!scheduler)
         return PP_ERR_NO_MEMORY;
-    scheduler->history.fleet.keeps_format_1 = keeps_format_1;
+    scheduler->history.fleet.rules = (uint8_t)rules;
     status = read_body(scheduler, &reader);
     if (status == PP_OK)
         *out = scheduler;

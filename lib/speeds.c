@@ -53,12 +53,11 @@ static void scale(pp_scheduler *scheduler, double factor)
     scheduler->is_fitted = false;
 }
 
-/* A speed that would overflow a queue is left for a later update to put in use. */
-void pp_speeds_learn(pp_scheduler *scheduler, const struct pp_learning_update *update)
+void pp_speeds_correct(pp_scheduler *scheduler, const struct pp_speed_correction *correction)
 {
-    pp_learning_apply(&scheduler->learning, &scheduler->history.fleet, update);
-    if (update->speed > 0 && pp_speeds_can_change(scheduler, update->subject, update->speed))
-        pp_speeds_change(scheduler, update->subject, update->speed, true);
-    if (update->factor > 0 && can_scale(scheduler, update->factor))
-        scale(scheduler, update->factor);
+    if (correction->speed > 0 &&
+        pp_speeds_can_change(scheduler, correction->machine, correction->speed))
+        pp_speeds_change(scheduler, correction->machine, correction->speed, true);
+    if (correction->factor > 0 && can_scale(scheduler, correction->factor))
+        scale(scheduler, correction->factor);
 }

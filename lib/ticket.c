@@ -1,37 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/* Reports on jobs, and the epochs that keep their tickets apart. */
+/*
+ * Reports on jobs, and the epochs that keep their tickets apart.
+ *
+ * A finish may correct speeds, and a failure holds its machine back. Each result is worked out
+ * before the change and goes into the journal with it. Replay applies the recorded result, so a
+ * later release can learn or punish differently and still open the journal.
+ */
 #include "change.h"
-
-/* Gives the declared work that leaves the active machines with the job. */
-static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_type type)
-{
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    const struct pp_slot *job = &scheduler->queues.slots[pp_ticket_slot(ticket)];
-    size_t machine = job->machine;
-    double time = job->time;
-    bool has_run = type == PP_RECORD_FINISH;
-    bool used_machine = has_run || job->previous == PP_NO_SLOT;
-    if (has_run)
-        pp_holds_clear(&scheduler->holds, fleet, machine);
-    double size = pp_queues_drop(&scheduler->queues, fleet, ticket, has_run);
-    pp_holds_apply(&scheduler->holds, fleet, machine);
-    if (scheduler->learning.is_on)
-        pp_learning_remove_job(&scheduler->learning, fleet, &scheduler->queues, machine,
-                               used_machine);
-    if (type == PP_RECORD_FAIL) {
-        pp_holds_add_failure(&scheduler->holds, fleet, machine, time);
-        pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
-    }
-    return size;
-}
-
-static void withdraw(pp_scheduler *scheduler, double size)
-{
-    const struct pp_scheme *scheme = scheduler->scheme;
-    if (scheme->withdraw)
-        scheme->withdraw(scheduler->scheme_state, &scheduler->history, size);
-    pp_scheduler_restart_if_idle(scheduler);
-}
 
 static pp_status check_ticket(const pp_scheduler *scheduler, uint64_t ticket)
 {
@@ -41,61 +16,126 @@ static pp_status check_ticket(const pp_scheduler *scheduler, uint64_t ticket)
     return pp_queues_know(&scheduler->queues, ticket) ? PP_OK : PP_ERR_TICKET;
 }
 
+/* Whether the job's machine has been removed or replaced, so that a report says nothing of it. */
 static bool is_stranded(const pp_scheduler *scheduler, uint64_t ticket)
 {
     return pp_queues_is_stranded(&scheduler->queues, &scheduler->history.fleet,
                                  pp_ticket_slot(ticket));
 }
 
-static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_type type)
+/*
+ * Takes a job out of its queue. `penalty` is NULL unless the machine failed it. Gives the declared
+ * work that the active machines no longer have to do.
+ */
+static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, bool has_run,
+                            const struct pp_penalty *penalty)
 {
-    pp_status status = PP_BEGIN_CHANGE(scheduler, .type = type, .number = ticket);
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    if (is_stranded(scheduler, ticket))
+        return pp_queues_drop(&scheduler->queues, fleet, ticket, false);
+    const struct pp_slot *job = &scheduler->queues.slots[pp_ticket_slot(ticket)];
+    size_t machine = job->machine;
+    bool used_machine = has_run || job->previous == PP_NO_SLOT;
+    if (has_run)
+        pp_holds_clear(&scheduler->holds, fleet, machine);
+    double size = pp_queues_drop(&scheduler->queues, fleet, ticket, has_run);
+    pp_holds_apply(&scheduler->holds, fleet, machine);
+    if (scheduler->learning.is_on)
+        pp_learning_remove_job(&scheduler->learning, fleet, &scheduler->queues, machine,
+                               used_machine);
+    if (penalty) {
+        pp_holds_add_failure(&scheduler->holds, fleet, machine, penalty);
+        pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
+    }
+    return size;
+}
+
+/* Journals a report, spends its ticket and tells the scheme. */
+static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_type type,
+                       const struct pp_speed_correction *correction,
+                       const struct pp_penalty *penalty)
+{
+    pp_status status = PP_BEGIN_CHANGE(scheduler, .type = type, .number = ticket,
+                                       .correction = correction, .penalty = penalty);
     if (status != PP_OK)
         return status;
-    withdraw(scheduler,
-             is_stranded(scheduler, ticket)
-                 ? pp_queues_drop(&scheduler->queues, &scheduler->history.fleet, ticket, false)
-                 : leave_machine(scheduler, ticket, type));
+    double size = leave_machine(scheduler, ticket, type == PP_RECORD_FINISH, penalty);
+    if (scheduler->scheme->withdraw)
+        scheduler->scheme->withdraw(scheduler->scheme_state, &scheduler->history, size);
+    pp_scheduler_restart_if_idle(scheduler);
     return PP_OK;
 }
 
-static pp_status finish_and_learn(pp_scheduler *scheduler, uint64_t ticket)
+/* Whether learning could have asked for this. A journal's word is not taken on trust. */
+static bool is_possible(const struct pp_speed_correction *correction, const struct pp_fleet *fleet)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    struct pp_learning_update update =
-        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_ticket_slot(ticket));
-    if (update.speed > 0 && !pp_fleet_reserve_speed(fleet, update.speed))
-        return PP_ERR_NO_MEMORY;
-    pp_status status = spend(scheduler, ticket, PP_RECORD_FINISH);
-    if (status == PP_OK)
-        pp_speeds_learn(scheduler, &update);
-    return status;
+    return correction->speed == 0 ||
+           (pp_is_speed(correction->speed) && correction->machine < fleet->count &&
+            fleet->machines[correction->machine].state != PP_MACHINE_REMOVED);
 }
 
-pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket)
+static pp_status finish_and_learn(pp_scheduler *scheduler, uint64_t ticket,
+                                  const struct pp_speed_correction *recorded)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    if (recorded && !is_possible(recorded, fleet))
+        return PP_ERR_MISMATCH;
+    struct pp_learning_update update =
+        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_ticket_slot(ticket));
+    const struct pp_speed_correction *correction = recorded ? recorded : &update.correction;
+    if (correction->speed > 0 && !pp_fleet_reserve_speed(fleet, correction->speed))
+        return PP_ERR_NO_MEMORY;
+    pp_status status = spend(scheduler, ticket, PP_RECORD_FINISH, correction, NULL);
+    if (status != PP_OK)
+        return status;
+    pp_learning_apply(&scheduler->learning, fleet, &update);
+    pp_speeds_correct(scheduler, correction);
+    return PP_OK;
+}
+
+pp_status pp_ticket_finish_as(pp_scheduler *scheduler, uint64_t ticket,
+                              const struct pp_speed_correction *recorded)
 {
     pp_status status = check_ticket(scheduler, ticket);
     if (status != PP_OK)
         return status;
     if (scheduler->learning.is_on && !is_stranded(scheduler, ticket))
-        return finish_and_learn(scheduler, ticket);
-    return spend(scheduler, ticket, PP_RECORD_FINISH);
+        return finish_and_learn(scheduler, ticket, recorded);
+    if (recorded && (recorded->speed > 0 || recorded->factor > 0))
+        return PP_ERR_MISMATCH;
+    return spend(scheduler, ticket, PP_RECORD_FINISH, NULL, NULL);
+}
+
+pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket)
+{
+    return pp_ticket_finish_as(scheduler, ticket, NULL);
 }
 
 pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket)
 {
     pp_status status = check_ticket(scheduler, ticket);
-    return status == PP_OK ? spend(scheduler, ticket, PP_RECORD_CANCEL) : status;
+    return status == PP_OK ? spend(scheduler, ticket, PP_RECORD_CANCEL, NULL, NULL) : status;
 }
 
-pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket)
+pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
+                            const struct pp_penalty *recorded)
 {
     pp_status status = check_ticket(scheduler, ticket);
     if (status != PP_OK)
         return status;
-    if (!pp_holds_reserve(&scheduler->holds, &scheduler->history.fleet))
+    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    if (!pp_holds_reserve(&scheduler->holds, fleet))
         return PP_ERR_NO_MEMORY;
-    return spend(scheduler, ticket, PP_RECORD_FAIL);
+    const struct pp_slot *job = &scheduler->queues.slots[pp_ticket_slot(ticket)];
+    struct pp_penalty penalty = {0};
+    if (!is_stranded(scheduler, ticket))
+        penalty = pp_holds_penalty(&scheduler->holds, fleet, job->machine, job->time);
+    return spend(scheduler, ticket, PP_RECORD_FAIL, NULL, recorded ? recorded : &penalty);
+}
+
+pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket)
+{
+    return pp_ticket_fail_as(scheduler, ticket, NULL);
 }
 
 pp_status pp_scheduler_set_epoch(pp_scheduler *scheduler, uint64_t epoch)
@@ -106,7 +146,11 @@ pp_status pp_scheduler_set_epoch(pp_scheduler *scheduler, uint64_t epoch)
     if (epoch <= scheduler->queues.epoch || scheduler->queues.slot_count > PP_MAX_EPOCH_SLOTS)
         return PP_ERR_ARGUMENT;
     status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_EPOCH, .number = epoch);
-    if (status == PP_OK)
-        scheduler->queues.epoch = epoch;
-    return status;
+    if (status != PP_OK)
+        return status;
+    scheduler->queues.epoch = epoch;
+    /* The host has restarted, so a clock that is far behind is no sign of an earlier mistake. */
+    if (!pp_follows(scheduler->history.fleet.rules, PP_OLD_REBASE))
+        scheduler->leap = (struct pp_leap){0};
+    return PP_OK;
 }

@@ -12,6 +12,7 @@ libpostprice_la_SOURCES += \
 	lib/base/number.h \
 	lib/base/octaves.c \
 	lib/base/octaves.h \
+	lib/base/old_rules.h \
 	lib/base/settings.h \
 	lib/base/sort.c \
 	lib/base/sort.h

@@ -31,8 +31,24 @@ bool pp_holds_reserve(struct pp_holds *holds, const struct pp_fleet *fleet)
     return true;
 }
 
+static uint32_t failures_after_next(const struct pp_hold *hold)
+{
+    return hold->failures + (hold->failures < MAX_FAILURES);
+}
+
+struct pp_penalty pp_holds_penalty(const struct pp_holds *holds, const struct pp_fleet *fleet,
+                                   size_t machine, double time)
+{
+    const struct pp_hold *hold = &holds->of_machine[machine];
+    /* Where jobs are short and far apart, a hold must outlast the gaps between them. */
+    double gap = hold->failures > 0 ? fleet->now - hold->failed_at : 0;
+    uint32_t rounds = 1U << failures_after_next(hold);
+    double load = rounds * pp_max(time, MIN_HOLD * pp_max(fleet->now, 1)) + 2 * gap;
+    return (struct pp_penalty){pp_min(load, PP_MAX_TIME), rounds};
+}
+
 void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
-                          double time)
+                          const struct pp_penalty *penalty)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
     double now = fleet->now;
@@ -44,14 +60,11 @@ void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t
         hold->work_end = pp_fleet_end(fleet, machine);
         holds->count++;
     }
-    /* Where jobs are short and far apart, a hold must outlast the gaps between them. */
-    double gap = hold->failures > 0 ? now - hold->failed_at : 0;
-    hold->failures += hold->failures < MAX_FAILURES;
-    double rounds = 1U << hold->failures;
-    double length = rounds * pp_max(time, MIN_HOLD * pp_max(now, 1)) + 2 * gap;
-    hold->end = pp_min(now + wait + length, PP_MAX_TIME / 2);
+    hold->failures = failures_after_next(hold);
+    hold->end = pp_min(now + wait + penalty->load, PP_MAX_TIME / 2);
     hold->failed_at = now;
-    pp_min_tree_set(&holds->expiries, machine, (double)fleet->jobs + rounds * (double)fleet->count);
+    pp_min_tree_set(&holds->expiries, machine,
+                    (double)fleet->jobs + penalty->rounds * (double)fleet->count);
     pp_fleet_set_end(fleet, machine, pp_max(hold->work_end, hold->end));
 }
 
@@ -116,7 +129,7 @@ static void load_hold(struct pp_holds *holds, const struct pp_fleet *fleet, size
                     hold->failures > 0 && fleet->machines[machine].state != PP_MACHINE_REMOVED);
     if (!pp_read_u8(reader, 1))
         return;
-    pp_min_tree_set(&holds->expiries, machine, pp_read_within(reader, 1, DBL_MAX));
+    pp_min_tree_set(&holds->expiries, machine, pp_read_within(reader, 0, DBL_MAX));
     holds->count++;
     hold->end = pp_read_within(reader, 0, PP_MAX_TIME);
     hold->work_end = pp_read_time(reader);
@@ -137,4 +150,16 @@ pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
         load_hold(holds, fleet, machine, reader);
     }
     return pp_read_status(reader);
+}
+
+void pp_penalty_save(const struct pp_penalty *penalty, struct pp_writer *writer)
+{
+    pp_write_double(writer, penalty->load);
+    pp_write_u32(writer, penalty->rounds);
+}
+
+void pp_penalty_load(struct pp_penalty *penalty, struct pp_reader *reader)
+{
+    penalty->load = pp_read_within(reader, 0, PP_MAX_TIME);
+    penalty->rounds = pp_read_u32(reader);
 }

@@ -20,6 +20,14 @@ struct pp_hold {
     uint32_t failures;
 };
 
+/* What one failure costs its machine. Journals record this. */
+struct pp_penalty {
+    /* The extra load. */
+    double load;
+    /* The hold ends once the fleet has taken this many jobs for each of its machines. */
+    uint32_t rounds;
+};
+
 /* Zeroed, it holds none. It takes no memory until the first failure. */
 struct pp_holds {
     /* How many machines are held. */
@@ -34,11 +42,16 @@ void pp_holds_release(struct pp_holds *holds);
 void pp_holds_save(const struct pp_holds *holds, struct pp_writer *writer);
 pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
                         struct pp_reader *reader);
+void pp_penalty_save(const struct pp_penalty *penalty, struct pp_writer *writer);
+void pp_penalty_load(struct pp_penalty *penalty, struct pp_reader *reader);
 
 bool pp_holds_reserve(struct pp_holds *holds, const struct pp_fleet *fleet);
-/* The machine has failed a job of this time. Reserve first. */
+/* The penalty if the machine now fails a job of this time. Reserve first. */
+struct pp_penalty pp_holds_penalty(const struct pp_holds *holds, const struct pp_fleet *fleet,
+                                   size_t machine, double time);
+/* Holds the machine back, after the failed job has left its queue. */
 void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
-                          double time);
+                          const struct pp_penalty *penalty);
 /* Notes a new job on a held machine, and gives its true start. The caller moves the fleet's end. */
 double pp_holds_add_job(struct pp_holds *holds, size_t machine, double now, double time);
 /* Ends the holds that enough jobs have passed. */

@@ -180,7 +180,7 @@ static bool take_reading(struct pp_learning_update *update, const struct pp_flee
     double old_unit = common->unit;
     if (common->readings < PP_UNIT_VOTES && vote(common, in_range(reading.speed - own->guess))) {
         update->has_new_unit = true;
-        update->factor = pp_from_octaves(common->unit - old_unit);
+        update->correction.factor = pp_from_octaves(common->unit - old_unit);
         *estimate = (struct pp_estimate){.speed = in_range(own->guess + common->unit)};
         common->stats.size = reading.size;
     }
@@ -209,7 +209,7 @@ static bool catch_up(struct pp_learning_update *update, const struct pp_fleet *f
         common->lag += (lag - common->lag) / FLEET_WINDOW;
     if (common->readings % (FLEET_WINDOW + fleet->count) != 0 || fabs(common->lag) < MAX_LAG)
         return false;
-    update->factor = pp_from_octaves(common->lag);
+    update->correction.factor = pp_from_octaves(common->lag);
     common->lag = 0;
     return true;
 }
@@ -244,19 +244,19 @@ static double speed_for_probe(const struct pp_machine_learning *own, double spee
 static void visit(const struct pp_learning *learning, const struct pp_fleet *fleet,
                   const struct pp_queues *queues, struct pp_learning_update *update)
 {
-    size_t number = update->subject;
+    size_t number = update->correction.machine;
     const struct pp_machine *machine = &fleet->machines[number];
     const struct pp_machine_learning *own = &learning->of_machine[number];
     if (number == update->machine || machine->state != PP_MACHINE_ACTIVE)
         return;
     if (update->common.readings >= own->probe_at && own->watch.tickets == 0) {
-        update->speed =
+        update->correction.speed =
             speed_for_probe(own, machine->speed, fleet->machines[update->machine].speed);
-        update->is_probe = update->speed > 0;
+        update->is_probe = update->correction.speed > 0;
     } else if (own->estimate.weight == 0) {
         double octaves = presume(&update->common, own, fleet, queues, number);
-        update->speed = speed_to_use(fleet, number, &(struct pp_estimate){.speed = octaves},
-                                     &update->common.stats);
+        update->correction.speed = speed_to_use(
+            fleet, number, &(struct pp_estimate){.speed = octaves}, &update->common.stats);
     }
 }
 
@@ -268,7 +268,7 @@ struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
     struct pp_learning_update update = {.common = learning->common,
                                         .machine = job->machine,
                                         .own = learning->of_machine[job->machine],
-                                        .subject = job->machine};
+                                        .correction.machine = job->machine};
     struct pp_estimate *estimate = &update.own.estimate;
     if (estimate->weight == 0)
         estimate->speed = in_range(update.own.guess + update.common.unit);
@@ -281,11 +281,13 @@ struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
     if (update.has_new_unit || catch_up(&update, fleet))
         return update;
     if (has_counted)
-        update.speed = speed_to_use(fleet, update.machine, estimate, &update.common.stats);
-    for (size_t i = 0; i < VISITS && i < fleet->count && update.speed == 0; i++) {
-        update.subject = update.common.next_visit;
-        update.common.next_visit =
-            update.subject + 1 < fleet->count ? (uint32_t)update.subject + 1 : 0;
+        update.correction.speed =
+            speed_to_use(fleet, update.machine, estimate, &update.common.stats);
+    for (size_t i = 0; i < VISITS && i < fleet->count && update.correction.speed == 0; i++) {
+        update.correction.machine = update.common.next_visit;
+        update.common.next_visit = update.correction.machine + 1 < fleet->count
+                                       ? (uint32_t)update.correction.machine + 1
+                                       : 0;
         visit(learning, fleet, queues, &update);
     }
     return update;
@@ -315,5 +317,5 @@ void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *flee
     *own = update->own;
     own->watch = watch;
     if (update->is_probe)
-        start_probe(learning, fleet, update->subject);
+        start_probe(learning, fleet, update->correction.machine);
 }

@@ -51,17 +51,23 @@ struct pp_learning {
     size_t slot_capacity;
 };
 
+/* How one finish changes the speeds in use. Journals record this. Zeroed, it changes nothing. */
+struct pp_speed_correction {
+    /* Unless 0, the new speed of `machine`, which need not be the one that ran the job. */
+    double speed;
+    size_t machine;
+    /* Unless 0, all speeds are then multiplied by this. */
+    double factor;
+};
+
 /* What one finish teaches. It is worked out first, since a new speed needs memory. */
 struct pp_learning_update {
     struct pp_fleet_learning common;
     size_t machine;
     struct pp_machine_learning own;
-    /* Unless 0, the new speed of `subject`. There is one a update, for this machine or another. */
-    double speed;
-    size_t subject;
+    struct pp_speed_correction correction;
+    /* The correction's new speed is a probe, and not an estimate. */
     bool is_probe;
-    /* Unless 0, all speeds in use are to be multiplied by this. */
-    double factor;
     /* What was learnt in the old unit is void. */
     bool has_new_unit;
 };
@@ -73,6 +79,10 @@ pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *
 
 void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet *fleet,
                       const struct pp_queues *queues, struct pp_writer *writer);
+/* These take the rest of a journal's record, which is nothing if no speed changes. */
+void pp_speed_correction_save(const struct pp_speed_correction *correction,
+                              struct pp_writer *writer);
+void pp_speed_correction_load(struct pp_speed_correction *correction, struct pp_reader *reader);
 void pp_learning_release(struct pp_learning *learning);
 /* The speed in use for a newcomer with this guess. */
 double pp_learning_first_speed(const struct pp_learning *learning, const struct pp_fleet *fleet,

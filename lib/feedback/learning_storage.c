@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What has been learnt, in a snapshot. */
+/* What has been learnt, in snapshots and journals. */
 #include "base/octaves.h"
 #include "feedback/learning.h"
 
@@ -98,4 +98,23 @@ pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *
             learning->shared_before[slot] = pp_read_within(reader, 0, own->watch.shared);
     }
     return pp_read_status(reader);
+}
+
+void pp_speed_correction_save(const struct pp_speed_correction *correction,
+                              struct pp_writer *writer)
+{
+    if (correction->speed == 0 && correction->factor == 0)
+        return;
+    pp_write_u32(writer, correction->speed > 0 ? (uint32_t)correction->machine : 0);
+    pp_write_double(writer, correction->speed);
+    pp_write_double(writer, correction->factor);
+}
+
+void pp_speed_correction_load(struct pp_speed_correction *correction, struct pp_reader *reader)
+{
+    if (reader->left == 0)
+        return;
+    correction->machine = pp_read_u32(reader);
+    correction->speed = pp_read_within(reader, 0, PP_MAX_SPEED);
+    correction->factor = pp_read_within(reader, 0, INFINITY);
 }

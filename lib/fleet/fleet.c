@@ -43,8 +43,9 @@ void pp_fleet_build_index(struct pp_fleet *fleet)
     if (fleet->indexed)
         return;
     fleet->index.envelope.has_crossings = !fleet->lanes;
-    fleet->index.envelope.prunes = !fleet->lanes && !fleet->keeps_format_1;
-    fleet->index.sums_in_order = fleet->keeps_format_1 || fleet->rank_count <= PP_VECTOR_MAX_SPEEDS;
+    fleet->index.envelope.prunes = !fleet->lanes && !pp_follows(fleet->rules, PP_OLD_SPEED_INDEX);
+    fleet->index.sums_in_order =
+        pp_follows(fleet->rules, PP_OLD_SPEED_INDEX) || fleet->rank_count <= PP_VECTOR_MAX_SPEEDS;
     pp_speed_index_build(&fleet->index, fleet->classes, fleet->rank_count);
     fleet->indexed = true;
 }

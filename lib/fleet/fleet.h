@@ -8,6 +8,7 @@
 #define PP_FLEET_H
 
 #include "base/codec.h"
+#include "base/old_rules.h"
 #include "fleet/lanes.h"
 #include "fleet/speed_index.h"
 
@@ -38,8 +39,8 @@ struct pp_fleet {
     double now;
     uint64_t jobs;
     pp_tie_rule tie_rule;
-    /* It descends from data of format 1, whose postings must come out as they did then. */
-    bool keeps_format_1;
+    /* The format whose rules the scheduler follows: see base/old_rules.h. */
+    uint8_t rules;
     /* Each class has a tally for the scheme. Set before the first machine arrives. */
     bool keeps_tallies;
     uint64_t seed;
@@ -67,7 +68,7 @@ struct pp_fleet {
     uint64_t change_count;
     /* Set aside so that a machine can join with a new speed after the point of no failure. */
     struct pp_speed_class *spare_class;
-    /* Whether `index` and the classes' own ranks are up to date. Only format 1 leaves it false. */
+    /* Whether `index` and the classes' own ranks are up to date. False only under old rules. */
     bool indexed;
     struct pp_speed_index index;
     /* NULL unless the scheme keeps lanes. It owns them. */
@@ -79,6 +80,8 @@ struct pp_fleet {
 bool pp_fleet_set_up(struct pp_fleet *fleet, size_t count);
 pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t count);
 pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader);
+/* Takes over the source's machines, ends and order of ties. Tallies start empty. */
+pp_status pp_fleet_copy(struct pp_fleet *fleet, const struct pp_fleet *source);
 
 void pp_fleet_save(const struct pp_fleet *fleet, struct pp_writer *writer);
 void pp_fleet_release(struct pp_fleet *fleet);

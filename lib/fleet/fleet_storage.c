@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Saves and restores a fleet. */
+/* Saves, restores and copies a fleet. */
 #include "fleet/membership.h"
 #include "fleet/ranks.h"
 
@@ -112,4 +112,37 @@ pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader)
         return status;
     pp_fleet_build_index(fleet);
     return pp_read_status(reader);
+}
+
+static bool copy_class(struct pp_fleet *fleet, const struct pp_speed_class *source)
+{
+    struct pp_speed_class *klass = pp_ranks_append(fleet, fleet->rank_count, source->ends.count,
+                                                   source->slowest, source->fastest);
+    if (!klass)
+        return false;
+    klass->turn = source->turn;
+    for (size_t i = 0; i < source->ends.count; i++)
+        pp_join_class(fleet, source->members[i], klass, pp_min_tree_values(&source->ends)[i]);
+    return true;
+}
+
+pp_status pp_fleet_copy(struct pp_fleet *fleet, const struct pp_fleet *source)
+{
+    const struct pp_speed_class *drained = source->drained;
+    fleet->now = source->now;
+    fleet->jobs = source->jobs;
+    fleet->tie_rule = source->tie_rule;
+    fleet->seed = source->seed;
+    if (!pp_fleet_set_up(fleet, source->count) ||
+        !pp_speed_class_reserve(fleet->allocator, fleet->drained, drained->ends.count))
+        return PP_ERR_NO_MEMORY;
+    for (size_t i = 0; i < source->count; i++)
+        pp_append_removed(fleet, source->machines[i].speed);
+    for (size_t i = 0; i < drained->ends.count; i++)
+        pp_join_drained(fleet, drained->members[i], pp_fleet_end(source, drained->members[i]));
+    for (size_t rank = 0; rank < source->rank_count; rank = pp_fleet_next_rank(source, rank))
+        if (!copy_class(fleet, source->classes[rank]))
+            return PP_ERR_NO_MEMORY;
+    pp_fleet_build_index(fleet);
+    return PP_OK;
 }

@@ -155,7 +155,7 @@ void pp_fleet_void_tallies(const struct pp_fleet *fleet, size_t machine, double 
 /* Format 1 must index all speeds anew, so it leaves that until a run of changes is over. */
 static void finish_change(struct pp_fleet *fleet)
 {
-    if (!fleet->keeps_format_1)
+    if (!pp_follows(fleet->rules, PP_OLD_SPEED_INDEX))
         pp_fleet_build_index(fleet);
 }
 

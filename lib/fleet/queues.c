@@ -162,8 +162,8 @@ static void shorten(const struct pp_queues *queues, const struct pp_fleet *fleet
                     struct pp_queue *queue, double time)
 {
     queue->peak = pp_max(queue->peak, queue->behind_head);
-    double least =
-        fleet->keeps_format_1 ? queue->behind_head * 0x1p-20 : queue->peak * MIN_SHARE_OF_PEAK;
+    double least = pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS) ? queue->behind_head * 0x1p-20
+                                                               : queue->peak * MIN_SHARE_OF_PEAK;
     if (queue->head != queue->tail && queue->behind_head - time >= least)
         queue->behind_head -= time;
     else
@@ -192,7 +192,7 @@ static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
     if (job->previous != PP_NO_SLOT) {
         queues->slots[job->previous].after += job->after;
         shorten(queues, fleet, queue, job->time);
-        if (has_run && !fleet->keeps_format_1)
+        if (has_run && !pp_follows(fleet->rules, PP_OLD_OVERTAKEN_IS_LATE))
             overtake_head(queues, job->machine, now, job->time);
     } else {
         double start = (has_run ? now : pp_max(now, queue->head_start)) + job->after;
@@ -251,6 +251,13 @@ void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_
         pp_queues_extend_late(queues, fleet, machine);
     else
         pp_fleet_set_end(fleet, machine, queue->head_end + queue->behind_head);
+}
+
+void pp_queues_recompute(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    add_up_anew(queues, queue);
+    pp_queues_set_start(queues, fleet, machine, queue->head_start);
 }
 
 size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *tickets,
@@ -314,7 +321,7 @@ bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fle
     if (total > 10 * PP_MAX_TIME ||
         !pp_within(queue->head_start, -2 * PP_MAX_TIME, 20 * PP_MAX_TIME - total))
         return false;
-    if (fleet->keeps_format_1)
+    if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
         return mismatch(queues, machine, fleet->now, end) <= FORMAT_1_SLACK * PP_MAX_TIME;
     double behind = queue->behind_head;
     return head_adds_up(queues, machine, fleet->now) && behind >= queue->peak * MIN_SHARE_OF_PEAK &&
@@ -332,7 +339,7 @@ bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet
         /* The end does not show the head's past, nor times that were lost in its rounding. */
         span = pp_max(pp_max(span, fleet->now - queue->head_start),
                       pp_max(queues->slots[queue->head].time, sum_behind_head(queues, queue)));
-        if (fleet->keeps_format_1)
+        if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
             span = pp_max(span, mismatch(queues, machine, fleet->now, end) / FORMAT_1_SLACK);
     }
     return fleet->now + span * old_speed / speed <= PP_MAX_TIME;
@@ -361,9 +368,8 @@ void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t 
     }
     if (!is_correction || queue->head_start > now)
         queue->head_start = stretched(queue->head_start, now, old_speed, speed);
-    if (!fleet->keeps_format_1) {
-        add_up_anew(queues, queue);
-        pp_queues_set_start(queues, fleet, machine, queue->head_start);
+    if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS)) {
+        pp_queues_recompute(queues, fleet, machine);
         return;
     }
     double alarm = pp_min_tree_values(&queues->alarms)[machine];

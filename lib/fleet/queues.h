@@ -95,6 +95,8 @@ void pp_queues_orphan(struct pp_queues *queues, size_t machine);
 /* Whether a queue's times add up to `end`. */
 bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine,
                       double end);
+/* Works out a machine's times again from its jobs. It must have a job with a ticket. */
+void pp_queues_recompute(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine);
 /* Call both before the fleet learns the new speed. `end` is that of the machine's work. */
 bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,
                            size_t machine, double end, double speed);

@@ -15,7 +15,7 @@
 
 static inline bool pp_ranks_allow_gaps(const struct pp_fleet *fleet, size_t class_count)
 {
-    return class_count > PP_VECTOR_MAX_SPEEDS && !fleet->keeps_format_1;
+    return class_count > PP_VECTOR_MAX_SPEEDS && !pp_follows(fleet->rules, PP_OLD_SPEED_INDEX);
 }
 
 /* One past the rank of the last class that is wholly slower than `speed`. */

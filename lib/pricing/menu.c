@@ -56,7 +56,8 @@ static void step_target(struct walk *walk, size_t rank)
     double room = pp_room_of(walk->fleet->classes[rank]->slowest, load, walk->menu->horizon);
     walk->machine = machine;
     /* Rooms that overflow cannot be compared. Format 1 took one below 0 for a bracket too. */
-    bool overflows = walk->fleet->keeps_format_1 ? isinf(room) : room == INFINITY;
+    bool overflows =
+        pp_follows(walk->fleet->rules, PP_OLD_MENU_OVERFLOW) ? isinf(room) : room == INFINITY;
     if (room > walk->room || overflows || walk->speed == 0) {
         walk->room = pp_max(room, walk->room);
         add_bracket(walk, machine, walk->menu->horizon - load);

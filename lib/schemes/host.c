@@ -12,9 +12,10 @@ struct state {
 static pp_status init(void *opaque, const struct pp_history *history, const pp_options *options)
 {
     (void)opaque;
+    (void)options;
     if (!history->callbacks.price)
         return PP_ERR_CALLBACK;
-    return history->callbacks.models >> options->model & 1 ? PP_OK : PP_ERR_MODEL;
+    return history->callbacks.models >> history->model & 1 ? PP_OK : PP_ERR_MODEL;
 }
 
 static void release(void *opaque)

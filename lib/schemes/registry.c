@@ -9,6 +9,7 @@ extern const struct pp_scheme pp_guarded_scheme;
 extern const struct pp_scheme pp_congestion_scheme;
 extern const struct pp_scheme pp_express_scheme;
 extern const struct pp_scheme pp_host_scheme;
+extern const struct pp_scheme pp_guarded_format_1_scheme;
 
 /* The host's scheme comes last and is not listed, since it cannot be had by its name alone. */
 static const struct pp_scheme *const schemes[] = {
@@ -23,11 +24,18 @@ const char *pp_scheme_name(size_t index)
     return index < SCHEME_COUNT - 1 ? schemes[index]->name : NULL;
 }
 
-const struct pp_scheme *pp_scheme_find(const char *name, size_t length)
+static const struct pp_scheme *under_rules(const struct pp_scheme *scheme, uint32_t rules)
+{
+    if (scheme == &pp_guarded_scheme && pp_follows(rules, PP_OLD_GUARDED))
+        return &pp_guarded_format_1_scheme;
+    return scheme;
+}
+
+const struct pp_scheme *pp_scheme_find(const char *name, size_t length, uint32_t rules)
 {
     for (size_t i = 0; i < SCHEME_COUNT; i++)
         if (strlen(schemes[i]->name) == length && memcmp(schemes[i]->name, name, length) == 0)
-            return schemes[i];
+            return under_rules(schemes[i], rules);
     return NULL;
 }
 

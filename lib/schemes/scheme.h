@@ -43,9 +43,10 @@ struct pp_scheme {
     /* Whether each class of the fleet must keep a tally for it. */
     bool keeps_tallies;
     size_t state_size;
-    /* The rule that this name had in format 1, if that was another. */
-    const struct pp_scheme *in_format_1;
+    /* The fleet may have jobs already, if the scheduler comes from another scheme. */
     pp_status (*init)(void *state, const struct pp_history *history, const pp_options *options);
+    /* After `init`, if the scheme takes its own place: moves its options over from `old_state`. */
+    void (*keep_options)(void *state, void *old_state);
     /* Also after a failed `init` or `load`. */
     void (*release)(void *state);
     /* Forgets all jobs: at the start, when the fleet falls idle and when it changes. */
@@ -74,8 +75,8 @@ struct pp_scheme {
     pp_status (*load)(void *state, const struct pp_history *history, struct pp_reader *reader);
 };
 
-/* NULL if there is no scheme of this name, which need not end in a null byte. */
-const struct pp_scheme *pp_scheme_find(const char *name, size_t length);
+/* The scheme of this name under these rules, or NULL. The name need not end in a null byte. */
+const struct pp_scheme *pp_scheme_find(const char *name, size_t length, uint32_t rules);
 const struct pp_scheme *pp_scheme_default(const pp_options *options);
 
 #endif

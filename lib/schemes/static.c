@@ -26,6 +26,15 @@ static pp_status init(void *opaque, const struct pp_history *history, const pp_o
     return PP_OK;
 }
 
+static void keep_options(void *opaque, void *old_opaque)
+{
+    struct state *state = opaque;
+    struct state *old = old_opaque;
+    state->given = old->given;
+    state->given_count = old->given_count;
+    old->given = NULL;
+}
+
 static void release(void *opaque)
 {
     struct state *state = opaque;
@@ -98,6 +107,7 @@ const struct pp_scheme pp_static_scheme = {
     .models = PP_ALL_MODELS,
     .state_size = sizeof(struct state),
     .init = init,
+    .keep_options = keep_options,
     .release = release,
     .forget = forget,
     .fit = fit,

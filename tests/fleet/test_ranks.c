@@ -50,7 +50,7 @@ static double speed_at(enum pattern pattern, struct dice *dice, size_t step)
 static void expect_in_order(const struct pp_fleet *fleet)
 {
     expect(fleet->classes[0] && fleet->classes[fleet->rank_count - 1]);
-    expect(fleet->rank_count <= PP_MOST_RANKS_A_CLASS * fleet->class_count);
+    expect(fleet->rank_count <= PP_MAX_RANKS_PER_CLASS * fleet->class_count);
     expect(fleet->class_count > PP_VECTOR_MAX_SPEEDS || fleet->rank_count == fleet->class_count);
     double above = INFINITY;
     double sum = 0;
@@ -114,7 +114,7 @@ static pp_status restore(const struct pp_fleet *fleet, struct pp_fleet *copy)
     writer = (struct pp_writer){.bytes = malloc(writer.size)};
     expect(writer.bytes != NULL);
     pp_fleet_save(fleet, &writer);
-    *copy = (struct pp_fleet){.index.is_searched = true};
+    *copy = (struct pp_fleet){.rules = PP_FORMAT, .index.is_searched = true};
     pp_status status =
         pp_fleet_load(copy, &(struct pp_reader){.bytes = writer.bytes, .left = writer.size});
     free(writer.bytes);
@@ -170,7 +170,7 @@ START_TEST(the_index_follows_every_change)
 {
     enum pattern pattern = (enum pattern)(_i / 2);
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
-    struct pp_fleet fleet = {.index.is_searched = true};
+    struct pp_fleet fleet = {.rules = PP_FORMAT, .index.is_searched = true};
     open_fleet(&fleet, pattern, &dice);
     for (size_t step = 0; step < STEPS; step++) {
         double size = pattern == WHOLE_NUMBERS ? 60 : 10 * draw_fraction(&dice);
@@ -193,7 +193,7 @@ END_TEST
 START_TEST(a_new_speed_moves_few_classes)
 {
     struct dice dice = dice_of(1, ROUGH);
-    struct pp_fleet fleet = {0};
+    struct pp_fleet fleet = {.rules = PP_FORMAT};
     open_fleet(&fleet, (enum pattern)_i, &dice);
     size_t touched = 0;
     for (size_t step = 0; step < STEPS; step++) {
@@ -215,7 +215,7 @@ END_TEST
 START_TEST(ranks_too_far_apart_are_refused)
 {
     struct dice dice = dice_of(1, ROUGH);
-    struct pp_fleet fleet = {0};
+    struct pp_fleet fleet = {.rules = PP_FORMAT};
     open_fleet(&fleet, SCATTERED, &dice);
     /* The trees over 8,192 ranks are the widest that 1,200 classes may have. */
     struct pp_speed_class *klass = pp_ranks_append(&fleet, 8191 + (size_t)_i, 1, 9, 9);
@@ -234,7 +234,7 @@ START_TEST(room_is_found_as_a_scan_finds_it_at_any_scale)
     double speeds[MOST_MACHINES];
     for (size_t i = 0; i < MOST_MACHINES; i++)
         speeds[i] = fmax(draw_speed(&dice) * (1 - (double)i / 1024), PP_MIN_SPEED);
-    struct pp_fleet fleet = {.index.is_searched = true};
+    struct pp_fleet fleet = {.rules = PP_FORMAT, .index.is_searched = true};
     expect_ok(pp_fleet_init(&fleet, speeds, MOST_MACHINES));
     for (size_t step = 0; step < 1000; step++) {
         pp_fleet_set_end(&fleet, step % MOST_MACHINES, fmin(draw_size(&dice), PP_MAX_TIME));
@@ -258,7 +258,7 @@ static double tallied_time(const struct pp_machine *machine)
 START_TEST(tallies_keep_each_machines_work)
 {
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
-    struct pp_fleet fleet = {.keeps_tallies = true};
+    struct pp_fleet fleet = {.rules = PP_FORMAT, .keeps_tallies = true};
     open_fleet(&fleet, (enum pattern)_i, &dice);
     for (size_t rank = 0; rank < fleet.rank_count; rank++) {
         struct pp_speed_class *klass = fleet.classes[rank];

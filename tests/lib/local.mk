@@ -60,8 +60,10 @@ tests_lib_test_library_SOURCES = \
 	tests/lib/test_mix.c \
 	tests/lib/test_offers.c \
 	tests/lib/test_place.c \
+	tests/lib/test_recorded_results.c \
 	tests/lib/test_rules.c \
 	tests/lib/test_samples.c \
+	tests/lib/test_set_scheme.c \
 	tests/lib/test_snapshot.c \
 	tests/lib/test_ties.c
 tests_lib_test_library_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS) $(GMP_CFLAGS)

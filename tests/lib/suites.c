@@ -20,8 +20,10 @@ int main(void)
         {"mix", add_mix_tests},
         {"offers", add_offers_tests},
         {"place", add_place_tests},
+        {"recorded_results", add_recorded_results_tests},
         {"rules", add_rules_tests},
         {"samples", add_samples_tests},
+        {"set_scheme", add_set_scheme_tests},
         {"snapshot", add_snapshot_tests},
         {"ties", add_ties_tests},
     };

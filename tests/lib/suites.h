@@ -23,8 +23,10 @@ void add_large_tests(TCase *tests);
 void add_mix_tests(TCase *tests);
 void add_offers_tests(TCase *tests);
 void add_place_tests(TCase *tests);
+void add_recorded_results_tests(TCase *tests);
 void add_rules_tests(TCase *tests);
 void add_samples_tests(TCase *tests);
+void add_set_scheme_tests(TCase *tests);
 void add_snapshot_tests(TCase *tests);
 void add_ties_tests(TCase *tests);
 

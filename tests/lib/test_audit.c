@@ -202,7 +202,10 @@ static const struct {
     {RECORD_REPLACE, 12},
     {RECORD_REBASE, 8},
     {RECORD_FAIL, 4},
+    {RECORD_FAIL, 8},
+    {RECORD_FINISH, 12},
     {RECORD_SET_EPOCH, 7},
+    {RECORD_SET_SCHEME, 0},
 };
 
 START_TEST(a_malformed_record_is_damage)

@@ -28,8 +28,17 @@ static void expect_verdict(struct verdict verdict, pp_status status, uint64_t re
     expect_equal(verdict.used, used);
 }
 
+/* The format leaves a penalty to the library. test_recorded_results.c tests what it means. */
+static void copy_last_penalty(struct call *call, const struct bytes *journal)
+{
+    const unsigned char *penalty = journal->data + journal->size - CHECKSUM_SIZE - 12;
+    uint64_t bits = get_integer(penalty, 8);
+    memcpy(&call->hold_load, &bits, sizeof bits);
+    call->hold_rounds = (uint32_t)get_integer(penalty + 8, 4);
+}
+
 static void perform_and_document(struct rig *rig, struct call *call, bool is_host,
-                                 struct bytes *wanted)
+                                 const struct bytes *journal, struct bytes *wanted)
 {
     bool is_repeat =
         (call->kind == CALL_POST && is_current(rig->posting)) ||
@@ -46,6 +55,8 @@ static void perform_and_document(struct rig *rig, struct call *call, bool is_hos
         read_board(&board, rig);
         put_posting(wanted, &board, is_host);
     } else {
+        if (call->kind == CALL_FAIL)
+            copy_last_penalty(call, journal);
         put_call(wanted, call, outcome.machine);
     }
 }
@@ -62,7 +73,7 @@ START_TEST(every_byte_is_as_documented)
     for (int i = 0; i < 500; i++) {
         struct call call;
         draw_call(&call, &rig, &dice);
-        perform_and_document(&rig, &call, is_scheme(&setup, "host"), &wanted);
+        perform_and_document(&rig, &call, is_scheme(&setup, "host"), &journal, &wanted);
         expect_equal(journal.size, wanted.size);
     }
     seal_journal(&wanted);

@@ -264,6 +264,46 @@ START_TEST(feedback_and_replacement_survive_every_failure)
 }
 END_TEST
 
+static bool fail_set_scheme(const struct rig *rig, const char *scheme, size_t failing)
+{
+    struct rig copy = rig_clone(rig);
+    struct bytes journal = {0};
+    start_journal(&copy, &journal);
+    post(&copy);
+    struct bytes before = snapshot_of(copy.scheduler);
+    size_t journal_size = journal.size;
+    heap_watch(failing);
+    bool has_failed = ran_out(pp_scheduler_set_scheme(copy.scheduler, scheme));
+    expect(is_current(copy.posting) == has_failed && (journal.size == journal_size) == has_failed);
+    if (has_failed)
+        expect_state(copy.scheduler, before);
+    else
+        bytes_free(&before);
+    place(&copy, 1);
+    bytes_free(&journal);
+    rig_close(&copy);
+    return has_failed;
+}
+
+START_TEST(a_change_of_scheme_survives_every_failure)
+{
+    struct setup setup = pairing((size_t)_i);
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    long blocks = heap_blocks();
+    for (size_t i = 0; i < LENGTH_OF(fleets); i++) {
+        struct rig rig =
+            open_fleet((struct setup){.scheme = "static", .model = setup.model}, fleets[i]);
+        live_a_little(&rig, &dice);
+        size_t failing = 1;
+        while (fail_set_scheme(&rig, setup.scheme, failing))
+            failing++;
+        expect(failing > 3);
+        rig_close(&rig);
+    }
+    expect(heap_blocks() == blocks);
+}
+END_TEST
+
 /* The first posting after a change rebuilds the search and the scheme's tables. */
 static bool fail_refit(size_t index, size_t machines, size_t failing)
 {
@@ -404,6 +444,7 @@ static void add_tests(TCase *tests)
     add_for_each_pairing(tests, new_restore_and_replay_survive_every_failure);
     add_for_each_pairing(tests, every_change_survives_every_failure);
     add_for_each_pairing(tests, feedback_and_replacement_survive_every_failure);
+    add_for_each_pairing(tests, a_change_of_scheme_survives_every_failure);
     add_for_each_pairing(tests, the_posting_after_a_change_survives_every_failure);
     add_for_each_pairing(tests, steady_rounds_allocate_nothing);
     add_for_each_pairing(tests, plain_rounds_allocate_nothing_from_the_first);

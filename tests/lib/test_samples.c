@@ -4,32 +4,19 @@
 #include "support/format.h"
 #include "support/samples.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 /* Oldest first. The last is in the formats that this release writes. */
-static const char *const sets[] = {"v1", "v2-large", "v2"};
+static const char *const sets[] = {"v1", "v2-large", "v2", "v3-large", "v3"};
 #define NEWEST_SET (LENGTH_OF(sets) - 1)
+/* A format may grow until it is released, so its samples are written along with the version. */
+#define NEWEST_SET_IS_DUE (PP_VERSION_MINOR >= 2)
 
 /* Empty if there is no such file. */
 static struct bytes read_sample(size_t set, const char *kind, const struct setup *setup)
 {
-    const char *source = getenv("PP_SRCDIR");
-    char folder[PATH_SIZE];
-    char path[PATH_SIZE];
-    snprintf(folder, sizeof folder, "%s/tests/lib/samples/%s", source ? source : ".", sets[set]);
-    sample_path(path, folder, kind, setup);
-    note_case("%s/%s/%s-%s", sets[set], kind, setup->scheme, model_name(setup->model));
-    struct bytes content = {0};
-    FILE *file = fopen(path, "rb");
-    expect_that(file || set != NEWEST_SET, "cannot open %s; is PP_SRCDIR set?", path);
-    if (!file)
-        return content;
-    unsigned char block[4096];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
-        bytes_append(&content, block, size);
-    expect(!ferror(file) && content.size > 0);
-    fclose(file);
+    struct bytes content = sample_of(sets[set], kind, setup);
+    bool is_required =
+        set == NEWEST_SET ? NEWEST_SET_IS_DUE : set == 0 && is_scheme(setup, "greedy");
+    expect_that(content.size > 0 || !is_required, "the sample is missing; is PP_SRCDIR set?");
     return content;
 }
 
@@ -88,5 +75,6 @@ END_TEST
 void add_samples_tests(TCase *tests)
 {
     add_for_each_pairing(tests, every_sample_opens_with_its_values);
-    add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
+    if (NEWEST_SET_IS_DUE)
+        add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
 }

@@ -230,8 +230,24 @@ START_TEST(many_speeds_with_whole_times_and_a_moving_clock)
 }
 END_TEST
 
+/* A choice may be off by 16 units in the last place, which covers a host's own arithmetic. */
+START_TEST(only_rounding_excuses_a_dearer_machine)
+{
+    for (int bits = 40; bits <= 52; bits++) {
+        struct rig rig = rig_open((struct setup){.scheme = "greedy"}, &(double){1}, 1);
+        expect_ok(pp_machine_add(rig.scheduler, 1, ldexp(1, -bits), NULL));
+        post(&rig);
+        set_size(&rig, 1);
+        expect_equal(choose(&rig), 0);
+        expect_status(commit(&rig, 1), bits >= 48 ? PP_OK : PP_ERR_NOT_BEST);
+        rig_close(&rig);
+    }
+}
+END_TEST
+
 void add_ties_tests(TCase *tests)
 {
+    tcase_add_test(tests, only_rounding_excuses_a_dearer_machine);
     add_for_each_pairing(tests, slowest_and_fastest_hold_on_exact_ties);
     add_for_each_pairing(tests, the_default_is_a_fixed_order);
     add_for_each_pairing(tests, rotation_uses_an_idle_fleet_evenly);

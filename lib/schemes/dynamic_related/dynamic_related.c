@@ -25,6 +25,14 @@ static pp_status init(void *opaque, const struct pp_history *history, const pp_o
     return PP_OK;
 }
 
+static void keep_options(void *opaque, void *old_opaque)
+{
+    struct state *state = opaque;
+    const struct state *old = old_opaque;
+    state->loads.epsilon = old->loads.epsilon;
+    state->first_estimate = old->first_estimate;
+}
+
 static void release(void *opaque)
 {
     struct state *state = opaque;
@@ -119,6 +127,7 @@ const struct pp_scheme pp_dynamic_related_scheme = {
     .keeps_tallies = true,
     .state_size = sizeof(struct state),
     .init = init,
+    .keep_options = keep_options,
     .release = release,
     .restart = restart,
     .stretch = stretch,

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* The guard alone: the menu is for its target, and every job counts in full. This is frozen. */
-#include "schemes/guarded/format_1.h"
-
+/*
+ * PP_OLD_GUARDED, the rule that "guarded" had in format 1. It is the guard alone: the menu is for
+ * its target, and every job counts in full. Stored journals depend on it, so it never changes.
+ */
 #include "schemes/guarded/guard.h"
 
 static struct pp_terms terms(const void *state, const struct pp_history *history)

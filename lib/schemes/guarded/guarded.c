@@ -7,7 +7,6 @@
  * rest queue on the slowest machines. Those also close while their wait is well above the mean.
  * The bound on the makespan is the work of guard.h, and needs none of the constants here.
  */
-#include "schemes/guarded/format_1.h"
 #include "schemes/guarded/guard.h"
 
 /* The horizon is the time from now to the aim. The aim follows a job up to this many away. */
@@ -266,7 +265,6 @@ const struct pp_scheme pp_guarded_scheme = {
     .models = PP_SPEED_MODELS,
     .searches_speeds = true,
     .state_size = sizeof(struct state),
-    .in_format_1 = &pp_guarded_format_1_scheme,
     .release = release,
     .restart = restart,
     .stretch = stretch,

@@ -33,6 +33,9 @@ struct call {
     double speed;
     uint64_t ticket;
     uint64_t epoch;
+    /* The penalty that put_call() records for a failure. */
+    double hold_load;
+    uint32_t hold_rounds;
     bool wants_ticket;
     /* Commits to `machine`, whatever it costs. draw_call() never sets this. */
     bool ignores_oracle;

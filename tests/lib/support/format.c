@@ -130,6 +130,8 @@ static enum record_type put_payload(struct bytes *payload, const struct call *ca
         return call->kind == CALL_FINISH ? RECORD_FINISH : RECORD_CANCEL;
     case CALL_FAIL:
         put_integer(payload, 8, call->ticket);
+        put_double(payload, call->hold_load);
+        put_integer(payload, 4, call->hold_rounds);
         return RECORD_FAIL;
     case CALL_REBASE:
         put_double(payload, call->time);

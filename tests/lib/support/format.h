@@ -6,7 +6,7 @@
 #include "calls.h"
 
 enum {
-    FORMAT = 2,
+    FORMAT = 3,
     VERSION_OFFSET = 8,
     PREAMBLE_SIZE = 12,
     SNAPSHOT_HEADER_SIZE = 20,
@@ -29,6 +29,7 @@ enum record_type {
     RECORD_REBASE,
     RECORD_FAIL,
     RECORD_SET_EPOCH,
+    RECORD_SET_SCHEME,
 };
 
 /* Offsets into a journal. */
@@ -50,7 +51,7 @@ void put_double(struct bytes *bytes, double value);
 /* These leave the checksums for seal_journal(). */
 void put_start(struct bytes *journal, const pp_scheduler *scheduler);
 void put_posting(struct bytes *journal, const struct board *board, bool with_prices);
-/* Any call but a posting. `machine` is where a job went. */
+/* Any call but a posting. `machine` is where a job went. A finish corrects no speed. */
 void put_call(struct bytes *journal, const struct call *call, size_t machine);
 /* Frees the payload. */
 void put_record(struct bytes *journal, uint32_t type, struct bytes *payload);

@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum {
     MAX_TICKETS = 64
@@ -16,6 +17,26 @@ void sample_path(char path[PATH_SIZE], const char *folder, const char *kind,
     int length = snprintf(path, PATH_SIZE, "%s/%s/%s-%s", folder, kind, setup->scheme,
                           model_name(setup->model));
     expect(length > 0 && length < PATH_SIZE);
+}
+
+struct bytes sample_of(const char *set, const char *kind, const struct setup *setup)
+{
+    const char *source = getenv("PP_SRCDIR");
+    char folder[PATH_SIZE];
+    char path[PATH_SIZE];
+    snprintf(folder, sizeof folder, "%s/tests/lib/samples/%s", source ? source : ".", set);
+    sample_path(path, folder, kind, setup);
+    note_case("%s/%s/%s-%s", set, kind, setup->scheme, model_name(setup->model));
+    struct bytes content = {0};
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        return content;
+    unsigned char block[4096];
+    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
+        bytes_append(&content, block, size);
+    expect(!ferror(file) && content.size > 0);
+    fclose(file);
+    return content;
 }
 
 __attribute__((format(printf, 2, 3))) static void print(struct bytes *text, const char *format, ...)

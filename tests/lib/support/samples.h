@@ -12,6 +12,8 @@ enum {
 /* `kind` is "snapshots", "journals" or "values". */
 void sample_path(char path[PATH_SIZE], const char *folder, const char *kind,
                  const struct setup *setup);
+/* Reads a stored sample of a set such as "v1". Empty if there is no such file. */
+struct bytes sample_of(const char *set, const char *kind, const struct setup *setup);
 /* All that can be read, as text. It goes on to spend the tickets and place jobs, and tells that. */
 struct bytes values_of(struct rig *rig);
 

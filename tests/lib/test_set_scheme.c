@@ -1,0 +1,292 @@
+/* SPDX-License-Identifier: MIT */
+/* Moving a running scheduler to another scheme, and from old rules to today's. */
+#include "suites.h"
+#include "support/format.h"
+#include "support/samples.h"
+#include "support/untrusted.h"
+
+enum {
+    MAX_QUEUE = 256
+};
+
+static const char *scheme_of(const struct rig *rig)
+{
+    const char *name = NULL;
+    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &name, NULL));
+    return name;
+}
+
+/* All that a change of scheme must keep. */
+static struct bytes fleet_of(const struct rig *rig)
+{
+    struct bytes fleet = {0};
+    put_integer(&fleet, 8, count_of(rig, PP_COUNT_JOBS));
+    put_integer(&fleet, 8, count_of(rig, PP_COUNT_TICKETS));
+    put_double(&fleet, time_of(rig, PP_TIME_CLOCK));
+    for (size_t i = 0; i < machines_of(rig); i++) {
+        uint64_t tickets[MAX_QUEUE];
+        double sizes[MAX_QUEUE];
+        size_t count = 0;
+        expect_ok(pp_machine_list_jobs(rig->scheduler, i, tickets, sizes, MAX_QUEUE, &count));
+        put_integer(&fleet, 1, (uint64_t)state_of(rig, i));
+        put_double(&fleet, speed_of(rig, i));
+        put_double(&fleet, load_of(rig, i));
+        bytes_append(&fleet, tickets, count * sizeof *tickets);
+        bytes_append(&fleet, sizes, count * sizeof *sizes);
+    }
+    return fleet;
+}
+
+static void set_scheme_and_compare(struct rig *rig, const char *scheme)
+{
+    struct bytes before = fleet_of(rig);
+    expect_ok(pp_scheduler_set_scheme(rig->scheduler, scheme));
+    struct bytes after = fleet_of(rig);
+    expect(bytes_equal(&before, &after));
+    expect(strcmp(scheme_of(rig), scheme) == 0 && !is_current(rig->posting));
+    expect_equal(count_of(rig, PP_COUNT_RULES), FORMAT);
+    expect_exactly(time_of(rig, PP_TIME_LOWER_BOUND), 0);
+    bytes_free(&before);
+    bytes_free(&after);
+}
+
+/* Random calls must give what they give on a restored twin. */
+static void run_beside_twin(struct rig *rig, struct dice *dice, size_t calls)
+{
+    struct rig twin = rig_clone(rig);
+    for (size_t i = 0; i < calls; i++) {
+        struct call call;
+        draw_call(&call, rig, dice);
+        perform_on_twins(rig, &twin, &call);
+    }
+    expect_state(twin.scheduler, snapshot_of(rig->scheduler));
+    rig_close(&twin);
+}
+
+static void expect_replay_to_match(const struct rig *rig, struct bytes *journal)
+{
+    struct rig replayed = rig_replay(journal);
+    expect_state(replayed.scheduler, snapshot_of(rig->scheduler));
+    rig_close(&replayed);
+    bytes_free(journal);
+}
+
+/* Goes from the setup's scheme to each other of its model, and back. */
+static void visit_every_scheme(struct setup setup, size_t machines, struct dice dice)
+{
+    struct rig first = rig_draw(setup, &dice, machines);
+    /* A restored rig has the callbacks that "host" needs. */
+    struct rig rig = rig_clone(&first);
+    struct bytes journal = {0};
+    expect_ok(pp_scheduler_set_journal(rig.scheduler, bytes_append, &journal));
+    run_calls(&rig, &dice, 40);
+    for (size_t i = 0, count = pairing_count(); i < count; i++) {
+        struct setup other = pairing(i);
+        if (other.model != setup.model)
+            continue;
+        set_scheme_and_compare(&rig, other.scheme);
+        run_beside_twin(&rig, &dice, 20);
+        set_scheme_and_compare(&rig, setup.scheme);
+        run_beside_twin(&rig, &dice, 20);
+    }
+    expect_replay_to_match(&rig, &journal);
+    rig_close(&rig);
+    rig_close(&first);
+}
+
+START_TEST(any_scheme_follows_any_other_with_jobs_queued)
+{
+    struct setup setup = pairing((size_t)_i);
+    setup.ties = _i % TIE_RULES;
+    visit_every_scheme(setup, 5, dice_of((uint64_t)_i, EXTREME));
+    setup.learns_speeds = true;
+    visit_every_scheme(setup, 9, dice_of((uint64_t)_i, ROUGH));
+    visit_every_scheme(setup, 200, dice_of((uint64_t)_i, ROUGH));
+}
+END_TEST
+
+START_TEST(an_idle_fleet_then_posts_what_a_new_scheduler_does)
+{
+    struct setup setup = pairing((size_t)_i);
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    struct dice same_dice = dice;
+    struct rig fresh = rig_draw(setup, &dice, 6);
+    struct rig other =
+        rig_draw((struct setup){.scheme = "static", .model = setup.model}, &same_dice, 6);
+    struct rig rig = rig_clone(&other);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, setup.scheme));
+    expect_state(rig.scheduler, snapshot_of(fresh.scheduler));
+    rig_close(&rig);
+    rig_close(&other);
+    rig_close(&fresh);
+}
+END_TEST
+
+START_TEST(the_same_scheme_keeps_its_options)
+{
+    struct setup setup = pairing((size_t)_i);
+    setup.static_prices = (const double[]){3, INFINITY, 1};
+    setup.epsilon = 0.5;
+    setup.first_estimate = 7;
+    struct rig rig = rig_open(setup, (const double[]){2, 2, 2}, 3);
+    struct bytes before = snapshot_of(rig.scheduler);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, setup.scheme));
+    expect_state(rig.scheduler, before);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(stored_data_keeps_its_rules_until_the_scheme_is_set)
+{
+    static const struct {
+        const char *name;
+        uint64_t rules;
+    } sets[] = {{"v1", 1}, {"v2", 2}, {"v2-large", 2}};
+    struct setup setup = pairing((size_t)_i);
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    for (size_t i = 0; i < LENGTH_OF(sets); i++) {
+        struct bytes snapshot = sample_of(sets[i].name, "snapshots", &setup);
+        expect(snapshot.size > 0 || i > 1 || !is_scheme(&setup, "greedy"));
+        if (snapshot.size == 0)
+            continue;
+        struct rig old = rig_restore(&snapshot);
+        struct rig rig = rig_clone(&old);
+        struct bytes journal = {0};
+        expect_ok(pp_scheduler_set_journal(rig.scheduler, bytes_append, &journal));
+        run_beside_twin(&rig, &dice, 10);
+        expect_equal(count_of(&rig, PP_COUNT_RULES), sets[i].rules);
+        expect_ok(pp_scheduler_set_scheme(rig.scheduler, setup.scheme));
+        expect_equal(count_of(&rig, PP_COUNT_RULES), FORMAT);
+        run_beside_twin(&rig, &dice, 100);
+        expect_replay_to_match(&rig, &journal);
+        bytes_free(&snapshot);
+        rig_close(&rig);
+        rig_close(&old);
+    }
+}
+END_TEST
+
+/* A scheduler of release 1.0.0 whose fleet has given way to idle machines of these speeds. */
+static struct rig from_format_1(const char *scheme, const double *speeds, size_t machines)
+{
+    struct bytes snapshot = sample_of("v1", "snapshots", &(struct setup){.scheme = scheme});
+    struct rig rig = rig_restore(&snapshot);
+    for (size_t i = 0; i < machines_of(&rig); i++)
+        if (state_of(&rig, i) != PP_MACHINE_REMOVED)
+            expect_ok(pp_machine_set_state(rig.scheduler, i, PP_MACHINE_REMOVED));
+    for (size_t i = 0; i < machines; i++)
+        expect_ok(pp_machine_replace(rig.scheduler, i, speeds[i], 0));
+    bytes_free(&snapshot);
+    return rig;
+}
+
+/* The mean flow time of a light stream of short jobs that follows one long job. */
+static double flow_after_a_long_job(struct rig *rig)
+{
+    double flow = 0;
+    place(rig, 1e5);
+    for (int i = 0; i < 1000; i++) {
+        advance(rig, time_of(rig, PP_TIME_CLOCK) + 0.5);
+        flow += load_of(rig, place(rig, 1));
+    }
+    return flow / 1000;
+}
+
+START_TEST(the_stall_of_format_1_is_cured)
+{
+    static const double speeds[] = {1, 4, 4};
+    struct rig old = from_format_1("guarded", speeds, LENGTH_OF(speeds));
+    struct rig cured = rig_clone(&old);
+    expect_ok(pp_scheduler_set_scheme(cured.scheduler, "guarded"));
+    double stalled = flow_after_a_long_job(&old);
+    double flow = flow_after_a_long_job(&cured);
+    expect_that(stalled > 20 && flow < 2, "the flow was %g, and is %g", stalled, flow);
+    rig_close(&cured);
+    rig_close(&old);
+}
+END_TEST
+
+START_TEST(a_queue_that_format_1_rounded_badly_is_summed_again)
+{
+    static const double sizes[] = {0.25, 1e25, 1e20, 1e15, 1e10, 1e5, 0.5};
+    struct rig rig = from_format_1("greedy", &(double){1}, 1);
+    uint64_t tickets[LENGTH_OF(sizes)];
+    for (size_t i = 0; i < LENGTH_OF(sizes); i++)
+        tickets[i] = place_with_ticket(&rig, sizes[i]);
+    for (size_t i = 1; i + 1 < LENGTH_OF(sizes); i++)
+        expect_ok(pp_ticket_cancel(rig.scheduler, tickets[i]));
+    expect(load_of(&rig, 0) > 1e8);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, "greedy"));
+    struct rig clone = rig_clone(&rig);
+    expect_near(load_of(&clone, 0), 0.75, 1e-9);
+    rig_close(&clone);
+    rig_close(&rig);
+}
+END_TEST
+
+/* Takes the opening snapshot, and then fails after trying to change its own scheduler. */
+static int refuse_changes(void *context, const void *bytes, size_t size)
+{
+    (void)size;
+    if (memcmp(bytes, "PPJOURN\n", VERSION_OFFSET) == 0)
+        return 0;
+    expect_status(pp_scheduler_set_scheme(context, "greedy"), PP_ERR_REENTERED);
+    return 1;
+}
+
+START_TEST(a_refusal_changes_nothing)
+{
+    struct dice dice = dice_of(1, ROUGH);
+    struct rig rig = rig_draw((struct setup){.model = PP_MODEL_RESTRICTED}, &dice, 4);
+    live_a_little(&rig, &dice);
+    post(&rig);
+    struct bytes before = snapshot_of(rig.scheduler);
+    expect_status(pp_scheduler_set_scheme(NULL, "greedy"), PP_ERR_NULL);
+    expect_status(pp_scheduler_set_scheme(rig.scheduler, NULL), PP_ERR_NULL);
+    expect_status(pp_scheduler_set_scheme(rig.scheduler, "greed"), PP_ERR_UNKNOWN_SCHEME);
+    expect_status(pp_scheduler_set_scheme(rig.scheduler, "guarded"), PP_ERR_MODEL);
+    expect_status(pp_scheduler_set_scheme(rig.scheduler, "host"), PP_ERR_CALLBACK);
+    expect(is_current(rig.posting));
+    expect_ok(pp_scheduler_set_journal(rig.scheduler, refuse_changes, rig.scheduler));
+    expect_status(pp_scheduler_set_scheme(rig.scheduler, "express"), PP_ERR_JOURNAL);
+    expect_state(rig.scheduler, before);
+    rig_close(&rig);
+}
+END_TEST
+
+static const struct {
+    const char *name;
+    unsigned char format;
+    pp_status status;
+} records[] = {{"express", FORMAT, PP_OK},
+               {"host", FORMAT, PP_OK},
+               {"guarded", FORMAT, PP_ERR_MISMATCH},
+               {"yet-to-come", FORMAT, PP_ERR_NEWER_FORMAT},
+               {"express", 2, PP_ERR_CORRUPT}};
+
+START_TEST(the_record_is_the_name_of_the_scheme)
+{
+    struct rig rig = rig_open((struct setup){.model = PP_MODEL_RESTRICTED}, &(double){1}, 1);
+    struct bytes journal = {0};
+    struct bytes payload = bytes_copy(records[_i].name, strlen(records[_i].name));
+    put_start(&journal, rig.scheduler);
+    put_record(&journal, RECORD_SET_SCHEME, &payload);
+    journal.data[VERSION_OFFSET] = records[_i].format;
+    seal_journal(&journal);
+    expect_status(audit(&journal, journal.size, false).status, records[_i].status);
+    bytes_free(&journal);
+    rig_close(&rig);
+}
+END_TEST
+
+void add_set_scheme_tests(TCase *tests)
+{
+    add_for_each_pairing(tests, any_scheme_follows_any_other_with_jobs_queued);
+    add_for_each_pairing(tests, an_idle_fleet_then_posts_what_a_new_scheduler_does);
+    add_for_each_pairing(tests, the_same_scheme_keeps_its_options);
+    add_for_each_pairing(tests, stored_data_keeps_its_rules_until_the_scheme_is_set);
+    tcase_add_test(tests, the_stall_of_format_1_is_cured);
+    tcase_add_test(tests, a_queue_that_format_1_rounded_badly_is_summed_again);
+    tcase_add_test(tests, a_refusal_changes_nothing);
+    add_for_each(tests, the_record_is_the_name_of_the_scheme, records);
+}
