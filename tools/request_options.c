@@ -10,7 +10,8 @@
 
 static const char input_help[] =
     "JOBS is a file, or - for standard input, plain or gzipped: one size a line, CSV,\n"
-    "Standard Workload Format (SWF) or the output of sacct --parsable2.\n"
+    "Standard Workload Format (SWF), the output of sacct --parsable2 or an nginx log.\n"
+    "A COLUMN is a name, or a number from 1; DATE+TIME, such as 1+2, joins two.\n"
     "\n"
     "Input:\n"
     "  --machines FLEET      a CSV file (name,speed,count), a number of identical\n"
@@ -18,8 +19,13 @@ static const char input_help[] =
     "  --model MODEL         related, identical, restricted (the default if JOBS has\n"
     "                        a column 'allowed') or unrelated (JOBS has a column for\n"
     "                        each machine, and there is no --machines)\n"
-    "  --format FORMAT       list, csv, swf or sacct, if the guess is wrong\n"
-    "  --size-column COLUMN  the column of sizes, by name or by number from 1\n"
+    "  --format FORMAT       list, csv, swf, sacct or nginx, if the guess is wrong\n"
+    "  --size-column COLUMN  the column of sizes\n"
+    "  --arrival-column COLUMN\n"
+    "                        the column of arrival times; implies --arrivals\n"
+    "  --start-column COLUMN, --end-column COLUMN\n"
+    "                        with both, a size is the end less the start; with one,\n"
+    "                        a job arrives at its start, or at its end less its size\n"
     "  --times-processors    take run time x processors as the size\n"
     "  --skip N              pass over the first N usable jobs\n"
     "  --jobs N              stop after N usable jobs\n"
@@ -41,7 +47,7 @@ void request_print_help(const char *usage, const char *scheme_options, const cha
 static int parse_format(const char *text, enum input_format *format)
 {
     if (!input_format_parse(text, format))
-        return fail_usage("--format takes auto, list, csv, swf or sacct, not '%s'", text);
+        return fail_usage("--format takes auto, list, csv, swf, sacct or nginx, not '%s'", text);
     return EXIT_DONE;
 }
 
@@ -58,6 +64,16 @@ int request_parse(struct request *request, int option, const char *value)
         return parse_format(value, &request->input.format);
     case OPTION_SIZE_COLUMN:
         request->input.size_column = value;
+        break;
+    case OPTION_ARRIVAL_COLUMN:
+        request->input.arrivals = true;
+        request->input.arrival_column = value;
+        break;
+    case OPTION_START_COLUMN:
+        request->input.start_column = value;
+        break;
+    case OPTION_END_COLUMN:
+        request->input.end_column = value;
         break;
     case OPTION_TIMES_PROCESSORS:
         request->input.times_processors = true;
@@ -88,6 +104,8 @@ static int check_matrix_options(const struct request *request)
 {
     const char *conflict = request->fleet                    ? "--machines"
                            : request->input.size_column      ? "--size-column"
+                           : request->input.start_column     ? "--start-column"
+                           : request->input.end_column       ? "--end-column"
                            : request->input.times_processors ? "--times-processors"
                            : request->load > 0               ? "--load"
                            : request->input.estimates        ? "--estimates"

@@ -12,6 +12,9 @@ enum {
     OPTION_MODEL,
     OPTION_FORMAT,
     OPTION_SIZE_COLUMN,
+    OPTION_ARRIVAL_COLUMN,
+    OPTION_START_COLUMN,
+    OPTION_END_COLUMN,
     OPTION_TIMES_PROCESSORS,
     OPTION_SKIP,
     OPTION_JOBS,
@@ -23,11 +26,29 @@ enum {
 };
 
 /* clang-format off */
+/* getopt_long() took these in earlier releases. Newer options would make them ambiguous. */
+#define RELEASED_ABBREVIATIONS                                                                     \
+    {"a", no_argument, NULL, OPTION_ARRIVALS},                                                     \
+    {"ar", no_argument, NULL, OPTION_ARRIVALS},                                                    \
+    {"arr", no_argument, NULL, OPTION_ARRIVALS},                                                   \
+    {"arri", no_argument, NULL, OPTION_ARRIVALS},                                                  \
+    {"arriv", no_argument, NULL, OPTION_ARRIVALS},                                                 \
+    {"arriva", no_argument, NULL, OPTION_ARRIVALS},                                                \
+    {"arrival", no_argument, NULL, OPTION_ARRIVALS},                                               \
+    {"si", required_argument, NULL, OPTION_SIZE_COLUMN},                                           \
+    {"siz", required_argument, NULL, OPTION_SIZE_COLUMN},                                          \
+    {"size", required_argument, NULL, OPTION_SIZE_COLUMN},                                         \
+    {"size-", required_argument, NULL, OPTION_SIZE_COLUMN},                                        \
+    {"mo", required_argument, NULL, OPTION_MODEL}
+
 #define REQUEST_OPTIONS                                                                            \
     {"machines", required_argument, NULL, OPTION_MACHINES},                                        \
     {"model", required_argument, NULL, OPTION_MODEL},                                              \
     {"format", required_argument, NULL, OPTION_FORMAT},                                            \
     {"size-column", required_argument, NULL, OPTION_SIZE_COLUMN},                                  \
+    {"arrival-column", required_argument, NULL, OPTION_ARRIVAL_COLUMN},                            \
+    {"start-column", required_argument, NULL, OPTION_START_COLUMN},                                \
+    {"end-column", required_argument, NULL, OPTION_END_COLUMN},                                    \
     {"times-processors", no_argument, NULL, OPTION_TIMES_PROCESSORS},                              \
     {"skip", required_argument, NULL, OPTION_SKIP},                                                \
     {"jobs", required_argument, NULL, OPTION_JOBS},                                                \
@@ -36,6 +57,7 @@ enum {
     {"load", required_argument, NULL, OPTION_LOAD},                                                \
     {"json", no_argument, NULL, OPTION_JSON},                                                      \
     {"help", no_argument, NULL, OPTION_HELP},                                                      \
+    RELEASED_ABBREVIATIONS,                                                                        \
     SCHEME_SETTINGS_OPTIONS
 /* clang-format on */
 

@@ -62,6 +62,15 @@ class Usage(CommandTest):
         self.postprice("run", "-", "--machines", 1, "--schedule=--odd", jobs="1\n")
         self.assertTrue(self.read("--odd").startswith("job,"))
 
+    def test_abbreviations_of_earlier_releases_keep_their_meaning(self):
+        jobs = "x,y,arrival\n1,5,0\n1,5,1\n"
+        whole = self.result("run", jobs, "--machines", 1, "--arrivals", "--size-column", "y",
+                            "--model", "identical")
+        for length in range(1, 9):
+            self.assertEqual(whole, self.result(
+                "run", jobs, "--ma", 1, "--" + "arrivals"[:length],
+                "--" + "size-column"[:length + 1], "y", "--" + "model"[:length + 1], "identical"))
+
     def test_help_is_a_command(self):
         for words in [[], *([command] for command in COMMANDS)]:
             self.assertEqual(self.postprice("help", *words).stdout,
