@@ -20,7 +20,7 @@ MachineState = Literal["active", "drained", "removed"]
 MODELS: tuple[Model, ...] = get_args(Model)
 TIE_RULES: tuple[TieRule, ...] = get_args(TieRule)
 MACHINE_STATES: tuple[MachineState, ...] = get_args(MachineState)
-COUNTS = ("machines", "jobs", "tickets", "not_best", "phase")
+COUNTS = ("machines", "jobs", "tickets", "not_best", "phase", "rules")
 TIMES = ("clock", "makespan", "lower_bound", "estimate")
 
 _out = POINTER(c_void_p)
@@ -54,6 +54,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "pp_scheduler_new": (c_int, _out, c_char_p, _doubles, c_size_t, c_void_p),
     "pp_scheduler_free": (None, c_void_p),
     "pp_scheduler_get_scheme": (c_int, c_void_p, POINTER(c_char_p), POINTER(c_int)),
+    "pp_scheduler_set_scheme": (c_int, c_void_p, c_char_p),
     "pp_scheduler_get_count": (c_int, c_void_p, c_int, _uint64s),
     "pp_scheduler_get_time": (c_int, c_void_p, c_int, _doubles),
     "pp_scheduler_get_loads": (c_int, c_void_p, _doubles, c_size_t),

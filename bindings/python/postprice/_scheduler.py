@@ -84,6 +84,16 @@ class Scheduler:
         snapshot, scheme, extras = state
         vars(self).update(extras, _core=Scheduler.restore(snapshot, scheme)._core)
 
+    def set_scheme(self, scheme: str) -> None:
+        """Goes on under the named scheme, by this release's rules. Machines and jobs are kept.
+
+        "host" names the HostScheme that the scheduler was made or restored with.
+        """
+        if not isinstance(scheme, str):
+            raise TypeError(f"set_scheme() takes a name from schemes(), or 'host', not {scheme!r}")
+        name = b"host" if scheme == "host" else _name(scheme)
+        self._core.change(lib.pp_scheduler_set_scheme, name)
+
     # The round
 
     def post_prices(self) -> Posting:
@@ -240,6 +250,11 @@ class Scheduler:
     def phase(self) -> int:
         """The scheme's phase since it last started afresh, or 0 for none."""
         return self._core.count("phase")
+
+    @property
+    def rules(self) -> int:
+        """The format of stored data whose rules apply. set_scheme() brings it up to date."""
+        return self._core.count("rules")
 
     @property
     def clock(self) -> float:

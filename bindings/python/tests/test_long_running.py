@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: MIT
 """The calls for a fleet and a clock that keep changing."""
 
+import copy
 import io
 
 import pytest
 
-from postprice import Scheduler, errors
+from postprice import HostScheme, Scheduler, errors
 
 
 def test_a_removed_machine_is_replaced():
@@ -82,3 +83,39 @@ def test_a_journal_is_replayed_from_a_file_in_pieces():
 def test_a_file_that_fails(read, cause):
     with pytest.raises(cause):
         Scheduler.replay(type("File", (), {"read": staticmethod(read)})())
+
+
+def test_changing_the_scheme_keeps_the_jobs_and_is_journalled():
+    scheduler, journal = Scheduler([1, 4], "guarded"), io.BytesIO()
+    scheduler.set_journal(journal)
+    machine, ticket = scheduler.submit(8)
+    posting = scheduler.post_prices()
+    scheduler.set_scheme("express")
+    assert (scheduler.scheme, scheduler.queue(machine)) == ("express", [(ticket, 8)])
+    with pytest.raises(errors.StaleError):
+        posting.read()
+    assert Scheduler.replay(journal.getvalue()).scheduler.save() == scheduler.save()
+
+
+@pytest.mark.parametrize("scheme, cause", [
+    ("nonesuch", errors.UnknownSchemeError), ("host", errors.CallbackError), (None, TypeError),
+])
+def test_a_refused_scheme_changes_nothing(scheme, cause):
+    scheduler = Scheduler(2)
+    before = scheduler.save()
+    with pytest.raises(cause):
+        scheduler.set_scheme(scheme)
+    assert scheduler.save() == before
+
+
+def test_a_scheduler_can_leave_its_own_scheme_and_return_to_it():
+    class Surcharge(HostScheme):
+        def price(self, loads):
+            return [100, 0]
+
+    scheduler = Scheduler([4, 1], Surcharge())
+    scheduler.set_scheme("greedy")
+    assert scheduler.place(4) == 0
+    twin = copy.copy(scheduler)
+    twin.set_scheme("host")
+    assert twin.place(4) == 1
