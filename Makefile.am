@@ -1,5 +1,5 @@
 ACLOCAL_AMFLAGS = -I m4
-AM_CPPFLAGS = -I$(top_srcdir)/include -I$(top_srcdir)/tools
+AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/include -I$(top_srcdir)/tools
 AM_CFLAGS = $(PP_CFLAGS)
 AM_TESTS_ENVIRONMENT = \
 	export PP_SRCDIR='$(abs_top_srcdir)' PP_BUILDDIR='$(abs_top_builddir)' \
@@ -32,6 +32,7 @@ include doc/local.mk
 include hosts/nginx/local.mk
 
 if BUILD_TESTS
+include tests/support/local.mk
 include tests/lib/local.mk
 include tests/live/local.mk
 include tests/fleet/local.mk
@@ -44,9 +45,9 @@ endif
 if BUILD_TOOLS
 include tools/local.mk
 include bench/local.mk
-include bench/quality/local.mk
 include bindings/python/local.mk
 if BUILD_TESTS
+include bench/quality/local.mk
 include tests/quality/local.mk
 include tests/express/local.mk
 include tests/input/local.mk

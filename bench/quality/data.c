@@ -2,7 +2,6 @@
 /* Reading the public logs, fleets and tables of cases. */
 #include "data.h"
 
-#include "common/message.h"
 #include "input/input.h"
 
 #include <math.h>
@@ -21,6 +20,8 @@ const char *const league_fleets[LEAGUE_FLEETS] = {
 
 typedef struct instance load_fn(char *const fields[FIELDS], double *optimum);
 
+#define give_up(...) (fprintf(stderr, __VA_ARGS__), fputc('\n', stderr), exit(EXIT_FAILURE))
+
 static const char *locate(char path[PATH_SIZE], const char *folder, const char *name)
 {
     const char *shared = getenv("PP_SHARED");
@@ -35,7 +36,8 @@ bool data_is_present(void)
 
     if (access(locate(path, "", "league.csv"), R_OK) == 0)
         return true;
-    note("%s is missing; set PP_SHARED to the folder that holds the public data", path);
+    fprintf(stderr, "%s is missing; set PP_SHARED to the folder that holds the public data\n",
+            path);
     return false;
 }
 
@@ -47,7 +49,7 @@ struct instance read_fleet(const char *name, size_t jobs)
         input_fleet_read(strstr(name, ".csv") ? locate(path, "fleets/", name) : name, &error);
 
     if (!fleet)
-        exit(fail("%s", error.message));
+        give_up("%s", error.message);
     struct instance instance = instance_new(PP_MODEL_RELATED, input_fleet_size(fleet), jobs);
 
     memcpy(instance.speeds, input_fleet_speeds(fleet), instance.machines * sizeof(double));
@@ -70,34 +72,57 @@ static void read_jobs(struct instance *instance, const char *path, struct input_
         if (result != INPUT_OK)
             break;
         if (job.times && input_fleet_size(input_jobs_machines(reader)) != columns)
-            exit(fail("%s: expected %zu machines", path, columns));
+            give_up("%s: expected %zu machines", path, columns);
         memcpy(instance->sizes + count * columns, job.times ? job.times : &job.size,
                columns * sizeof(double));
-        if (instance->requests)
-            instance->requests[count] = isnan(job.estimate) ? job.size : job.estimate;
+        if (options.arrivals)
+            instance->arrivals[count] = job.arrival;
+        if (instance->declared)
+            instance->declared[count] = isnan(job.estimate) ? job.size : job.estimate;
         count++;
     }
     if (result == INPUT_FAILED)
-        exit(fail("%s", error.message));
+        give_up("%s", error.message);
     input_jobs_close(reader);
     instance->jobs = count;
 }
 
-void read_logs(struct instance logs[LOGS])
+static struct instance read_log(size_t log, size_t max_jobs, struct input_options options)
 {
     static const char *const names[LOGS] = {"HPC2N-2002-head.swf", "KTH-SP2-1996.swf",
                                             "LLNL-Atlas-2006-2.1-cln.swf",
                                             "NASA-iPSC-1993-3.1-cln.swf"};
+    struct instance instance = instance_new(PP_MODEL_RELATED, 1, max_jobs);
     char path[PATH_SIZE];
 
-    for (size_t i = 0; i < LOGS; i++) {
-        struct input_options options = {.estimates = i < LOGS_WITH_REQUESTS};
+    if (options.estimates)
+        instance.declared = allocate_zeroed(max_jobs, sizeof(double));
+    read_jobs(&instance, locate(path, "traces/", names[log]), options);
+    return instance;
+}
 
-        logs[i] = instance_new(PP_MODEL_RELATED, 1, 100000);
-        if (options.estimates)
-            logs[i].requests = allocate(logs[i].jobs, sizeof(double));
-        read_jobs(&logs[i], locate(path, "traces/", names[i]), options);
-    }
+void read_logs(struct instance logs[LOGS])
+{
+    for (size_t i = 0; i < LOGS; i++)
+        logs[i] = read_log(i, 100000, (struct input_options){.estimates = i < LOGS_WITH_REQUESTS});
+}
+
+struct instance read_stream(size_t log, bool by_requests)
+{
+    return read_log(
+        log, STREAM_JOBS,
+        (struct input_options){.limit = STREAM_JOBS, .arrivals = true, .estimates = by_requests});
+}
+
+void replace_fleet(struct instance *instance, const char *name)
+{
+    struct instance fleet = read_fleet(name, 0);
+    double *old_speeds = instance->speeds;
+
+    instance->machines = fleet.machines;
+    instance->speeds = fleet.speeds;
+    fleet.speeds = old_speeds;
+    instance_free(&fleet);
 }
 
 void free_logs(struct instance logs[LOGS])
@@ -161,7 +186,7 @@ static size_t visit_table(const char *name, load_fn *load, visit_fn *visit, void
     size_t rows = 0;
 
     if (!table || getline(&line, &capacity, table) < 0)
-        exit(fail("cannot read %s", path));
+        give_up("cannot read %s", path);
     for (; getline(&line, &capacity, table) > 0; rows++) {
         char *fields[FIELDS];
         char *rest = NULL;
@@ -170,7 +195,7 @@ static size_t visit_table(const char *name, load_fn *load, visit_fn *visit, void
         for (size_t i = 0; i < FIELDS; i++) {
             fields[i] = strtok_r(i ? NULL : line, ",\r\n", &rest);
             if (!fields[i])
-                exit(fail("%s:%zu: expected %d fields", path, rows + 2, FIELDS));
+                give_up("%s:%zu: expected %d fields", path, rows + 2, FIELDS);
         }
         struct instance instance = load(fields, &optimum);
 

@@ -1,17 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* Playing an instance under a scheme. */
+/* Feeds the jobs of an instance to the simulator. */
 #include "instance.h"
-
-#include "common/message.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-void require_ok(pp_status status)
-{
-    if (status != PP_OK)
-        exit(check_status(status, "the scheduler failed"));
-}
 
 struct instance instance_new(pp_model model, size_t machines, size_t jobs)
 {
@@ -20,9 +12,9 @@ struct instance instance_new(pp_model model, size_t machines, size_t jobs)
         .model = model,
         .machines = machines,
         .jobs = jobs,
-        .speeds = allocate(machines, sizeof(double)),
-        .sizes = allocate(jobs * columns, sizeof(double)),
-        .arrivals = allocate(jobs, sizeof(double)),
+        .speeds = allocate_zeroed(machines, sizeof(double)),
+        .sizes = allocate_zeroed(jobs * columns, sizeof(double)),
+        .arrivals = allocate_zeroed(jobs, sizeof(double)),
     };
 
     for (size_t i = 0; i < machines; i++)
@@ -35,7 +27,7 @@ void instance_free(struct instance *instance)
     free(instance->speeds);
     free(instance->sizes);
     free(instance->arrivals);
-    free(instance->requests);
+    free(instance->declared);
 }
 
 double instance_time(const struct instance *instance, size_t job, size_t machine)
@@ -45,100 +37,86 @@ double instance_time(const struct instance *instance, size_t job, size_t machine
     return instance->sizes[job] / instance->speeds[machine];
 }
 
-size_t play_round(pp_scheduler *scheduler, pp_posting *posting, const pp_job *job, uint64_t *ticket)
+void instance_set_load(struct instance *instance, double load)
 {
-    size_t machine = 0;
+    double span = instance->arrivals[instance->jobs - 1] - instance->arrivals[0];
+    double work = 0;
+    double speed = 0;
 
-    require_ok(pp_post_prices(scheduler, posting));
-    require_ok(pp_agent_choose(posting, job, &machine));
-    require_ok(pp_commit(scheduler, posting, job, machine, ticket));
-    return machine;
+    for (size_t j = 0; j < instance->jobs; j++)
+        work += instance->sizes[j];
+    for (size_t i = 0; i < instance->machines; i++)
+        speed += instance->speeds[i];
+    for (size_t i = 0; i < instance->machines; i++)
+        instance->speeds[i] *= work / (speed * span * load);
 }
 
-static pp_scheduler *new_scheduler(const char *scheme, const struct instance *instance,
-                                   pp_tie_rule ties)
+static struct arrival arrival_of(const struct instance *instance, size_t job)
 {
-    pp_options *options = NULL;
-    pp_scheduler *scheduler = NULL;
-
-    require_ok(pp_options_new(&options));
-    require_ok(pp_options_set_model(options, instance->model));
-    require_ok(pp_options_set_tie_rule(options, ties));
-    require_ok(pp_scheduler_new(&scheduler, scheme, instance->speeds, instance->machines, options));
-    pp_options_free(options);
-    return scheduler;
-}
-
-static void describe(pp_job *job, const struct instance *instance, size_t index)
-{
-    const double *sizes = instance->requests ? instance->requests : instance->sizes;
-    size_t machines = instance->machines;
+    const double *declared = instance->declared ? instance->declared : instance->sizes;
 
     if (instance->model == PP_MODEL_UNRELATED)
-        require_ok(pp_job_set_times(job, sizes + index * machines, machines));
-    else
-        require_ok(pp_job_set_size(job, sizes[index]));
+        return (struct arrival){.times = instance->sizes + job * instance->machines};
+    return (struct arrival){.size = instance->sizes[job], .declared = declared[job]};
 }
 
-static void note_scheme_state(struct outcome *outcome, const pp_scheduler *scheduler)
+static void note_scheme_state(struct outcome *outcome, const struct rig *rig)
 {
-    uint64_t phase = 0;
-    double estimate = 0;
+    uint64_t phase = count_of(rig, PP_COUNT_PHASE);
 
-    require_ok(pp_scheduler_get_count(scheduler, PP_COUNT_PHASE, &phase));
-    require_ok(pp_scheduler_get_time(scheduler, PP_TIME_ESTIMATE, &estimate));
     if (phase > outcome->max_phase)
         outcome->max_phase = phase;
-    outcome->max_estimate = fmax(outcome->max_estimate, estimate);
+    outcome->max_estimate = fmax(outcome->max_estimate, time_of(rig, PP_TIME_ESTIMATE));
 }
 
-struct outcome play_with_ties(const char *scheme, const struct instance *instance, pp_tie_rule ties)
+struct outcome play_scenario(struct scenario scenario, const struct instance *instance)
 {
-    pp_scheduler *scheduler = new_scheduler(scheme, instance, ties);
-    double *ends = allocate(instance->machines, sizeof *ends);
+    scenario.model = instance->model;
+    struct simulator sim = sim_open_fleet(scenario, instance->speeds, instance->machines);
     struct outcome outcome = {0};
-    pp_posting *posting = NULL;
-    pp_job *job = NULL;
 
-    require_ok(pp_posting_new(&posting));
-    require_ok(pp_job_new(&job));
     for (size_t j = 0; j < instance->jobs; j++) {
-        double now = instance->arrivals[j];
-
-        require_ok(pp_scheduler_advance(scheduler, now));
-        describe(job, instance, j);
-        size_t machine = play_round(scheduler, posting, job, NULL);
-        double end = fmax(ends[machine], now) + instance_time(instance, j, machine);
-
-        ends[machine] = end;
-        outcome.makespan = fmax(outcome.makespan, end);
-        if (j >= instance->measured_from)
-            outcome.mean_flow += (end - now) / (double)(instance->jobs - instance->measured_from);
-        note_scheme_state(&outcome, scheduler);
+        sim_advance(&sim, instance->arrivals[j]);
+        if (instance->disturb)
+            instance->disturb(&sim, j);
+        sim_submit(&sim, arrival_of(instance, j));
+        if (sim.rig.scheduler)
+            note_scheme_state(&outcome, &sim.rig);
     }
-    require_ok(pp_scheduler_get_time(scheduler, PP_TIME_LOWER_BOUND, &outcome.lower_bound));
-    pp_job_free(job);
-    pp_posting_free(posting);
-    pp_scheduler_free(scheduler);
-    free(ends);
+    if (sim.rig.scheduler)
+        outcome.lower_bound = time_of(&sim.rig, PP_TIME_LOWER_BOUND);
+    sim_drain(&sim);
+    outcome.makespan = sim.now;
+    outcome.flows = sim_flows(&sim, instance->first_measured);
+    sim_close(&sim);
     return outcome;
 }
 
 struct outcome play(const char *scheme, const struct instance *instance)
 {
-    return play_with_ties(scheme, instance, PP_TIE_DEFAULT);
+    return play_scenario((struct scenario){.scheme = scheme, .reports_nothing = true}, instance);
 }
 
-void tally_add(struct tally *tally, double ratio)
+struct flows flow_shares(struct scenario scenario, struct scenario baseline,
+                         const struct instance *instance)
 {
-    tally->count++;
-    tally->wins += ratio < 0.98;
-    tally->losses += ratio > 1.02;
-    tally->log_sum += log(ratio);
-    tally->worst = fmax(tally->worst, ratio);
+    struct flows ours = play_scenario(scenario, instance).flows;
+    struct flows theirs = play_scenario(baseline, instance).flows;
+
+    return (struct flows){ours.finished, ours.mean / theirs.mean, ours.p99 / theirs.p99,
+                          ours.longest / theirs.longest};
 }
 
-double tally_mean(const struct tally *tally)
+void ratios_add(struct ratios *ratios, double ratio)
 {
-    return exp(tally->log_sum / (double)tally->count);
+    ratios->count++;
+    ratios->wins += ratio < 0.98;
+    ratios->losses += ratio > 1.02;
+    ratios->log_sum += log(ratio);
+    ratios->worst = fmax(ratios->worst, ratio);
+}
+
+double ratios_mean(const struct ratios *ratios)
+{
+    return exp(ratios->log_sum / (double)ratios->count);
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* A fleet with all its jobs, and what a scheme makes of them. Any failure ends the program. */
+/* A fleet with a fixed list of jobs, and what a scheme makes of them in the simulator. */
 #ifndef QUALITY_INSTANCE_H
 #define QUALITY_INSTANCE_H
 
-#include <postprice.h>
+#include "tests/support/simulator.h"
 
 /* It owns its arrays. */
 struct instance {
@@ -11,16 +11,18 @@ struct instance {
     size_t machines;
     size_t jobs;
     double *speeds;
-    double *sizes;        /* In the unrelated model, a row of times for each job. */
-    double *arrivals;     /* Never falling; all 0 unless set. */
-    double *requests;     /* The sizes that jobs choose by, or NULL for the true ones. */
-    size_t measured_from; /* The first job that counts in the mean flow. */
+    double *sizes;         /* In the unrelated model, a row of times for each job. */
+    double *arrivals;      /* Never falling; all 0 unless set. */
+    double *declared;      /* The sizes that jobs choose by, or NULL for the true ones. */
+    size_t first_measured; /* Earlier jobs are left out of the flow times. */
+    /* If set, it is called when a job arrives, before it is placed, and may change the fleet. */
+    void (*disturb)(struct simulator *sim, size_t job);
 };
 
 struct outcome {
     double makespan;
-    double mean_flow;
-    double lower_bound;  /* As the scheduler reports it after the last job. */
+    struct flows flows;
+    double lower_bound;  /* As the scheduler reports it after placing the last job. */
     double max_estimate; /* The largest that the scheme ever held. */
     uint64_t max_phase;
 };
@@ -30,20 +32,19 @@ struct instance instance_new(pp_model model, size_t machines, size_t jobs);
 void instance_free(struct instance *instance);
 
 double instance_time(const struct instance *instance, size_t job, size_t machine);
+/* Scales the speeds so that the jobs keep the fleet this busy from first arrival to last. */
+void instance_set_load(struct instance *instance, double load);
 
-/* Posts prices, lets the job choose and commits it. `ticket` may be NULL. Gives the machine. */
-size_t play_round(pp_scheduler *scheduler, pp_posting *posting, const pp_job *job,
-                  uint64_t *ticket);
-
-/* Ends and flow times are computed here from the choices, not read from the scheduler. */
+/* The instance gives the model, the fleet and the jobs, and the scenario all else. */
+struct outcome play_scenario(struct scenario scenario, const struct instance *instance);
+/* The same with default options, for a host that reports nothing but the time. */
 struct outcome play(const char *scheme, const struct instance *instance);
-struct outcome play_with_ties(const char *scheme, const struct instance *instance,
-                              pp_tie_rule ties);
-
-void require_ok(pp_status status);
+/* The flow times in a scenario, as shares of those in `baseline`. */
+struct flows flow_shares(struct scenario scenario, struct scenario baseline,
+                         const struct instance *instance);
 
 /* The geometric mean and the extremes of a series of ratios. Start it as all zeros. */
-struct tally {
+struct ratios {
     size_t count;
     size_t wins;   /* below 0.98 */
     size_t losses; /* above 1.02 */
@@ -51,7 +52,7 @@ struct tally {
     double worst;
 };
 
-void tally_add(struct tally *tally, double ratio);
-double tally_mean(const struct tally *tally);
+void ratios_add(struct ratios *ratios, double ratio);
+double ratios_mean(const struct ratios *ratios);
 
 #endif

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Prints how good each scheme's schedules are, as Markdown tables. Every run gives the same. */
-#include "common/message.h"
 #include "data.h"
-#include "generate.h"
-#include "outliers.h"
+#include "workloads.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -17,15 +15,15 @@ static const char *const identical_fleets[] = {"4", "64"};
 static const char *const small_cluster[] = {"2x1,1x2,1x8"};
 
 enum {
-    RIVALS = COUNT_OF(rivals),
+    RIVALS = LENGTH_OF(rivals),
     CASES = 420, /* of each kind of work: a multiple of every number of fleets */
     MAX_JOBS = 8000
 };
 
 /* Makespans as shares of greedy's. */
 struct row {
-    struct tally schemes[RIVALS];
-    struct tally lower_bound;
+    struct ratios schemes[RIVALS];
+    struct ratios lower_bound;
     size_t guard_used;
 };
 
@@ -35,23 +33,23 @@ static void add_case(void *context, const struct instance *instance, double opti
     struct outcome greedy = play("greedy", instance);
 
     (void)optimum;
-    tally_add(&row->lower_bound, greedy.lower_bound / greedy.makespan);
+    ratios_add(&row->lower_bound, greedy.lower_bound / greedy.makespan);
     for (size_t i = 0; i < RIVALS; i++) {
         struct outcome outcome = play(rivals[i], instance);
 
-        tally_add(&row->schemes[i], outcome.makespan / greedy.makespan);
+        ratios_add(&row->schemes[i], outcome.makespan / greedy.makespan);
         row->guard_used += i == 0 && outcome.max_phase > 0;
     }
 }
 
 static void print_row(const char *name, const struct row *row)
 {
-    printf("| %s | %zu | %.3f |", name, row->lower_bound.count, tally_mean(&row->lower_bound));
+    printf("| %s | %zu | %.3f |", name, row->lower_bound.count, ratios_mean(&row->lower_bound));
     for (size_t i = 0; i < RIVALS; i++) {
-        const struct tally *tally = &row->schemes[i];
+        const struct ratios *ratios = &row->schemes[i];
 
-        printf(" %.3f | %.2f | %zu / %zu |", tally_mean(tally), tally->worst, tally->wins,
-               tally->losses);
+        printf(" %.3f | %.2f | %zu / %zu |", ratios_mean(ratios), ratios->worst, ratios->wins,
+               ratios->losses);
     }
     printf(" %zu |\n", row->guard_used);
 }
@@ -75,7 +73,7 @@ struct work {
     size_t jobs; /* 0: from 1 to 50 for each machine */
 };
 
-#define FLEETS(list) list, COUNT_OF(list)
+#define FLEETS(list) list, LENGTH_OF(list)
 
 static const struct work works[] = {
     {"other windows of the logs", WINDOW, FLEETS(league_fleets), 0},
@@ -92,14 +90,14 @@ static const struct work works[] = {
     {"60 Pareto sizes on speeds 1, 1, 2, 8", PARETO, FLEETS(small_cluster), 60},
 };
 
-static double draw_size(enum sizes sizes, const struct instance *trace, size_t position,
-                        uint64_t *seed)
+static double draw_of_kind(enum sizes sizes, const struct instance *trace, size_t position,
+                           uint64_t *seed)
 {
     switch (sizes) {
     case WINDOW:
         return trace->sizes[position % trace->jobs];
     case SAMPLE:
-        return trace->sizes[draw_below(seed, trace->jobs)];
+        return trace->sizes[draw_index(seed, trace->jobs)];
     case PARETO:
         return pow(draw_uniform(seed), -1 / 1.5);
     case UNIFORM:
@@ -111,17 +109,9 @@ static double draw_size(enum sizes sizes, const struct instance *trace, size_t p
     }
 }
 
-static int rising(const void *left, const void *right)
-{
-    double a = *(const double *)left;
-    double b = *(const double *)right;
-
-    return (a > b) - (a < b);
-}
-
 static int falling(const void *left, const void *right)
 {
-    return -rising(left, right);
+    return -compare_doubles(left, right);
 }
 
 static void run_work(const struct work *work, const struct instance logs[LOGS], uint64_t *seed)
@@ -130,16 +120,16 @@ static void run_work(const struct work *work, const struct instance logs[LOGS], 
 
     for (size_t i = 0; i < CASES; i++) {
         struct instance instance = read_fleet(work->fleets[i % work->fleet_count], MAX_JOBS);
-        const struct instance *trace = &logs[draw_below(seed, LOGS)];
-        size_t start = draw_below(seed, trace->jobs);
+        const struct instance *trace = &logs[draw_index(seed, LOGS)];
+        size_t start = draw_index(seed, trace->jobs);
         double jobs = (double)instance.machines * pow(50, draw_uniform(seed));
 
         instance.jobs = work->jobs ? work->jobs : (size_t)fmin(jobs, MAX_JOBS);
         for (size_t j = 0; j < instance.jobs; j++)
-            instance.sizes[j] = draw_size(work->sizes, trace, start + j, seed);
+            instance.sizes[j] = draw_of_kind(work->sizes, trace, start + j, seed);
         if (work->sizes == RISING || work->sizes == FALLING)
             qsort(instance.sizes, instance.jobs, sizeof(double),
-                  work->sizes == RISING ? rising : falling);
+                  work->sizes == RISING ? compare_doubles : falling);
         add_case(&row, &instance, 0);
         instance_free(&instance);
     }
@@ -156,28 +146,28 @@ static void print_makespans(const struct instance logs[LOGS])
          "| won / lost | guard used |\n|---|---|---|---|---|---|---|---|---|---|");
     visit_league(add_case, &league);
     print_row("the league", &league);
-    for (size_t i = 0; i < COUNT_OF(works); i++)
+    for (size_t i = 0; i < LENGTH_OF(works); i++)
         run_work(&works[i], logs, &seed);
 }
 
-static void print_tally(const char *work, const char *measure, struct tally tally)
+static void print_ratios(const char *work, const char *measure, struct ratios ratios)
 {
-    printf("| %s | %s | %zu | %.2f | %.2f |\n", work, measure, tally.count, tally_mean(&tally),
-           tally.worst);
+    printf("| %s | %s | %zu | %.2f | %.2f |\n", work, measure, ratios.count, ratios_mean(&ratios),
+           ratios.worst);
 }
 
 static void print_outliers(const struct instance logs[LOGS])
 {
     puts("\nLong jobs and wrong requests, as a share of greedy's\n\n"
          "| work | measure | cases | guarded | worst |\n|---|---|---|---|---|");
-    print_tally("short jobs alone", "mean flow", tally_long_jobs("guarded", 0, 10, 300));
-    print_tally("one long job joins them", "mean flow", tally_long_jobs("guarded", 1, 10, 300));
-    print_tally("five long jobs come first", "mean flow", tally_long_jobs("guarded", 5, 0, 300));
-    print_tally("one wild request among true sizes", "makespan",
-                tally_wild_request("guarded", logs, TRUE_SIZES, CASES));
-    print_tally("one wild request among requests", "makespan",
-                tally_wild_request("guarded", logs, REQUESTED_TIMES, CASES));
-    print_tally("whole logs by requests", "makespan", tally_whole_logs("guarded", logs));
+    print_ratios("short jobs alone", "mean flow", measure_long_jobs("guarded", 0, 10, 300));
+    print_ratios("one long job joins them", "mean flow", measure_long_jobs("guarded", 1, 10, 300));
+    print_ratios("five long jobs come first", "mean flow", measure_long_jobs("guarded", 5, 0, 300));
+    print_ratios("one wild request among true sizes", "makespan",
+                 measure_wild_request("guarded", logs, TRUE_SIZES, CASES));
+    print_ratios("one wild request among requests", "makespan",
+                 measure_wild_request("guarded", logs, REQUESTED_TIMES, CASES));
+    print_ratios("whole logs by requests", "makespan", measure_whole_logs("guarded", logs));
 }
 
 static void print_trap(void)
@@ -198,8 +188,8 @@ static void print_trap(void)
 /* Makespans as multiples of the published optimum. */
 struct published {
     const char *scheme;
-    struct tally makespan;
-    struct tally lower_bound;
+    struct ratios makespan;
+    struct ratios lower_bound;
 };
 
 static void add_published(void *context, const struct instance *instance, double optimum)
@@ -207,8 +197,8 @@ static void add_published(void *context, const struct instance *instance, double
     struct published *row = context;
     struct outcome outcome = play(row->scheme, instance);
 
-    tally_add(&row->makespan, outcome.makespan / optimum);
-    tally_add(&row->lower_bound, outcome.lower_bound / optimum);
+    ratios_add(&row->makespan, outcome.makespan / optimum);
+    ratios_add(&row->lower_bound, outcome.lower_bound / optimum);
 }
 
 static void print_published(const char *set, size_t (*visit_set)(visit_fn *, void *),
@@ -218,7 +208,7 @@ static void print_published(const char *set, size_t (*visit_set)(visit_fn *, voi
     size_t cases = visit_set(add_published, &row);
 
     printf("| %s | %zu | %s | %.3f | %.2f | %.3f |\n", set, cases, scheme,
-           tally_mean(&row.makespan), row.makespan.worst, tally_mean(&row.lower_bound));
+           ratios_mean(&row.makespan), row.makespan.worst, ratios_mean(&row.lower_bound));
 }
 
 int main(void)
@@ -226,7 +216,7 @@ int main(void)
     struct instance logs[LOGS];
 
     if (!data_is_present())
-        return EXIT_FAILED;
+        return EXIT_FAILURE;
     read_logs(logs);
     print_makespans(logs);
     print_outliers(logs);
@@ -238,5 +228,5 @@ int main(void)
     print_published("unrelated", visit_unrelated, "greedy");
     print_published("unrelated", visit_unrelated, "congestion");
     free_logs(logs);
-    return EXIT_DONE;
+    return EXIT_SUCCESS;
 }

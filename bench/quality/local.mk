@@ -1,12 +1,11 @@
 check_LTLIBRARIES += bench/quality/libquality.la
 bench_quality_libquality_la_SOURCES = \
 	bench/quality/data.c bench/quality/data.h \
-	bench/quality/generate.c bench/quality/generate.h \
 	bench/quality/instance.c bench/quality/instance.h \
-	bench/quality/outliers.c bench/quality/outliers.h \
-	bench/quality/planted.c bench/quality/planted.h
+	bench/quality/planted.c bench/quality/planted.h \
+	bench/quality/workloads.c bench/quality/workloads.h
 quality_libs = bench/quality/libquality.la tools/input/libinput.la tools/common/libcommon.la \
-	libpostprice.la -lm
+	$(simulator_libs) -lm
 
 check_PROGRAMS += bench/quality/league bench/quality/search
 bench_quality_league_LDADD = $(quality_libs)

@@ -2,7 +2,7 @@
 /* Building, changing and climbing over plans. */
 #include "planted.h"
 
-#include "generate.h"
+#include "workloads.h"
 
 #include <math.h>
 
@@ -86,12 +86,12 @@ static size_t nudge_count(size_t count, uint64_t *seed)
 
 static void mutate(struct plan *plan, uint64_t *seed)
 {
-    struct plan_batch *batch = &plan->batches[draw_below(seed, PLAN_BATCHES)];
-    struct plan_batch *other = &plan->batches[draw_below(seed, PLAN_BATCHES)];
+    struct plan_batch *batch = &plan->batches[draw_index(seed, PLAN_BATCHES)];
+    struct plan_batch *other = &plan->batches[draw_index(seed, PLAN_BATCHES)];
     struct plan_group *group = &plan->groups[batch->group];
     struct plan_batch moved = *batch;
 
-    switch (draw_below(seed, 5)) {
+    switch (draw_index(seed, 5)) {
     case 0:
         group->speed = nudge(group->speed, seed);
         break;
@@ -131,7 +131,7 @@ double plan_climb(struct plan *plan, const struct climb *climb, uint64_t *seed)
     for (size_t step = 0; step < climb->steps; step++) {
         struct plan changed = *plan;
 
-        for (size_t changes = 1 + draw_below(seed, 3); changes > 0; changes--)
+        for (size_t changes = 1 + draw_index(seed, 3); changes > 0; changes--)
             mutate(&changed, seed);
         double score = score_plan(&changed, climb);
 

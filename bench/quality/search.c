@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Searches for inputs on which each scheme does badly: search [SEED [CLIMBS]]. */
-#include "common/message.h"
 #include "planted.h"
 
 #include <stdbool.h>
@@ -50,10 +49,10 @@ int main(int argc, char **argv)
     if (argc > 3 || (argc > 1 && !read_number(argv[1], &seed)) ||
         (argc > 2 && !read_number(argv[2], &climbs)) || climbs == 0) {
         fputs("usage: search [SEED [CLIMBS]]\n", stderr);
-        return EXIT_USAGE;
+        return 2;
     }
     puts("| scheme | worst makespan over the optimum | machines | jobs |\n|---|---|---|---|");
     for (size_t i = 0; pp_scheme_name(i); i++)
         search(pp_scheme_name(i), seed, climbs);
-    return EXIT_DONE;
+    return EXIT_SUCCESS;
 }

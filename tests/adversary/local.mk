@@ -1,22 +1,15 @@
 yardstick_tests = tests/adversary/test_balancers \
 	tests/adversary/test_machine_tree tests/adversary/test_yardsticks
-yardstick_test_libs = tools/yardstick/libyardstick.la tools/common/libcommon.la libpostprice.la \
-	$(CHECK_LIBS)
+yardstick_test_libs = tools/yardstick/libyardstick.la tools/common/libcommon.la $(runner_libs)
 check_PROGRAMS += $(yardstick_tests)
 TESTS += $(yardstick_tests) tests/adversary/adversaries.sh
 EXTRA_DIST += tests/adversary/adversaries.sh tests/adversary/test_adversaries.py
 
-tests_adversary_test_machine_tree_SOURCES = \
-	tests/adversary/harness.h tests/adversary/test_machine_tree.c
 tests_adversary_test_machine_tree_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_adversary_test_machine_tree_LDADD = $(yardstick_test_libs)
 
-tests_adversary_test_yardsticks_SOURCES = \
-	tests/adversary/harness.h tests/adversary/test_yardsticks.c
 tests_adversary_test_yardsticks_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_adversary_test_yardsticks_LDADD = $(yardstick_test_libs)
 
-tests_adversary_test_balancers_SOURCES = \
-	tests/adversary/harness.h tests/adversary/test_balancers.c
 tests_adversary_test_balancers_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_adversary_test_balancers_LDADD = $(yardstick_test_libs)

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The load balancers against worked examples and a plain search over all machines. */
-#include "harness.h"
+#include "tests/lib/support/dice.h"
+#include "tests/support/runner.h"
 #include "yardstick/yardstick.h"
 
 #include <math.h>
@@ -59,19 +60,19 @@ struct stream {
 /* In every model, a machine that a job cannot use has an infinite entry in `times`. */
 static void draw_stream(struct stream *stream, pp_model model)
 {
-    unsigned short seed[3] = {7};
+    struct dice dice = dice_of(7, WHOLE);
     size_t listed = 0;
 
     for (size_t i = 0; i < MACHINES; i++)
-        stream->speeds[i] = model == PP_MODEL_IDENTICAL ? 2 : exp2((double)draw_below(seed, 3));
+        stream->speeds[i] = model == PP_MODEL_IDENTICAL ? 2 : exp2((double)draw_below(&dice, 3));
     for (size_t job = 0; job < JOBS; job++) {
-        stream->sizes[job] = (double)draw_below(seed, 24);
-        stream->arrivals[job] = job ? stream->arrivals[job - 1] + (double)draw_below(seed, 2) : 0;
+        stream->sizes[job] = (double)draw_below(&dice, 24);
+        stream->arrivals[job] = job ? stream->arrivals[job - 1] + (double)draw_below(&dice, 2) : 0;
         for (size_t i = 0; i < MACHINES; i++) {
             bool barred =
-                model >= PP_MODEL_RESTRICTED && i != job % MACHINES && draw_below(seed, 2);
+                model >= PP_MODEL_RESTRICTED && i != job % MACHINES && draw_below(&dice, 2);
 
-            stream->times[job * MACHINES + i] = barred ? INFINITY : (double)draw_below(seed, 12);
+            stream->times[job * MACHINES + i] = barred ? INFINITY : (double)draw_below(&dice, 12);
             if (!barred)
                 stream->allowed[listed++] = i;
         }

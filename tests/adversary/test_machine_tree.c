@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-#include "harness.h"
+#include "tests/lib/support/dice.h"
+#include "tests/support/runner.h"
 
 enum {
     MOST_MACHINES = 70,
@@ -61,20 +62,20 @@ static void check_representative(const struct fleet *fleet, size_t machine)
     ck_assert_double_eq(fleet->loads[found], least);
 }
 
-static void change_loads(struct fleet *fleet, unsigned short *seed)
+static void change_loads(struct fleet *fleet, struct dice *dice)
 {
-    size_t machine = draw_below(seed, fleet->machines);
-    double load = (double)draw_below(seed, 8);
+    size_t machine = draw_below(dice, fleet->machines);
+    double load = (double)draw_below(dice, 8);
     double total = 0;
 
     fleet->loads[machine] += load;
     machine_tree_add_load(fleet->tree, machine, load);
-    if (draw_below(seed, 100) == 0) {
+    if (draw_below(dice, 100) == 0) {
         for (size_t i = 0; i < fleet->machines; i++)
             fleet->loads[i] = 0;
         machine_tree_clear(fleet->tree);
     }
-    if (draw_below(seed, 50) == 0) {
+    if (draw_below(dice, 50) == 0) {
         for (size_t i = 0; i < fleet->machines; i++) {
             fleet->loads[i] = halve(fleet->loads[i]);
             total += fleet->loads[i];
@@ -85,22 +86,22 @@ static void change_loads(struct fleet *fleet, unsigned short *seed)
 
 START_TEST(agrees_with_a_scan)
 {
-    unsigned short seed[3] = {(unsigned short)_i};
+    struct dice dice = dice_of((uint64_t)_i, WHOLE);
     struct fleet fleet = {.machines = (size_t)_i};
     size_t distinct_speeds = _i % 2 ? 4 : 1000;
 
     for (size_t i = 0; i < fleet.machines; i++)
-        fleet.speeds[i] = 1 + (double)draw_below(seed, distinct_speeds);
+        fleet.speeds[i] = 1 + (double)draw_below(&dice, distinct_speeds);
     fleet.tree =
         machine_tree_new(&(struct problem){.machines = fleet.machines, .speeds = fleet.speeds});
     ck_assert_ptr_nonnull(fleet.tree);
     for (int step = 0; step < STEPS; step++) {
-        double size = (double)draw_below(seed, 10 * distinct_speeds);
+        double size = (double)draw_below(&dice, 10 * distinct_speeds);
 
-        change_loads(&fleet, seed);
-        check_slowest_fit(&fleet, size, (double)draw_below(seed, 30));
+        change_loads(&fleet, &dice);
+        check_slowest_fit(&fleet, size, (double)draw_below(&dice, 30));
         check_cheapest(&fleet, size);
-        check_representative(&fleet, draw_below(seed, fleet.machines));
+        check_representative(&fleet, draw_below(&dice, fleet.machines));
     }
     machine_tree_free(fleet.tree);
 }

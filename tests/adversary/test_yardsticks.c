@@ -6,8 +6,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "harness.h"
 #include "tests/lib/optimum.h"
+#include "tests/lib/support/dice.h"
+#include "tests/support/runner.h"
 
 enum {
     MOST_MACHINES = 4,
@@ -67,25 +68,25 @@ static const struct claim {
 };
 
 /* Small whole numbers make ties, and the wide range makes phases. */
-static double draw_size(unsigned short *seed, bool wide)
+static double draw_time(struct dice *dice, bool wide)
 {
-    return wide ? exp2(12 * erand48(seed) - 6) : (double)draw_below(seed, 7);
+    return wide ? exp2(12 * draw_fraction(dice) - 6) : (double)draw_below(dice, 7);
 }
 
-static void draw_job(struct instance *instance, size_t job, unsigned short *seed, bool wide)
+static void draw_job(struct instance *instance, size_t job, struct dice *dice, bool wide)
 {
     const struct problem *input = &instance->input;
     bool may_forbid = input->model == PP_MODEL_RESTRICTED || input->model == PP_MODEL_UNRELATED;
-    size_t always_allowed = draw_below(seed, input->machines);
+    size_t always_allowed = draw_below(dice, input->machines);
     size_t end = instance->allowed_start[job];
 
-    instance->sizes[job] = draw_size(seed, wide);
+    instance->sizes[job] = draw_time(dice, wide);
     for (size_t i = 0; i < input->machines; i++) {
         double *time = &instance->times[job * input->machines + i];
 
-        *time = input->model == PP_MODEL_UNRELATED ? draw_size(seed, wide)
+        *time = input->model == PP_MODEL_UNRELATED ? draw_time(dice, wide)
                                                    : instance->sizes[job] / instance->speeds[i];
-        if (may_forbid && i != always_allowed && draw_below(seed, 3) == 0)
+        if (may_forbid && i != always_allowed && draw_below(dice, 3) == 0)
             *time = INFINITY;
         else
             instance->allowed[end++] = i;
@@ -94,11 +95,11 @@ static void draw_job(struct instance *instance, size_t job, unsigned short *seed
     instance->allowed_start[job + 1] = allows_all ? instance->allowed_start[job] : end;
 }
 
-static void draw_instance(struct instance *instance, pp_model model, unsigned short *seed)
+static void draw_instance(struct instance *instance, pp_model model, struct dice *dice)
 {
-    bool wide = draw_below(seed, 2);
-    size_t machines = 1 + draw_below(seed, MOST_MACHINES);
-    size_t jobs = 1 + draw_below(seed, MOST_JOBS);
+    bool wide = draw_below(dice, 2);
+    size_t machines = 1 + draw_below(dice, MOST_MACHINES);
+    size_t jobs = 1 + draw_below(dice, MOST_JOBS);
 
     *instance = (struct instance){.input = {.model = model,
                                             .machines = machines,
@@ -109,9 +110,9 @@ static void draw_instance(struct instance *instance, pp_model model, unsigned sh
                                             .allowed_start = instance->allowed_start,
                                             .allowed = instance->allowed}};
     for (size_t i = 0; i < machines; i++)
-        instance->speeds[i] = model == PP_MODEL_IDENTICAL ? 1 : 0.1 + draw_size(seed, wide);
+        instance->speeds[i] = model == PP_MODEL_IDENTICAL ? 1 : 0.1 + draw_time(dice, wide);
     for (size_t job = 0; job < jobs; job++)
-        draw_job(instance, job, seed, wide);
+        draw_job(instance, job, dice, wide);
 }
 
 static double small_makespan(const struct problem *input, const size_t *machine_of)
@@ -134,13 +135,13 @@ static pp_status place(const char *name, const struct problem *input, size_t *ma
 START_TEST(keeps_its_bound_against_the_true_optimum)
 {
     const struct claim *claim = &claims[_i];
-    unsigned short seed[3] = {1};
+    struct dice dice = dice_of(1, WHOLE);
 
     for (int trial = 0; trial < TRIALS; trial++) {
         struct instance instance;
         size_t machine_of[MOST_JOBS];
 
-        draw_instance(&instance, claim->model, seed);
+        draw_instance(&instance, claim->model, &dice);
         ck_assert_int_eq(place(claim->name, &instance.input, machine_of), PP_OK);
 
         double best = least_makespan(&(struct assignment_problem){
@@ -155,7 +156,7 @@ END_TEST
 START_TEST(only_lpt_looks_at_later_jobs)
 {
     const struct claim *claim = &claims[_i];
-    unsigned short seed[3] = {2};
+    struct dice dice = dice_of(2, WHOLE);
     size_t changed = 0;
 
     for (int trial = 0; trial < TRIALS; trial++) {
@@ -163,14 +164,14 @@ START_TEST(only_lpt_looks_at_later_jobs)
         size_t whole[MOST_JOBS];
         size_t part[MOST_JOBS];
 
-        draw_instance(&instance, claim->model, seed);
+        draw_instance(&instance, claim->model, &dice);
         ck_assert_int_eq(place(claim->name, &instance.input, whole), PP_OK);
         instance.input.jobs /= 2;
         ck_assert_int_eq(place(claim->name, &instance.input, part), PP_OK);
         for (size_t job = 0; job < instance.input.jobs; job++)
             changed += whole[job] != part[job];
     }
-    ck_assert_int_eq(changed > 0, yardstick_find(claim->name)->sight == SEES_ALL_JOBS);
+    ck_assert_int_eq(changed > 0, yardstick_find(claim->name)->knowledge == SEES_ALL_JOBS);
 }
 END_TEST
 
@@ -273,7 +274,7 @@ START_TEST(starts_afresh_only_when_all_machines_are_idle)
     }
     ck_assert_int_eq(place(example->name, &input, at_once), PP_OK);
     input.arrivals = arrivals;
-    if (yardstick_find(example->name)->sight == SEES_ALL_JOBS) {
+    if (yardstick_find(example->name)->knowledge == SEES_ALL_JOBS) {
         ck_assert_int_eq(place(example->name, &input, machine_of), PP_ERR_MODEL);
         return;
     }
@@ -312,7 +313,7 @@ START_TEST(ends_on_extreme_and_bad_numbers)
     size_t machine_of[2];
 
     for (size_t i = 0; yardstick_at(i); i++) {
-        if (yardstick_at(i)->sight == SEES_NO_SIZES)
+        if (yardstick_at(i)->knowledge == SEES_NO_SIZES)
             continue;
 
         bool related = yardstick_fits(yardstick_at(i), PP_MODEL_RELATED, false);

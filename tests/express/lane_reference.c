@@ -90,7 +90,7 @@ static double median_of_last_nine(const double *means, size_t count)
 
 double rate_per_work(const double *sizes, size_t count)
 {
-    double means[MOST_JOBS / 64];
+    double means[MAX_JOBS / 64];
     double typical = 0;
     double spread = 0;
     for (size_t blocks = 0, length = 1; length <= count; length = length < 128 ? 2 * length : 128) {

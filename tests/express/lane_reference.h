@@ -6,16 +6,16 @@
 #include <stddef.h>
 
 enum {
-    MOST_MACHINES = 700,
-    MOST_JOBS = 2000
+    MAX_FLEET = 700,
+    MAX_JOBS = 2000
 };
 
 /* The active machines from slow to fast, and each one's toll. Start from zeros. */
 struct line_up {
     size_t count;
-    size_t machines[MOST_MACHINES];
-    double speeds[MOST_MACHINES];
-    double tolls[MOST_MACHINES];
+    size_t machines[MAX_FLEET];
+    double speeds[MAX_FLEET];
+    double tolls[MAX_FLEET];
 };
 
 /* A machine joins as the last of its speed. When one leaves, the last of its speed fills the gap.

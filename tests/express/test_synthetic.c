@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* express on seeded Poisson streams, calm and disturbed, and on work that needs its guard. */
 #include "bench/quality/data.h"
-#include "bench/quality/generate.h"
-#include "tests/express/stream.h"
-#include "tests/quality/harness.h"
+#include "bench/quality/workloads.h"
+#include "tests/support/runner.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -25,7 +24,7 @@ enum sizes {
     PARETO
 };
 
-static double draw_size(uint64_t *seed, enum sizes sizes)
+static double draw_of_kind(uint64_t *seed, enum sizes sizes)
 {
     if (sizes == LOGNORMAL)
         return draw_lognormal(seed, 1.5);
@@ -34,32 +33,36 @@ static double draw_size(uint64_t *seed, enum sizes sizes)
     return sizes == EXPONENTIAL ? -log(draw_uniform(seed)) : 1;
 }
 
-static struct stream poisson(const char *fleet, enum sizes sizes, double load)
+static struct instance poisson(const char *fleet, enum sizes sizes, double load)
 {
     uint64_t seed = 1;
-    struct stream stream = {.instance = read_fleet(fleet, JOBS)};
+    struct instance stream = read_fleet(fleet, JOBS);
     double now = 0;
     for (size_t j = 0; j < JOBS; j++) {
         now -= log(draw_uniform(&seed));
-        stream.instance.arrivals[j] = now;
-        stream.instance.sizes[j] = draw_size(&seed, sizes);
+        stream.arrivals[j] = now;
+        stream.sizes[j] = draw_of_kind(&seed, sizes);
     }
-    stream_set_load(&stream, load);
+    instance_set_load(&stream, load);
     return stream;
 }
 
-/* Frees the stream. */
-static struct flows shares_of(struct stream stream, const char *baseline)
+/* The flows under express, as shares of the baseline's. Ends are reported only where the declared
+ * sizes are not the true ones. Frees the stream. */
+static struct flows shares_of(struct instance stream, const char *baseline)
 {
-    struct flows flows = stream_shares(&stream, baseline);
-    instance_free(&stream.instance);
+    bool is_exact = !stream.declared;
+    struct flows flows =
+        flow_shares((struct scenario){.scheme = "express", .reports_nothing = is_exact},
+                    (struct scenario){.scheme = baseline, .reports_nothing = is_exact}, &stream);
+    instance_free(&stream);
     return flows;
 }
 
 START_TEST(no_kind_of_sizes_does_much_worse_than_without_prices)
 {
     static const char *const fleets[] = {"1,4", "1,1,2,8", "8x1,4x2,2x4", "4", "16", "128"};
-    for (size_t i = 0; i < COUNT_OF(fleets); i++)
+    for (size_t i = 0; i < LENGTH_OF(fleets); i++)
         for (enum sizes sizes = CONSTANT; sizes <= PARETO; sizes++)
             for (int tenths = 3; tenths <= 9; tenths += 3) {
                 double mean = shares_of(poisson(fleets[i], sizes, tenths / 10.0), "greedy").mean;
@@ -72,7 +75,7 @@ END_TEST
 START_TEST(small_fleets_beat_least_connections)
 {
     for (int i = 0; i < 4; i++) {
-        struct stream stream = poisson(i % 2 ? "4" : "1,1,2,8", LOGNORMAL, i < 2 ? 0.7 : 0.85);
+        struct instance stream = poisson(i % 2 ? "4" : "1,1,2,8", LOGNORMAL, i < 2 ? 0.7 : 0.85);
         struct flows flows = shares_of(stream, LEAST_CONNECTIONS);
         ck_assert_double_le(flows.mean, 0.75);
         ck_assert_double_le(flows.p99, 1);
@@ -81,15 +84,15 @@ START_TEST(small_fleets_beat_least_connections)
 END_TEST
 
 /* Busy enough that lanes gain a good deal, with figures from the jobs well after `event`. */
-static struct stream busy_stream(size_t event)
+static struct instance busy_stream(size_t event)
 {
-    struct stream stream = poisson("8", LOGNORMAL, BUSY);
+    struct instance stream = poisson("8", LOGNORMAL, BUSY);
     stream.first_measured = event + RECOVERY;
     return stream;
 }
 
 /* The share of the undisturbed stream's gain over greedy that is left. Frees the stream. */
-static double gain_kept(struct stream stream, size_t event)
+static double gain_kept(struct instance stream, size_t event)
 {
     double calm = shares_of(busy_stream(event), "greedy").mean;
     ck_assert_double_le(calm, 0.8);
@@ -99,13 +102,12 @@ static double gain_kept(struct stream stream, size_t event)
 START_TEST(a_wild_request_is_soon_forgotten)
 {
     static const double wild[] = {0, 1e-200, 1e9, 1e200};
-    static double declared[JOBS];
-    for (size_t i = 0; i < 2 * COUNT_OF(wild); i++) {
+    for (size_t i = 0; i < 2 * LENGTH_OF(wild); i++) {
         size_t event = i % 2 * JOBS / 2;
-        struct stream stream = busy_stream(event);
-        memcpy(declared, stream.instance.sizes, sizeof declared);
-        declared[event] = wild[i / 2];
-        stream.declared = declared;
+        struct instance stream = busy_stream(event);
+        stream.declared = allocate_zeroed(JOBS, sizeof(double));
+        memcpy(stream.declared, stream.sizes, JOBS * sizeof(double));
+        stream.declared[event] = wild[i / 2];
         ck_assert_double_ge(gain_kept(stream, event), 0.9);
     }
 }
@@ -115,9 +117,9 @@ END_TEST
 START_TEST(a_very_long_job_leaves_most_of_the_gain)
 {
     for (size_t event = 0; event < JOBS; event += JOBS / 2) {
-        struct stream stream = busy_stream(event);
-        stream_set_load(&stream, BUSY * (MACHINES - 1) / MACHINES);
-        stream.instance.sizes[event] = 1e9;
+        struct instance stream = busy_stream(event);
+        instance_set_load(&stream, BUSY * (MACHINES - 1) / MACHINES);
+        stream.sizes[event] = 1e9;
         ck_assert_double_ge(gain_kept(stream, event), 0.6);
     }
 }
@@ -128,10 +130,10 @@ START_TEST(a_change_of_scale_is_followed)
     for (int i = 0; i < 2; i++) {
         /* The first half runs at another scale, at the same load, and a pause clears its queues. */
         double scale = i ? 1e6 : 1e-6;
-        struct stream stream = busy_stream(JOBS / 2);
-        double *arrivals = stream.instance.arrivals;
+        struct instance stream = busy_stream(JOBS / 2);
+        double *arrivals = stream.arrivals;
         for (size_t j = 0; j < JOBS; j++) {
-            stream.instance.sizes[j] *= j < JOBS / 2 ? scale : 1;
+            stream.sizes[j] *= j < JOBS / 2 ? scale : 1;
             arrivals[j] = j < JOBS / 2 ? arrivals[j] * scale : arrivals[j] + JOBS * scale;
         }
         ck_assert_double_ge(gain_kept(stream, JOBS / 2), 0.9);
@@ -141,25 +143,25 @@ END_TEST
 
 START_TEST(equal_jobs_that_turn_uneven_get_lanes)
 {
-    struct stream stream = busy_stream(JOBS / 2);
+    struct instance stream = busy_stream(JOBS / 2);
     for (size_t j = 0; j < JOBS / 2; j++)
-        stream.instance.sizes[j] = 3;
+        stream.sizes[j] = 3;
     ck_assert_double_ge(gain_kept(stream, JOBS / 2), 0.9);
 }
 END_TEST
 
 /* Each machine in turn is away for half of 400 jobs. */
-static void rotate_machines(pp_scheduler *scheduler, size_t job)
+static void rotate_machines(struct simulator *sim, size_t job)
 {
     if (job % 200 == 0)
-        require_ok(pp_machine_set_state(scheduler, job / 400 % MACHINES,
-                                        job % 400 ? PP_MACHINE_ACTIVE : PP_MACHINE_DRAINED));
+        expect_ok(pp_machine_set_state(sim->rig.scheduler, job / 400 % MACHINES,
+                                       job % 400 ? PP_MACHINE_ACTIVE : PP_MACHINE_DRAINED));
 }
 
 START_TEST(machines_may_come_and_go)
 {
-    struct stream stream = busy_stream(0);
-    stream_set_load(&stream, BUSY * (MACHINES - 0.5) / MACHINES);
+    struct instance stream = busy_stream(0);
+    instance_set_load(&stream, BUSY * (MACHINES - 0.5) / MACHINES);
     stream.disturb = rotate_machines;
     ck_assert_double_ge(gain_kept(stream, 0), 0.6);
 }
@@ -181,8 +183,8 @@ static pp_scheduler *copy_of(const pp_scheduler *scheduler)
     static unsigned char bytes[1 << 22];
     size_t size = 0;
     pp_scheduler *copy = NULL;
-    require_ok(pp_scheduler_save(scheduler, bytes, sizeof bytes, &size));
-    require_ok(pp_scheduler_restore(&copy, bytes, size, NULL));
+    expect_ok(pp_scheduler_save(scheduler, bytes, sizeof bytes, &size));
+    expect_ok(pp_scheduler_restore(&copy, bytes, size, NULL));
     return copy;
 }
 
@@ -191,8 +193,8 @@ static size_t place_until_guarded(pp_scheduler *scheduler, const struct instance
 {
     size_t placed = 0;
     for (double estimate = 0; estimate == 0 && placed < instance->jobs; placed++) {
-        require_ok(pp_scheduler_place(scheduler, &instance->sizes[placed], 1, NULL, NULL, NULL));
-        require_ok(pp_scheduler_get_time(scheduler, PP_TIME_ESTIMATE, &estimate));
+        expect_ok(pp_scheduler_place(scheduler, &instance->sizes[placed], 1, NULL, NULL, NULL));
+        expect_ok(pp_scheduler_get_time(scheduler, PP_TIME_ESTIMATE, &estimate));
     }
     return placed;
 }
@@ -204,13 +206,13 @@ START_TEST(the_guard_survives_a_snapshot_on_many_speeds)
     for (size_t i = 0; i < trap.machines; i += 200)
         trap.speeds[i] *= 1 + 1e-12 * (double)i;
     pp_scheduler *both[2] = {NULL};
-    require_ok(pp_scheduler_new(&both[0], "express", trap.speeds, trap.machines, NULL));
+    expect_ok(pp_scheduler_new(&both[0], "express", trap.speeds, trap.machines, NULL));
     size_t placed = place_until_guarded(both[0], &trap);
     ck_assert_uint_lt(placed, trap.jobs);
     both[1] = copy_of(both[0]);
     for (size_t i = 0; i < 2; i++) {
-        require_ok(pp_scheduler_place(both[i], trap.sizes + placed, trap.jobs - placed, choices[i],
-                                      NULL, NULL));
+        expect_ok(pp_scheduler_place(both[i], trap.sizes + placed, trap.jobs - placed, choices[i],
+                                     NULL, NULL));
         pp_scheduler_free(both[i]);
     }
     ck_assert_mem_eq(choices[0], choices[1], sizeof choices[0]);
@@ -221,24 +223,25 @@ END_TEST
 START_TEST(the_guard_stays_out_of_ordinary_streams)
 {
     for (enum sizes sizes = CONSTANT; sizes <= PARETO; sizes++) {
-        struct stream stream = poisson("8x1,4x2,2x4", sizes, 0.7);
-        ck_assert_uint_eq(play("express", &stream.instance).max_phase, 0);
-        instance_free(&stream.instance);
+        struct instance stream = poisson("8x1,4x2,2x4", sizes, 0.7);
+        ck_assert_uint_eq(play("express", &stream).max_phase, 0);
+        instance_free(&stream);
     }
 }
 END_TEST
 
 int main(void)
 {
-    const TTest *const tests[] = {no_kind_of_sizes_does_much_worse_than_without_prices,
-                                  small_fleets_beat_least_connections,
-                                  a_wild_request_is_soon_forgotten,
-                                  a_very_long_job_leaves_most_of_the_gain,
-                                  a_change_of_scale_is_followed,
-                                  equal_jobs_that_turn_uneven_get_lanes,
-                                  machines_may_come_and_go,
-                                  the_guard_steps_in_on_greedys_bad_instance,
-                                  the_guard_survives_a_snapshot_on_many_speeds,
-                                  the_guard_stays_out_of_ordinary_streams};
-    return run_all("express on synthetic work", tests, COUNT_OF(tests));
+    TCase *tests = tcase_create("all");
+    tcase_add_test(tests, no_kind_of_sizes_does_much_worse_than_without_prices);
+    tcase_add_test(tests, small_fleets_beat_least_connections);
+    tcase_add_test(tests, a_wild_request_is_soon_forgotten);
+    tcase_add_test(tests, a_very_long_job_leaves_most_of_the_gain);
+    tcase_add_test(tests, a_change_of_scale_is_followed);
+    tcase_add_test(tests, equal_jobs_that_turn_uneven_get_lanes);
+    tcase_add_test(tests, machines_may_come_and_go);
+    tcase_add_test(tests, the_guard_steps_in_on_greedys_bad_instance);
+    tcase_add_test(tests, the_guard_survives_a_snapshot_on_many_speeds);
+    tcase_add_test(tests, the_guard_stays_out_of_ordinary_streams);
+    return run_tests("express on synthetic work", tests);
 }

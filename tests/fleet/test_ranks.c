@@ -2,8 +2,9 @@
 /* Fleets of many speeds that keep changing, against plain scans and against restored copies. */
 #include "fleet/membership.h"
 #include "fleet/ranks.h"
-#include "tests/lib/support/harness.h"
+#include "tests/lib/support/expect.h"
 #include "tests/lib/support/rig.h"
+#include "tests/support/runner.h"
 
 #include <stdlib.h>
 
@@ -231,13 +232,13 @@ END_TEST
 START_TEST(room_is_found_as_a_scan_finds_it_at_any_scale)
 {
     struct dice dice = dice_of((uint64_t)_i, (enum palette)(_i % (EXTREME + 1)));
-    double speeds[MOST_MACHINES];
-    for (size_t i = 0; i < MOST_MACHINES; i++)
+    double speeds[MAX_MACHINES];
+    for (size_t i = 0; i < MAX_MACHINES; i++)
         speeds[i] = fmax(draw_speed(&dice) * (1 - (double)i / 1024), PP_MIN_SPEED);
     struct pp_fleet fleet = {.rules = PP_FORMAT, .index.is_searched = true};
-    expect_ok(pp_fleet_init(&fleet, speeds, MOST_MACHINES));
+    expect_ok(pp_fleet_init(&fleet, speeds, MAX_MACHINES));
     for (size_t step = 0; step < 1000; step++) {
-        pp_fleet_set_end(&fleet, step % MOST_MACHINES, fmin(draw_size(&dice), PP_MAX_TIME));
+        pp_fleet_set_end(&fleet, step % MAX_MACHINES, fmin(draw_size(&dice), PP_MAX_TIME));
         double size = draw_size(&dice);
         double horizon = earliest_finish(&fleet, size) * (1 + draw_power(&dice, -52, 0));
         expect_first_fit(&fleet, size, fmin(horizon, PP_MAX_TIME));
@@ -285,14 +286,14 @@ END_TEST
 /* Gives the machine, once the posted terms have shown that none is cheaper. */
 static size_t place_cheapest(struct rig *rig, double size)
 {
-    size_t machines[MOST_MACHINES];
-    double loads[MOST_MACHINES];
-    double prices[MOST_MACHINES];
-    double rates[MOST_MACHINES];
+    size_t machines[MAX_MACHINES];
+    double loads[MAX_MACHINES];
+    double prices[MAX_MACHINES];
+    double rates[MAX_MACHINES];
     size_t count = 0;
     post(rig);
-    expect_ok(pp_posting_read_offers(rig->posting, machines, loads, prices, rates, MOST_MACHINES,
-                                     &count));
+    expect_ok(
+        pp_posting_read_offers(rig->posting, machines, loads, prices, rates, MAX_MACHINES, &count));
     size_t machine = place(rig, size);
     double least = INFINITY;
     double chosen = INFINITY;
@@ -311,15 +312,15 @@ START_TEST(a_restored_scheduler_goes_on_alike)
     if (setup.model != PP_MODEL_RELATED)
         return;
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
-    double speeds[MOST_MACHINES];
-    for (size_t i = 0; i < MOST_MACHINES; i++)
+    double speeds[MAX_MACHINES];
+    for (size_t i = 0; i < MAX_MACHINES; i++)
         speeds[i] = speed_at(i % 4 ? SCATTERED : CHAINED, &dice, i);
-    struct rig rig = rig_open(setup, speeds, MOST_MACHINES);
+    struct rig rig = rig_open(setup, speeds, MAX_MACHINES);
     struct rig copy = rig_clone(&rig);
     for (size_t step = 0; step < 1500; step++) {
-        size_t machine = draw_below(&dice, MOST_MACHINES);
+        size_t machine = draw_below(&dice, MAX_MACHINES);
         double speed = speed_of(&rig, machine) * (0.99 + 0.02 * draw_fraction(&dice));
-        speed = one_in(&dice, 500) ? speed_of(&rig, draw_below(&dice, MOST_MACHINES)) : speed;
+        speed = one_in(&dice, 500) ? speed_of(&rig, draw_below(&dice, MAX_MACHINES)) : speed;
         expect_ok(pp_machine_set_speed(rig.scheduler, machine, speed));
         expect_ok(pp_machine_set_speed(copy.scheduler, machine, speed));
         if (step % 100 == 0) {

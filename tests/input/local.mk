@@ -11,7 +11,7 @@ check_LTLIBRARIES += tests/input/libsupport.la
 tests_input_libsupport_la_SOURCES = tests/input/support.c tests/input/support.h
 tests_input_libsupport_la_CFLAGS = $(input_test_cflags)
 input_test_cflags = $(AM_CFLAGS) -I$(top_srcdir) $(CHECK_CFLAGS) $(ZLIB_CFLAGS)
-input_test_libs = tests/input/libsupport.la tools/input/libinput.la $(CHECK_LIBS)
+input_test_libs = tests/input/libsupport.la tools/input/libinput.la $(runner_libs)
 
 tests_input_test_csv_CFLAGS = $(input_test_cflags)
 tests_input_test_csv_LDADD = $(input_test_libs)

@@ -5,7 +5,7 @@
 
 #include "input/input.h"
 #include "input/text/slice.h"
-#include "tests/adversary/harness.h"
+#include "tests/support/runner.h"
 
 #include <stdio.h>
 

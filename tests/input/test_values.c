@@ -3,6 +3,7 @@
 #include "input/text/date.h"
 #include "input/text/value.h"
 #include "support.h"
+#include "tests/lib/support/dice.h"
 
 #include <float.h>
 #include <math.h>
@@ -23,14 +24,14 @@ static void expect_same_as_strtod(const char *text)
 
 START_TEST(rounds_as_strtod_does)
 {
-    unsigned short seed[3] = {1, 2, 3};
+    struct dice dice = dice_of(1, WHOLE);
     char text[64];
 
     for (int i = 0; i < 100000; i++) {
         int range = i % 2 ? 160 : 2090;
-        double value = ldexp(erand48(seed) + erand48(seed) * 0x1p-48,
-                             (int)draw_below(seed, (size_t)range) - range / 2 - 25);
-        snprintf(text, sizeof text, "%.*g", 1 + (int)draw_below(seed, 24), value);
+        double value = ldexp(draw_fraction(&dice) + draw_fraction(&dice) * 0x1p-48,
+                             (int)draw_below(&dice, (size_t)range) - range / 2 - 25);
+        snprintf(text, sizeof text, "%.*g", 1 + (int)draw_below(&dice, 24), value);
         expect_same_as_strtod(text);
         snprintf(text, sizeof text, "%.17g", value);
         if (decimal(text) != value)

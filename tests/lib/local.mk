@@ -2,7 +2,7 @@ library_tests = tests/lib/test_library tests/lib/test_memory tests/lib/test_thre
 	tests/lib/test_vector
 library_fuzzers = tests/lib/fuzz_replay tests/lib/fuzz_restore
 check_PROGRAMS += $(library_tests) tests/lib/make_samples
-check_LTLIBRARIES += tests/lib/libharness.la tests/lib/libsupport.la
+check_LTLIBRARIES += tests/lib/libsupport.la
 TESTS += $(library_tests)
 THREAD_TESTS += tests/lib/test_threads
 FUZZERS += $(library_fuzzers)
@@ -31,11 +31,8 @@ tests_lib_libsupport_la_SOURCES = \
 	tests/lib/support/untrusted.h
 tests_lib_libsupport_la_LIBADD = -lm
 
-tests_lib_libharness_la_SOURCES = tests/lib/support/harness.c tests/lib/support/harness.h
-tests_lib_libharness_la_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
-
 library_support = tests/lib/libsupport.la libpostprice.la
-library_harness = tests/lib/libharness.la tests/lib/libsupport.la
+library_harness = tests/support/librunner.la tests/lib/libsupport.la
 
 tests_lib_test_library_SOURCES = \
 	tests/lib/model.c \
@@ -78,7 +75,7 @@ tests_lib_test_memory_LDFLAGS = \
 tests_lib_test_memory_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS)
 tests_lib_test_memory_DEPENDENCIES = $(library_harness) libpostprice.la
 
-tests_lib_test_vector_CPPFLAGS = $(libpostprice_la_CPPFLAGS)
+tests_lib_test_vector_CPPFLAGS = $(libpostprice_la_CPPFLAGS) -I$(top_srcdir)
 tests_lib_test_vector_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_lib_test_vector_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS)
 tests_lib_test_vector_DEPENDENCIES = $(library_harness) libpostprice.la

@@ -308,7 +308,7 @@ static size_t compare_tickets(const struct model_machine *machine, const struct 
 
 void model_compare(const struct model *model, const struct rig *rig, double tolerance)
 {
-    double loads[MOST_MACHINES];
+    double loads[MAX_MACHINES];
     expect_equal(machines_of(rig), model->count);
     expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, model->count));
     size_t tickets = model->orphans.count;

@@ -39,7 +39,7 @@ struct model {
     /* The tickets of replaced machines. */
     struct model_machine orphans;
     size_t count;
-    struct model_machine machines[MOST_MACHINES];
+    struct model_machine machines[MAX_MACHINES];
 };
 
 /* The model of a new scheduler. Free it with free(). */

@@ -3,7 +3,8 @@
 #ifndef TESTS_LIB_SUITES_H
 #define TESTS_LIB_SUITES_H
 
-#include "support/harness.h"
+#include "support/expect.h"
+#include "tests/support/runner.h"
 
 /* This one is test_memory's. */
 void add_allocator_tests(TCase *tests);

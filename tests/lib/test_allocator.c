@@ -75,10 +75,10 @@ static void list_speeds(double *speeds, size_t machines, pp_model model)
 /* The job is the caller's own, and so is the memory for its lists. */
 static void make_room_in(pp_job *job)
 {
-    static const double times[MOST_MACHINES];
-    static const size_t allowed[MOST_MACHINES];
-    expect_ok(pp_job_set_times(job, times, MOST_MACHINES));
-    expect_ok(pp_job_set_restricted(job, 1, allowed, MOST_MACHINES));
+    static const double times[MAX_MACHINES];
+    static const size_t allowed[MAX_MACHINES];
+    expect_ok(pp_job_set_times(job, times, MAX_MACHINES));
+    expect_ok(pp_job_set_restricted(job, 1, allowed, MAX_MACHINES));
 }
 
 /* Drawing a call allocates, so only the calls themselves are watched. */

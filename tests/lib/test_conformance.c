@@ -177,8 +177,8 @@ END_TEST
 static struct rig scaled_rig(struct setup setup, const struct rig *rig, double speed_scale,
                              double time_scale)
 {
-    double speeds[MOST_MACHINES];
-    double prices[MOST_MACHINES];
+    double speeds[MAX_MACHINES];
+    double prices[MAX_MACHINES];
     for (size_t i = 0; i < machines_of(rig); i++) {
         speeds[i] = speed_of(rig, i) * speed_scale;
         prices[i] = (double)(i % 3) * time_scale;

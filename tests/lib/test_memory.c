@@ -29,7 +29,7 @@ static void list_speeds(double *speeds, size_t machines, pp_model model)
 
 static struct rig open_fleet(struct setup setup, size_t machines)
 {
-    double speeds[MOST_MACHINES];
+    double speeds[MAX_MACHINES];
     list_speeds(speeds, machines, setup.model);
     return rig_open(setup, speeds, machines);
 }
@@ -83,7 +83,7 @@ struct makings {
     struct setup setup;
     pp_options *options;
     size_t machines;
-    double speeds[MOST_MACHINES];
+    double speeds[MAX_MACHINES];
     struct bytes snapshot;
     struct bytes journal;
 };
@@ -101,7 +101,7 @@ static pp_status make(pp_scheduler **out, const struct makings *from, enum sourc
 
 static void gather(struct makings *makings, size_t index, size_t machines)
 {
-    static const double prices[MOST_MACHINES] = {1};
+    static const double prices[MAX_MACHINES] = {1};
     struct dice dice = dice_of(index, ROUGH);
     *makings = (struct makings){.setup = pairing(index), .machines = machines};
     makings->setup.static_prices = prices;
@@ -371,7 +371,7 @@ START_TEST(steady_rounds_allocate_nothing)
             start_journal(&rig, &journal);
         if (model_of(&rig) == PP_MODEL_RESTRICTED) {
             /* The longest list of machines that any later job has. */
-            static const size_t longest[MOST_MACHINES];
+            static const size_t longest[MAX_MACHINES];
             post(&rig);
             expect_ok(pp_job_set_restricted(rig.job, 1, longest, fleets[i / 2]));
             expect_ok(commit(&rig, 0));

@@ -197,7 +197,7 @@ END_TEST
 START_TEST(many_speeds)
 {
     struct setup setup = pairing((size_t)_i);
-    double speeds[MOST_MACHINES];
+    double speeds[MAX_MACHINES];
     struct mix mix = {.dice = dice_of((uint64_t)_i, ROUGH)};
     for (setup.ties = 0; setup.ties < TIE_RULES; setup.ties += 2) {
         size_t machines = 128 + (size_t)setup.ties;

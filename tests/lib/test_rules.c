@@ -22,7 +22,7 @@ static struct rig busy_rig(int index, struct dice *dice)
 static void expect_unusable(struct rig *rig, const pp_posting *posting, pp_status status)
 {
     double value = -1;
-    double values[MOST_MACHINES] = {-1};
+    double values[MAX_MACHINES] = {-1};
     size_t machine = SIZE_MAX;
     expect_status(pp_posting_read(posting, values, values, machines_of(rig)), status);
     expect_status(pp_posting_read_machine(posting, 0, &value, &value), status);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The rules for threads. CI runs these under ThreadSanitizer. */
 #include "support/calls.h"
-#include "support/harness.h"
+#include "tests/support/runner.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

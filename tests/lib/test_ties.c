@@ -6,7 +6,7 @@
 /* It has 1344 divisors, so that many speeds give whole times. */
 #define COMPOSITE 735134400
 
-static const double no_prices[MOST_MACHINES];
+static const double no_prices[MAX_MACHINES];
 
 static struct setup tying_setup(int index, pp_tie_rule rule)
 {
@@ -100,8 +100,8 @@ START_TEST(rotation_uses_an_idle_fleet_evenly)
         /* Where speeds can differ, a slow machine sits between any two fast ones. */
         size_t stride = has_speeds(setup.model) ? 2 : 1;
         size_t machines = stride * fleets[i];
-        size_t uses[MOST_MACHINES] = {0};
-        double speeds[MOST_MACHINES];
+        size_t uses[MAX_MACHINES] = {0};
+        double speeds[MAX_MACHINES];
         for (size_t j = 0; j < machines; j++)
             speeds[j] = j % stride ? 0.5 : 2;
         count_uses(setup, speeds, machines, 3 * fleets[i], uses);

@@ -2,7 +2,8 @@
 /* This processor's linear passes against the portable ones, at every length. */
 #include "fleet/vector.h"
 #include "support/dice.h"
-#include "support/harness.h"
+#include "support/expect.h"
+#include "tests/support/runner.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* What learning, failures and nudges cost, in simulation: make live-benchmark */
-#include "tests/live/world.h"
+#include "tests/live/experiments.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,7 +20,7 @@ enum {
 
 static const struct {
     const char *name;
-    struct scene scene;
+    struct scenario scenario;
 } lessons[] = {
     {"guesses 100 times too high", {MIXED, USUAL, .error = 0.2, .guess = 100}},
     {"guesses 100 times too low", {MIXED, USUAL, .error = 0.2, .guess = 0.01}},
@@ -55,97 +55,97 @@ static void print_head(const char *title, size_t columns)
     puts("");
 }
 
-static void print_row(const char *name, struct scene scene, size_t columns,
-                      double (*measure)(struct scene))
+static void print_row(const char *name, struct scenario scenario, size_t columns,
+                      double (*measure)(struct scenario))
 {
     printf("  %-50s", name);
     for (size_t i = 0; i < columns; i++) {
-        scene.scheme = schemes[i];
-        printf(" %15.3f", measure(scene));
+        scenario.scheme = schemes[i];
+        printf(" %15.3f", measure(scenario));
     }
     puts("");
 }
 
-static double learning_cost(struct scene scene)
+static double learning_cost(struct scenario scenario)
 {
-    return cost_of_learning(scene, JOBS, SEEDS);
+    return cost_of_learning(scenario, JOBS, SEEDS);
 }
 
-static double speeds_in_use(struct scene scene)
+static double speeds_in_use(struct scenario scenario)
 {
-    struct world world = world_open(scene);
+    struct simulator sim = sim_open(scenario);
     double total = 0;
-    world_run(&world, JOBS / 4);
+    sim_run(&sim, JOBS / 4);
     for (int i = 0; i < 1000; i++) {
-        world_run(&world, JOBS / 1000);
-        total += (double)distinct_speeds(&world);
+        sim_run(&sim, JOBS / 1000);
+        total += (double)distinct_speeds(&sim);
     }
-    world_close(&world);
+    sim_close(&sim);
     return total / 1000;
 }
 
 /* The most over the seeds, for the last machine. */
-static double time_to_notice(struct scene scene, double factor, bool counts_recovery)
+static double time_to_notice(struct scenario scenario, double factor, bool counts_recovery)
 {
     size_t most = 0;
-    for (scene.seed = 0; scene.seed < 4 * (size_t)SEEDS; scene.seed++) {
-        struct world world = world_open(scene);
-        double speed = scene.speeds[world.machines - 1];
+    for (scenario.seed = 0; scenario.seed < 4 * (size_t)SEEDS; scenario.seed++) {
+        struct simulator sim = sim_open(scenario);
+        double speed = scenario.speeds[sim.machine_count - 1];
         size_t all_jobs = 0;
-        world_run(&world, 2000);
-        size_t jobs = jobs_to_notice(&world, world.machines - 1, speed * factor, &all_jobs);
+        sim_run(&sim, 2000);
+        size_t jobs = jobs_to_notice(&sim, sim.machine_count - 1, speed * factor, &all_jobs);
         if (counts_recovery) {
-            world_run(&world, 5000);
-            jobs_to_notice(&world, world.machines - 1, speed, &jobs);
+            sim_run(&sim, 5000);
+            jobs_to_notice(&sim, sim.machine_count - 1, speed, &jobs);
         }
         most = jobs > most ? jobs : most;
-        world_close(&world);
+        sim_close(&sim);
     }
     return (double)most;
 }
 
-static double slowing(struct scene scene)
+static double slowing(struct scenario scenario)
 {
-    return time_to_notice(scene, 0.25, false);
+    return time_to_notice(scenario, 0.25, false);
 }
 
-static double recovery(struct scene scene)
+static double recovery(struct scenario scenario)
 {
-    return time_to_notice(scene, 0.01, true);
+    return time_to_notice(scenario, 0.01, true);
 }
 
-static double broken_share(struct scene scene)
+static double broken_share(struct scenario scenario)
 {
-    struct world world = world_open(scene);
-    double share = share_of(&world, 0, true, JOBS);
-    world_close(&world);
+    struct simulator sim = sim_open(scenario);
+    double share = share_of(&sim, 0, true, JOBS);
+    sim_close(&sim);
     return 100 * share;
 }
 
-static double working_share(struct scene scene)
+static double working_share(struct scenario scenario)
 {
-    struct world world = world_open(scene);
-    double share = share_of(&world, 0, false, JOBS);
-    world_close(&world);
+    struct simulator sim = sim_open(scenario);
+    double share = share_of(&sim, 0, false, JOBS);
+    sim_close(&sim);
     return 100 * share;
 }
 
-static double makespan(struct scene scene)
+static double makespan(struct scenario scenario)
 {
-    struct world world = world_open(scene);
-    world_burst(&world, 800);
-    world_drain(&world);
-    world_close(&world);
-    return world.now;
+    struct simulator sim = sim_open(scenario);
+    sim_burst(&sim, 800);
+    sim_drain(&sim);
+    sim_close(&sim);
+    return sim.now;
 }
 
-static double against_greedy(struct scene scene)
+static double against_greedy(struct scenario scenario)
 {
-    struct scene greedy = scene;
+    struct scenario greedy = scenario;
     greedy.scheme = "greedy";
     double total = 0;
-    for (; scene.seed < 40; greedy.seed = ++scene.seed)
-        total += makespan(scene) / makespan(greedy);
+    for (; scenario.seed < 40; greedy.seed = ++scenario.seed)
+        total += makespan(scenario) / makespan(greedy);
     return total / 40;
 }
 
@@ -153,10 +153,10 @@ static void print_learning(void)
 {
     print_head("mean flow, learnt / true speeds", LEARNERS);
     for (size_t i = 0; i < LENGTH_OF(lessons); i++)
-        print_row(lessons[i].name, lessons[i].scene, LEARNERS, learning_cost);
-    struct scene calm = {EQUAL,        .load = 0.5,  .spread = 1,
-                         .error = 0.2, .guess = 100, .ties = PP_TIE_ROTATE};
-    struct scene noisy = calm;
+        print_row(lessons[i].name, lessons[i].scenario, LEARNERS, learning_cost);
+    struct scenario calm = {EQUAL,        .load = 0.5,  .spread = 1,
+                            .error = 0.2, .guess = 100, .ties = PP_TIE_ROTATE};
+    struct scenario noisy = calm;
     noisy.error = 1;
     print_head("four equal machines; the worst of 20 runs", LEARNERS);
     print_row("its jobs until a quarter of the speed is seen", calm, LEARNERS, slowing);
@@ -169,13 +169,13 @@ static void print_learning(void)
 static void print_failures(void)
 {
     size_t all = LENGTH_OF(schemes);
-    struct scene fastest = {.speeds = {8, 2, 1, 1}, .load = 0.25, .spread = 1};
-    struct scene slowest = {MIXED, USUAL};
+    struct scenario fastest = {.speeds = {8, 2, 1, 1}, .load = 0.25, .spread = 1};
+    struct scenario slowest = {MIXED, USUAL};
     print_head("% of the jobs that a broken machine draws", all);
-    print_row("one of four equal, 60% load", (struct scene){EQUAL, .load = 0.6, .spread = 1}, all,
-              broken_share);
-    print_row("1% load", (struct scene){EQUAL, .load = 0.01, .spread = 1}, all, broken_share);
-    print_row("no clock", (struct scene){EQUAL, .load = 0.6, .spread = 1, .tick = INFINITY}, all,
+    print_row("one of four equal, 60% load", (struct scenario){EQUAL, .load = 0.6, .spread = 1},
+              all, broken_share);
+    print_row("1% load", (struct scenario){EQUAL, .load = 0.01, .spread = 1}, all, broken_share);
+    print_row("no clock", (struct scenario){EQUAL, .load = 0.6, .spread = 1, .tick = INFINITY}, all,
               broken_share);
     print_row("the fastest of 1,1,2,8", fastest, all, broken_share);
     print_row("  if it worked", fastest, all, working_share);
@@ -185,13 +185,13 @@ static void print_failures(void)
 
 static void print_nudges(void)
 {
-    struct scene scene = {.spread = 1.5};
-    for (size_t i = 0; i < WORLD_MACHINES; i++)
-        scene.speeds[i] = i < 48 ? 1 : i < 60 ? 2 : i < 63 ? 4 : 8;
+    struct scenario scenario = {.spread = 1.5};
+    for (size_t i = 0; i < MAX_LISTED_SPEEDS; i++)
+        scenario.speeds[i] = i < 48 ? 1 : i < 60 ? 2 : i < 63 ? 4 : 8;
     print_head("makespan of 800 jobs on 64 machines / greedy's", 2);
-    print_row("true speeds", scene, 2, against_greedy);
-    scene.nudge = 0.01;
-    print_row("a speed nudged by up to 1% every ten jobs", scene, 2, against_greedy);
+    print_row("true speeds", scenario, 2, against_greedy);
+    scenario.nudge = 0.01;
+    print_row("a speed nudged by up to 1% every ten jobs", scenario, 2, against_greedy);
 }
 
 int main(void)

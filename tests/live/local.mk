@@ -1,15 +1,13 @@
-live_cppflags = $(AM_CPPFLAGS) -I$(top_srcdir)
-live_support = tests/live/liblive.la $(library_support)
+live_support = tests/live/liblive.la $(simulator_libs)
 check_LTLIBRARIES += tests/live/liblive.la
 check_PROGRAMS += tests/live/test_running tests/live/soak tests/live/bench
 TESTS += tests/live/test_running tests/live/soak
 
 tests_live_liblive_la_SOURCES = \
+	tests/live/experiments.c \
+	tests/live/experiments.h \
 	tests/live/meter.c \
-	tests/live/meter.h \
-	tests/live/world.c \
-	tests/live/world.h
-tests_live_liblive_la_CPPFLAGS = $(live_cppflags)
+	tests/live/meter.h
 
 tests_live_test_running_SOURCES = \
 	tests/live/test_epochs.c \
@@ -20,13 +18,10 @@ tests_live_test_running_SOURCES = \
 	tests/live/test_replace.c \
 	tests/live/topics.c \
 	tests/live/topics.h
-tests_live_test_running_CPPFLAGS = $(live_cppflags)
-tests_live_test_running_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
-tests_live_test_running_LDADD = tests/lib/libharness.la $(live_support) $(CHECK_LIBS)
+tests_live_test_running_CFLAGS = $(test_cflags)
+tests_live_test_running_LDADD = tests/live/liblive.la $(test_libs)
 
-tests_live_soak_CPPFLAGS = $(live_cppflags)
 tests_live_soak_LDADD = $(live_support)
-tests_live_bench_CPPFLAGS = $(live_cppflags)
 tests_live_bench_LDADD = $(live_support)
 
 soak: tests/live/soak$(EXEEXT)

@@ -5,7 +5,7 @@
 static const char *const schemes[] = {"greedy", "guarded", "express",        "congestion",
                                       "static", "host",    "dynamic-related"};
 
-static const struct scene scenes[] = {
+static const struct scenario scenarios[] = {
     {.load = 0.6, .spread = 1},
     {.load = 0.001, .spread = 1},
     {.load = 0.6, .spread = 1, .tick = INFINITY},
@@ -14,56 +14,56 @@ static const struct scene scenes[] = {
     {.load = 0.6, .spread = 1, .empty = 0.5},
 };
 
-static struct world four_equal_machines(int index)
+static struct simulator four_equal_machines(int index)
 {
-    struct scene scene = scenes[(size_t)index / LENGTH_OF(schemes)];
-    scene.scheme = schemes[(size_t)index % LENGTH_OF(schemes)];
+    struct scenario scenario = scenarios[(size_t)index / LENGTH_OF(schemes)];
+    scenario.scheme = schemes[(size_t)index % LENGTH_OF(schemes)];
     for (size_t i = 0; i < 4; i++)
-        scene.speeds[i] = 1;
-    struct world world = world_open(scene);
-    note_case("%s, scene %zu", scene.scheme, (size_t)index / LENGTH_OF(schemes));
-    return world;
+        scenario.speeds[i] = 1;
+    struct simulator sim = sim_open(scenario);
+    note_case("%s, scenario %zu", scenario.scheme, (size_t)index / LENGTH_OF(schemes));
+    return sim;
 }
 
 /* The machine that draws the most while all work. */
-static size_t favourite(struct world *world)
+static size_t favourite(struct simulator *sim)
 {
     size_t best = 0;
-    world_run(world, 200);
-    for (size_t i = 1; i < world->machines; i++)
-        best = world->tally.jobs[i] > world->tally.jobs[best] ? i : best;
+    sim_run(sim, 200);
+    for (size_t i = 1; i < sim->machine_count; i++)
+        best = sim->machines[i].drawn > sim->machines[best].drawn ? i : best;
     return best;
 }
 
 /* The prices of dynamic-related cancel the loads, so there it gets what it would if it worked. */
 START_TEST(a_broken_machine_draws_little_and_comes_back)
 {
-    struct world world = four_equal_machines(_i);
-    size_t machine = favourite(&world);
-    double most = strcmp(world.scene.scheme, "dynamic-related") == 0 ? 0.32 : 0.1;
-    double share = share_of(&world, machine, true, 1500);
+    struct simulator sim = four_equal_machines(_i);
+    size_t machine = favourite(&sim);
+    double most = strcmp(sim.scenario.scheme, "dynamic-related") == 0 ? 0.32 : 0.1;
+    double share = share_of(&sim, machine, true, 1500);
     expect_that(share < most, "broken, it drew %g", share);
-    share = share_of(&world, machine, false, 1000);
+    share = share_of(&sim, machine, false, 1000);
     expect_that(share > 0.12, "mended, it drew %g", share);
-    world_close(&world);
+    sim_close(&sim);
 }
 END_TEST
 
 START_TEST(when_all_fail_each_is_tried_and_all_come_back)
 {
-    struct world world = four_equal_machines(_i);
-    for (size_t i = 0; i < world.machines; i++)
-        world.backends[i].is_broken = true;
-    world_run(&world, 1000);
-    for (size_t i = 0; i < world.machines; i++) {
-        expect_that(world.tally.jobs[i] > 10, "machine %zu drew %zu", i, world.tally.jobs[i]);
-        world.backends[i].is_broken = false;
+    struct simulator sim = four_equal_machines(_i);
+    for (size_t i = 0; i < sim.machine_count; i++)
+        sim.machines[i].is_broken = true;
+    sim_run(&sim, 1000);
+    for (size_t i = 0; i < sim.machine_count; i++) {
+        expect_that(sim.machines[i].drawn > 10, "machine %zu drew %zu", i, sim.machines[i].drawn);
+        sim.machines[i].is_broken = false;
     }
-    world_run(&world, 200);
-    world_drain(&world);
-    for (size_t i = 0; i < world.machines; i++)
-        expect_exactly(load_of(&world.rig, i), 0);
-    world_close(&world);
+    sim_run(&sim, 200);
+    sim_drain(&sim);
+    for (size_t i = 0; i < sim.machine_count; i++)
+        expect_exactly(load_of(&sim.rig, i), 0);
+    sim_close(&sim);
 }
 END_TEST
 
@@ -123,7 +123,7 @@ END_TEST
 
 void add_failure_tests(TCase *tests)
 {
-    int cases = LENGTH_OF(schemes) * LENGTH_OF(scenes);
+    int cases = LENGTH_OF(schemes) * LENGTH_OF(scenarios);
     tcase_add_loop_test(tests, a_broken_machine_draws_little_and_comes_back, 0, cases);
     tcase_add_loop_test(tests, when_all_fail_each_is_tried_and_all_come_back, 0, cases);
     add_for_each_pairing(tests, a_hold_catches_up_with_long_queues);

@@ -8,10 +8,10 @@ static const char *const schemes[] = {"greedy", "guarded", "express"};
 #define EQUAL .speeds = {1, 1, 1, 1}, .load = 0.6, .ties = PP_TIE_ROTATE
 #define HONEST .spread = 1, .error = 0.2
 
-static struct scene under(int index, struct scene scene)
+static struct scenario under(int index, struct scenario scenario)
 {
-    scene.scheme = schemes[(size_t)index % LENGTH_OF(schemes)];
-    return scene;
+    scenario.scheme = schemes[(size_t)index % LENGTH_OF(schemes)];
+    return scenario;
 }
 
 static struct rig learner(size_t machines)
@@ -21,7 +21,7 @@ static struct rig learner(size_t machines)
 }
 
 static const struct {
-    struct scene scene;
+    struct scenario scenario;
     double most;
 } costs[] = {
     {{MIXED, HONEST, .guess = 100}, 1.1},
@@ -34,12 +34,12 @@ static const struct {
 START_TEST(flow_comes_near_that_with_true_speeds)
 {
     size_t row = (size_t)_i / LENGTH_OF(schemes);
-    double cost = cost_of_learning(under(_i, costs[row].scene), 4000, 2);
-    expect_that(cost < costs[row].most, "scene %zu costs %g", row, cost);
+    double cost = cost_of_learning(under(_i, costs[row].scenario), 4000, 2);
+    expect_that(cost < costs[row].most, "scenario %zu costs %g", row, cost);
 }
 END_TEST
 
-static const struct scene trials[] = {
+static const struct scenario trials[] = {
     {MIXED, HONEST, .overstated = 0.1, .guess = 1e9},
     {MIXED, HONEST, .understated = 0.1, .guess = 1e-9},
     {MIXED, HONEST, .understated = 0.25, .guess = 1},
@@ -51,68 +51,68 @@ static const struct scene trials[] = {
 
 START_TEST(speeds_are_found_despite_lies_disorder_and_a_coarse_clock)
 {
-    struct world world = world_open(under(_i, trials[(size_t)_i / LENGTH_OF(schemes)]));
+    struct simulator sim = sim_open(under(_i, trials[(size_t)_i / LENGTH_OF(schemes)]));
     double octaves[4] = {0};
-    world_run(&world, 1000);
+    sim_run(&sim, 1000);
     for (int look = 0; look < 100; look++) {
-        world_run(&world, 20);
-        for (size_t i = 0; i < world.machines; i++)
-            octaves[i] += fabs(log2(speed_of(&world.rig, i) / world.scene.speeds[i])) / 100;
+        sim_run(&sim, 20);
+        for (size_t i = 0; i < sim.machine_count; i++)
+            octaves[i] += fabs(log2(speed_of(&sim.rig, i) / sim.scenario.speeds[i])) / 100;
     }
-    for (size_t i = 0; i < world.machines; i++)
+    for (size_t i = 0; i < sim.machine_count; i++)
         expect_that(octaves[i] < 0.4, "machine %zu is %g octaves off", i, octaves[i]);
-    world_close(&world);
+    sim_close(&sim);
 }
 END_TEST
 
 START_TEST(a_slowdown_is_noticed_and_so_is_its_end)
 {
     static const double speeds[] = {0.25, 0.01};
-    struct world world = world_open(under(_i, (struct scene){EQUAL, HONEST, .guess = 100}));
+    struct simulator sim = sim_open(under(_i, (struct scenario){EQUAL, HONEST, .guess = 100}));
     size_t all_jobs = 0;
-    world_run(&world, 1000);
-    expect(jobs_to_notice(&world, 0, speeds[(size_t)_i / LENGTH_OF(schemes)], &all_jobs) <= 36);
-    world_run(&world, 2000);
-    jobs_to_notice(&world, 0, 1, &all_jobs);
+    sim_run(&sim, 1000);
+    expect(jobs_to_notice(&sim, 0, speeds[(size_t)_i / LENGTH_OF(schemes)], &all_jobs) <= 36);
+    sim_run(&sim, 2000);
+    jobs_to_notice(&sim, 0, 1, &all_jobs);
     expect_that(all_jobs < 2500, "it took %zu jobs", all_jobs);
-    world_close(&world);
+    sim_close(&sim);
 }
 END_TEST
 
 /* No job ever waits, and all ties go to the first machine, which is the slowest. */
 START_TEST(the_fastest_machine_is_found_on_an_idle_fleet)
 {
-    struct scene scene = under(_i, (struct scene){MIXED, HONEST, .guess = 100});
-    scene.load = 1e-6;
-    expect(cost_of_learning(scene, 10000, 1) < 1.1);
+    struct scenario scenario = under(_i, (struct scenario){MIXED, HONEST, .guess = 100});
+    scenario.load = 1e-6;
+    expect(cost_of_learning(scenario, 10000, 1) < 1.1);
 }
 END_TEST
 
 START_TEST(a_broken_machine_keeps_its_speed)
 {
-    struct world world = world_open(under(_i, (struct scene){MIXED, HONEST, .guess = 100}));
-    world_run(&world, 1000);
-    share_of(&world, 2, true, 5000);
-    expect_near(speed_of(&world.rig, 2), 2, 0.4);
-    world_close(&world);
+    struct simulator sim = sim_open(under(_i, (struct scenario){MIXED, HONEST, .guess = 100}));
+    sim_run(&sim, 1000);
+    share_of(&sim, 2, true, 5000);
+    expect_near(speed_of(&sim.rig, 2), 2, 0.4);
+    sim_close(&sim);
 }
 END_TEST
 
 START_TEST(equal_machines_end_up_as_one_speed)
 {
-    struct scene scene = {.load = 0.8, HONEST, .guess = 0.01};
+    struct scenario scenario = {.load = 0.8, HONEST, .guess = 0.01};
     for (size_t i = 0; i < 16; i++)
-        scene.speeds[i] = 3;
-    struct world world = world_open(under(_i, scene));
+        scenario.speeds[i] = 3;
+    struct simulator sim = sim_open(under(_i, scenario));
     size_t united = 0;
-    world_run(&world, 4000);
+    sim_run(&sim, 4000);
     for (int look = 0; look < 100; look++) {
-        world_run(&world, 20);
-        united += distinct_speeds(&world) == 1;
+        sim_run(&sim, 20);
+        united += distinct_speeds(&sim) == 1;
     }
     expect_that(united >= 80, "they were one at %zu of 100 looks", united);
-    expect_near(speed_of(&world.rig, 0), 3, 0.3);
-    world_close(&world);
+    expect_near(speed_of(&sim.rig, 0), 3, 0.3);
+    sim_close(&sim);
 }
 END_TEST
 
@@ -149,12 +149,12 @@ END_TEST
 
 START_TEST(a_first_batch_of_40_teaches_every_speed)
 {
-    struct world world = world_open(under(_i, (struct scene){MIXED, .spread = 1, .guess = 1}));
-    world_burst(&world, 40);
-    world_drain(&world);
-    for (size_t i = 0; i < world.machines; i++)
-        expect_near(speed_of(&world.rig, i) / world.scene.speeds[i], 1, 0.35);
-    world_close(&world);
+    struct simulator sim = sim_open(under(_i, (struct scenario){MIXED, .spread = 1, .guess = 1}));
+    sim_burst(&sim, 40);
+    sim_drain(&sim);
+    for (size_t i = 0; i < sim.machine_count; i++)
+        expect_near(speed_of(&sim.rig, i) / sim.scenario.speeds[i], 1, 0.35);
+    sim_close(&sim);
 }
 END_TEST
 
@@ -226,16 +226,17 @@ END_TEST
 
 START_TEST(nudges_cost_guarded_little)
 {
-    struct scene scene = {.speeds = {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 4, 4, 8}, .spread = 1.5};
+    struct scenario scenario = {.speeds = {1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 4, 4, 8},
+                                .spread = 1.5};
     double totals[2] = {0};
     for (size_t run = 0; run < 40; run++) {
-        scene.seed = run / 2;
-        scene.nudge = run % 2 ? 0.01 : 0;
-        struct world world = world_open(scene);
-        world_burst(&world, 200);
-        world_drain(&world);
-        totals[run % 2] += world.now;
-        world_close(&world);
+        scenario.seed = run / 2;
+        scenario.nudge = run % 2 ? 0.01 : 0;
+        struct simulator sim = sim_open(scenario);
+        sim_burst(&sim, 200);
+        sim_drain(&sim);
+        totals[run % 2] += sim.now;
+        sim_close(&sim);
     }
     expect_near(totals[1] / totals[0], 1, 0.03);
 }

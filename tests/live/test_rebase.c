@@ -103,21 +103,18 @@ END_TEST
 
 START_TEST(reports_at_a_false_time_leave_the_speeds_sound)
 {
-    struct scene scene = {.speeds = {1, 1, 2, 8}, .load = 0.8, .spread = 1, .guess = 1};
-    struct world world = world_open(scene);
-    world_run(&world, 1000);
-    world_burst(&world, 10);
-    double now = world.now;
-    world.now *= 1000;
-    world_run(&world, 10);
-    now += world.now - 1000 * now;
-    world.now = now;
-    rebase(&world.rig, now, 0);
-    for (size_t i = 0; i < world.machines; i++) {
-        expect_near(speed_of(&world.rig, i) / scene.speeds[i], 1, 0.1);
-        expect(load_of(&world.rig, i) < 20);
+    struct scenario scenario = {.speeds = {1, 1, 2, 8}, .load = 0.8, .spread = 1, .guess = 1};
+    struct simulator sim = sim_open(scenario);
+    sim_run(&sim, 1000);
+    sim_burst(&sim, 10);
+    sim.clock_error = 999 * sim.now;
+    sim_run(&sim, 10);
+    rebase(&sim.rig, sim.now, 0);
+    for (size_t i = 0; i < sim.machine_count; i++) {
+        expect_near(speed_of(&sim.rig, i) / scenario.speeds[i], 1, 0.1);
+        expect(load_of(&sim.rig, i) < 20);
     }
-    world_close(&world);
+    sim_close(&sim);
 }
 END_TEST
 

@@ -84,13 +84,13 @@ END_TEST
 
 START_TEST(a_newcomer_has_the_fleets_unit_but_not_the_old_speed)
 {
-    struct world world = world_open((struct scene){
+    struct simulator sim = sim_open((struct scenario){
         .scheme = "greedy", .speeds = {8, 8, 8, 8, 8, 2}, .load = 0.9, .spread = 1, .guess = 1000});
-    world_run(&world, 2000);
-    expect_near(speed_of(&world.rig, 5), 2, 0.1);
-    replace(&world.rig, 5, 1000, 0);
-    expect_near(speed_of(&world.rig, 5), 6.5, 2);
-    world_close(&world);
+    sim_run(&sim, 2000);
+    expect_near(speed_of(&sim.rig, 5), 2, 0.1);
+    replace(&sim.rig, 5, 1000, 0);
+    expect_near(speed_of(&sim.rig, 5), 6.5, 2);
+    sim_close(&sim);
 }
 END_TEST
 

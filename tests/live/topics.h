@@ -3,8 +3,8 @@
 #ifndef TESTS_LIVE_TOPICS_H
 #define TESTS_LIVE_TOPICS_H
 
-#include "tests/lib/support/harness.h"
-#include "tests/live/world.h"
+#include "tests/live/experiments.h"
+#include "tests/support/runner.h"
 
 void add_epoch_tests(TCase *tests);
 void add_failure_tests(TCase *tests);

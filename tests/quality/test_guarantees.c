@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: MIT */
 /* The claims of doc/proofs.md, against optima that are searched for or planted. */
-#include "bench/quality/generate.h"
 #include "bench/quality/planted.h"
-#include "harness.h"
+#include "bench/quality/workloads.h"
 #include "tests/lib/optimum.h"
+#include "tests/support/runner.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+/* Covers the rounding of sums. */
+#define ROUNDING (1 + 1e-9)
+/* The factors of doc/proofs.md, dynamic-related's with the default epsilon. */
+#define GUARDED_FACTOR 11.5
+#define DYNAMIC_FACTOR 11.04
+#define EXPRESS_FACTOR 16
 
 enum {
     SMALL_CASES = 1500
@@ -15,7 +22,7 @@ enum {
 static double brute_force_optimum(const struct instance *instance)
 {
     size_t machines = instance->machines;
-    double *times = allocate(instance->jobs * machines, sizeof *times);
+    double *times = allocate_zeroed(instance->jobs * machines, sizeof *times);
 
     if (machines == 0)
         abort();
@@ -31,11 +38,11 @@ static double brute_force_optimum(const struct instance *instance)
 /* Half are in whole numbers, which tie. */
 static struct instance draw_small(pp_model model, uint64_t *seed)
 {
-    size_t machines = 1 + draw_below(seed, 4);
-    struct instance instance = instance_new(model, machines, 1 + draw_below(seed, 9));
+    size_t machines = 1 + draw_index(seed, 4);
+    struct instance instance = instance_new(model, machines, 1 + draw_index(seed, 9));
     size_t sizes = instance.jobs * (model == PP_MODEL_UNRELATED ? machines : 1);
     double sigma = 3 * draw_uniform(seed);
-    double (*shape)(double) = draw_below(seed, 2) ? ceil : fabs;
+    double (*shape)(double) = draw_index(seed, 2) ? ceil : fabs;
 
     for (size_t i = 0; model == PP_MODEL_RELATED && i < machines; i++)
         instance.speeds[i] = shape(draw_lognormal(seed, 1));
@@ -46,13 +53,14 @@ static struct instance draw_small(pp_model model, uint64_t *seed)
 
 static pp_tie_rule draw_ties(uint64_t *seed)
 {
-    return (pp_tie_rule)draw_below(seed, PP_TIE_ROTATE + 1);
+    return (pp_tie_rule)draw_index(seed, PP_TIE_ROTATE + 1);
 }
 
 static void check_within(const char *scheme, const struct instance *instance, pp_tie_rule ties,
                          double optimum, double factor)
 {
-    struct outcome outcome = play_with_ties(scheme, instance, ties);
+    struct outcome outcome = play_scenario(
+        (struct scenario){.scheme = scheme, .ties = ties, .reports_nothing = true}, instance);
 
     ck_assert_double_le(optimum, outcome.makespan * ROUNDING);
     ck_assert_double_le(outcome.makespan, factor * optimum * ROUNDING);
@@ -85,7 +93,7 @@ START_TEST(related_schemes_keep_their_factors_with_arrivals)
         double gap = draw_lognormal(&seed, 2);
 
         for (size_t j = 1; j < instance.jobs; j++)
-            instance.arrivals[j] = instance.arrivals[j - 1] + gap * (double)draw_below(&seed, 3);
+            instance.arrivals[j] = instance.arrivals[j - 1] + gap * (double)draw_index(&seed, 3);
         double optimum = brute_force_optimum(&instance);
 
         check_within("guarded", &instance, draw_ties(&seed), optimum, GUARDED_FACTOR);
@@ -163,7 +171,7 @@ START_TEST(powers_of_two_change_no_choice)
     struct outcome scaled = play("guarded", &trap);
 
     ck_assert_double_eq(scaled.makespan, ldexp(plain.makespan, 300));
-    ck_assert_double_eq(scaled.mean_flow, ldexp(plain.mean_flow, 300));
+    ck_assert_double_eq(scaled.flows.mean, ldexp(plain.flows.mean, 300));
     instance_free(&trap);
 }
 END_TEST
@@ -216,15 +224,15 @@ END_TEST
 
 int main(void)
 {
-    const TTest *const tests[] = {related_schemes_keep_their_factors,
-                                  related_schemes_keep_their_factors_with_arrivals,
-                                  congestion_is_within_the_number_of_machines,
-                                  the_lower_bound_sees_that_large_jobs_share_the_fast_machine,
-                                  the_guard_holds_greedys_bad_instance_to_3,
-                                  the_guard_holds_however_ties_are_broken,
-                                  powers_of_two_change_no_choice,
-                                  a_miss_under_the_guard_doubles_the_headroom,
-                                  a_climb_sets_off_the_guard_but_breaks_no_bound};
-
-    return run_all("guarantees", tests, COUNT_OF(tests));
+    TCase *tests = tcase_create("all");
+    tcase_add_test(tests, related_schemes_keep_their_factors);
+    tcase_add_test(tests, related_schemes_keep_their_factors_with_arrivals);
+    tcase_add_test(tests, congestion_is_within_the_number_of_machines);
+    tcase_add_test(tests, the_lower_bound_sees_that_large_jobs_share_the_fast_machine);
+    tcase_add_test(tests, the_guard_holds_greedys_bad_instance_to_3);
+    tcase_add_test(tests, the_guard_holds_however_ties_are_broken);
+    tcase_add_test(tests, powers_of_two_change_no_choice);
+    tcase_add_test(tests, a_miss_under_the_guard_doubles_the_headroom);
+    tcase_add_test(tests, a_climb_sets_off_the_guard_but_breaks_no_bound);
+    return run_tests("guarantees", tests);
 }

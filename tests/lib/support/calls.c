@@ -86,7 +86,7 @@ static enum call_kind draw_kind(const struct rig *rig, struct dice *dice)
     enum call_kind kind = CALL_POST;
     while (left >= weights[kind])
         left -= weights[kind++];
-    return kind == CALL_ADD && machines_of(rig) == MOST_MACHINES ? CALL_POST : kind;
+    return kind == CALL_ADD && machines_of(rig) == MAX_MACHINES ? CALL_POST : kind;
 }
 
 void draw_call(struct call *call, const struct rig *rig, struct dice *dice)

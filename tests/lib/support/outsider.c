@@ -37,7 +37,7 @@ pp_status describe(pp_job *job, const struct demand *demand)
         return pp_job_set_times(job, demand->times, demand->machines);
     if (!demand->is_restricted)
         return pp_job_set_size(job, demand->size);
-    size_t allowed[MOST_MACHINES];
+    size_t allowed[MAX_MACHINES];
     size_t count = 0;
     for (size_t i = 0; i < demand->machines; i++)
         if (demand->allows[i])
@@ -63,9 +63,9 @@ void run_rounds(struct rig *rig, struct dice *dice, size_t rounds)
 
 static void read_offers(struct board *board, const struct rig *rig)
 {
-    double loads[MOST_MACHINES];
-    double prices[MOST_MACHINES];
-    double rates[MOST_MACHINES];
+    double loads[MAX_MACHINES];
+    double prices[MAX_MACHINES];
+    double rates[MAX_MACHINES];
     expect_ok(pp_posting_read_offers(rig->posting, board->offered, loads, prices, rates,
                                      board->machines, &board->offers));
     memset(board->rates, 0, board->machines * sizeof *board->rates);
@@ -111,7 +111,7 @@ static void check_entry(const struct board *board, const struct rig *rig, size_t
 
 void read_sound_board(struct board *board, const struct rig *rig)
 {
-    double loads[MOST_MACHINES];
+    double loads[MAX_MACHINES];
     read_board(board, rig);
     expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, board->machines));
     expect(have_same_bits(loads, board->loads, board->machines));

@@ -12,21 +12,21 @@ struct demand {
     double size;
     /* Whether it lists the machines that it allows. */
     bool is_restricted;
-    bool allows[MOST_MACHINES];
+    bool allows[MAX_MACHINES];
     /* INFINITY where it is not allowed. */
-    double times[MOST_MACHINES];
+    double times[MAX_MACHINES];
 };
 
 /* What pp_posting_read() and pp_posting_read_offers() give. */
 struct board {
     size_t machines;
-    double loads[MOST_MACHINES];
-    double prices[MOST_MACHINES];
+    double loads[MAX_MACHINES];
+    double prices[MAX_MACHINES];
     /* By machine, and 0 for one that is not on offer. */
-    double rates[MOST_MACHINES];
+    double rates[MAX_MACHINES];
     size_t offers;
-    size_t offered[MOST_MACHINES];
-    bool is_offered[MOST_MACHINES];
+    size_t offered[MAX_MACHINES];
+    bool is_offered[MAX_MACHINES];
     bool has_rates;
 };
 

@@ -114,8 +114,8 @@ struct rig rig_open(struct setup setup, const double *speeds, size_t machines)
 
 struct rig rig_draw(struct setup setup, struct dice *dice, size_t machines)
 {
-    double speeds[MOST_MACHINES];
-    expect(machines <= MOST_MACHINES);
+    double speeds[MAX_MACHINES];
+    expect(machines <= MAX_MACHINES);
     for (size_t i = 0; i < machines; i++)
         speeds[i] = i == 0 || has_speeds(setup.model) ? draw_speed(dice) : speeds[0];
     return rig_open(setup, speeds, machines);
@@ -179,7 +179,7 @@ double time_of(const struct rig *rig, pp_time which)
 size_t machines_of(const struct rig *rig)
 {
     size_t machines = (size_t)count_of(rig, PP_COUNT_MACHINES);
-    expect(machines > 0 && machines <= MOST_MACHINES);
+    expect(machines > 0 && machines <= MAX_MACHINES);
     return machines;
 }
 
@@ -192,7 +192,7 @@ pp_model model_of(const struct rig *rig)
 
 double load_of(const struct rig *rig, size_t machine)
 {
-    double loads[MOST_MACHINES];
+    double loads[MAX_MACHINES];
     expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, machines_of(rig)));
     return loads[machine];
 }
@@ -227,7 +227,7 @@ void set_size(struct rig *rig, double size)
         expect_ok(pp_job_set_size(rig->job, size));
         return;
     }
-    double times[MOST_MACHINES];
+    double times[MAX_MACHINES];
     size_t machines = machines_of(rig);
     for (size_t i = 0; i < machines; i++)
         times[i] = size;

@@ -7,7 +7,7 @@
 #include "dice.h"
 
 enum {
-    MOST_MACHINES = 320,
+    MAX_MACHINES = 320,
     MODELS = PP_MODEL_UNRELATED + 1,
     TIE_RULES = PP_TIE_ROTATE + 1,
 };

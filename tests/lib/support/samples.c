@@ -84,7 +84,7 @@ struct bytes values_of(struct rig *rig)
 {
     struct bytes text = {0};
     struct board board;
-    uint64_t running[MOST_MACHINES] = {0};
+    uint64_t running[MAX_MACHINES] = {0};
     print_totals(&text, rig);
     post(rig);
     read_sound_board(&board, rig);

@@ -7,7 +7,7 @@
 
 static bool is_small(const struct rig *rig)
 {
-    return count_of(rig, PP_COUNT_MACHINES) <= MOST_MACHINES;
+    return count_of(rig, PP_COUNT_MACHINES) <= MAX_MACHINES;
 }
 
 static void check_readouts(const struct rig *rig)
