@@ -19,6 +19,9 @@ PKG_PROG_PKG_CONFIG([0.22], [:])
 PKG_INSTALLDIR
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AC_ARG_ENABLE([assertions],
+    [AS_HELP_STRING([--enable-assertions],
+        [for tests only: make the library abort when one of its invariants fails])])
 AC_ARG_ENABLE([tools],
     [AS_HELP_STRING([--disable-tools], [build the library alone, which needs only a compiler])],
     [], [enable_tools=yes])
@@ -29,6 +32,7 @@ AS_CASE([$host_cpu], [i?86], [PP_CFLAGS="$PP_CFLAGS -msse2 -mfpmath=sse"])
 PP_CFLAGS="$PP_CFLAGS -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes"
 PP_CFLAGS="$PP_CFLAGS -Wmissing-prototypes -Wvla -Wformat=2"
 AS_IF([test "$enable_werror" = yes], [PP_CFLAGS="$PP_CFLAGS -Werror"])
+AS_IF([test "$enable_assertions" = yes], [PP_CFLAGS="$PP_CFLAGS -DPP_ASSERTIONS"])
 AC_SUBST([PP_CFLAGS])
 
 AC_SUBST([PP_LIB_CFLAGS], [-fvisibility=hidden])

@@ -2,6 +2,7 @@ libpostprice_la_SOURCES += \
 	lib/base/api.h \
 	lib/base/codec.c \
 	lib/base/codec.h \
+	lib/base/common.h \
 	lib/base/hints.h \
 	lib/base/journal.c \
 	lib/base/journal.h \
