@@ -17,7 +17,8 @@ extern "C" {
  * known. The job takes the machine with the least load + processing time + price, which
  * pp_agent_choose() finds for it. pp_commit() then records the job on that machine. The schemes
  * "express" and "host" may also post a rate, a charge for each unit of running time; the job then
- * takes the least load + price + time * (1 + rate).
+ * takes the least load + price + time * (1 + rate). "overtake" posts rates for places ahead of
+ * waiting jobs, so that a short job can pay to go first.
  *
  * Machines are numbered from 0 as the caller gave them. Loads, prices and the clock share one unit
  * of time, and a job's processing time is its size divided by the machine's speed.
@@ -387,7 +388,8 @@ pp_status pp_post_prices(pp_scheduler *scheduler, pp_posting *posting);
 /**
  * Reads every machine's load and price. Either array may be NULL. A closed machine's price is
  * INFINITY; a scheme may close active machines, idle ones too, that it does not want the job on.
- * Under every scheme but "static" the lowest price is 0. Only pp_posting_read_offers() gives rates.
+ * Under every scheme but "static" the lowest price is 0. These are the terms at the back of each
+ * queue: only pp_posting_read_offers() gives rates, and the places ahead of waiting jobs.
  * @errors PP_ERR_NULL, PP_ERR_MACHINE_COUNT, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED
  */
 pp_status pp_posting_read(const pp_posting *posting, double *loads, double *prices,
@@ -409,6 +411,10 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
  * There is at most one offer for each speed and lane. In the restricted and unrelated models, and
  * under "static" and "host", every open machine is one. The call takes time in proportion to their
  * number, or under those two schemes to the fleet.
+ *
+ * Under "overtake" the places ahead of waiting jobs follow, so a machine may appear several times.
+ * Such an offer's load is the wait at that place. There are a few dozen of them, or in the
+ * restricted and unrelated models up to eight for each machine.
  * @errors PP_ERR_NULL, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_BUFFER
  */
 pp_status pp_posting_read_offers(const pp_posting *posting, size_t *machines, double *loads,
@@ -423,6 +429,7 @@ pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *
 
 /**
  * Queues the job on `machine`, which must be its best choice within rounding, and ends the round.
+ * The job goes to the back of the queue, or under "overtake" to its best place there.
  *
  * With `ticket` NULL no record is kept, and the job is taken to end on time. Otherwise the job gets
  * a ticket, never 0, and keeps its machine busy until the ticket is spent.
@@ -569,6 +576,21 @@ pp_status pp_machine_get(const pp_scheduler *scheduler, size_t machine, double *
  */
 pp_status pp_machine_list_jobs(const pp_scheduler *scheduler, size_t machine, uint64_t *tickets,
                                double *sizes, size_t capacity, size_t *count);
+
+/**
+ * Gives the ticket of the job that `machine` should be running, which is the first of its queue, or
+ * 0 for none. It is for a caller that holds the jobs itself and starts one at a time on a machine.
+ * Ask after a commit to the machine, and after a report on its job.
+ *
+ * If the machine is active and has no load, it first takes over the waiting job that gains most by
+ * moving here, if any would end sooner. So ask for idle machines too, whenever jobs may be held up
+ * elsewhere. The job keeps its ticket, and postings become stale. Only jobs described with
+ * pp_job_set_size() move, and never the first of a queue. A removed machine gives 0.
+ *
+ * It works under every scheme, and nothing moves unless it is called.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MACHINE, PP_ERR_JOURNAL, PP_ERR_REENTERED
+ */
+pp_status pp_machine_next_job(pp_scheduler *scheduler, size_t machine, uint64_t *ticket);
 
 /** @page pp_snapshot - save, restore and journal a scheduler */
 

@@ -51,6 +51,10 @@ static void write_payload(struct pp_writer *writer, const pp_scheduler *schedule
     case PP_RECORD_SCHEME:
         pp_write_bytes(writer, event->name, strlen(event->name));
         break;
+    case PP_RECORD_MOVE:
+        pp_write_u32(writer, (uint32_t)event->machine);
+        pp_write_u64(writer, event->number);
+        break;
     case PP_RECORD_ADD:
         pp_write_double(writer, event->speed);
         pp_write_double(writer, event->time);

@@ -37,8 +37,9 @@ static bool reserve(pp_scheduler *scheduler, const pp_job *job, bool wants_ticke
             pp_learning_reserve_ticket(&scheduler->learning, &history->fleet, &scheduler->queues));
 }
 
-static void enqueue(pp_scheduler *scheduler, const struct pp_placement *placement, double start,
-                    uint64_t *ticket)
+/* Records the job at the back of its machine's queue. */
+static inline void enqueue(pp_scheduler *scheduler, const pp_job *job,
+                           const struct pp_placement *placement, double start, uint64_t *ticket)
 {
     struct pp_queues *queues = &scheduler->queues;
     size_t machine = placement->machine;
@@ -49,9 +50,37 @@ static void enqueue(pp_scheduler *scheduler, const struct pp_placement *placemen
         pp_queues_push_unticketed(queues, machine, placement->time);
         return;
     }
-    *ticket = pp_queues_push(queues, machine, start, placement->size, placement->time);
+    *ticket = pp_queues_push(queues, machine, start, placement->size, placement->time,
+                             job->kind == PP_JOB_SIZED);
     if (scheduler->learning.is_on)
         pp_learning_add_job(&scheduler->learning, machine, pp_ticket_slot(*ticket), now, start);
+}
+
+/* Records the job in its best place in a queue that has a head, and gives it its limit. */
+static void enqueue_at_best_place(pp_scheduler *scheduler, const pp_job *job,
+                                  const struct pp_placement *placement, double start,
+                                  uint64_t *ticket)
+{
+    const struct pp_terms *terms = &scheduler->terms;
+    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_queues *queues = &scheduler->queues;
+    size_t machine = placement->machine;
+    struct pp_position position = pp_best_position(terms, fleet, machine, placement->time);
+    bool goes_ahead = position.ahead_of != PP_NO_SLOT;
+    double factor = terms->places->rule->limit_factor;
+    double min_limit = pp_min(factor * terms->least_load, PP_MAX_STORED_TIME);
+    queues->groups->of_machine[machine].min_limit = min_limit;
+    if (!ticket && goes_ahead) {
+        pp_queues_insert_unticketed(queues, machine, position.ahead_of, placement->time);
+        return;
+    }
+    enqueue(scheduler, job, placement, start, ticket);
+    if (!ticket)
+        return;
+    if (goes_ahead)
+        pp_queues_put_ahead(queues, pp_ticket_slot(*ticket), position.ahead_of);
+    pp_groups_add(queues, pp_ticket_slot(*ticket), fleet->now,
+                  pp_max(factor * (position.load + placement->time), min_limit));
 }
 
 static void count_limits(struct pp_history *history, const pp_job *job,
@@ -113,7 +142,10 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         return status;
 
     scheduler->not_best += verdict != PP_OK;
-    enqueue(scheduler, &placement, start, ticket);
+    if (scheduler->queues.groups && scheduler->queues.of_machine[machine].head != PP_NO_SLOT)
+        enqueue_at_best_place(scheduler, job, &placement, start, ticket);
+    else
+        enqueue(scheduler, job, &placement, start, ticket);
     place(scheduler, job, &placement, start);
     if (PP_UNLIKELY(scheduler->holds.count > 0))
         pp_holds_expire(&scheduler->holds, &scheduler->history.fleet);

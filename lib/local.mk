@@ -13,6 +13,7 @@ libpostprice_la_SOURCES = \
 	lib/commit.c \
 	lib/getters.c \
 	lib/machine.c \
+	lib/move.c \
 	lib/options.c \
 	lib/place.c \
 	lib/posting.c \

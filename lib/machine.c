@@ -133,6 +133,7 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
         pp_queues_strand(&scheduler->queues, machine);
     }
     pp_fleet_set_state(fleet, machine, state);
+    pp_fleet_note_change(fleet, machine);
     finish_change(scheduler);
     return PP_OK;
 }

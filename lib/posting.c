@@ -43,6 +43,8 @@ static pp_status open_round(pp_scheduler *scheduler)
 {
     const struct pp_scheme *scheme = scheduler->scheme;
     pp_status status = scheduler->is_fitted ? PP_OK : pp_scheduler_fit(scheduler);
+    if (status == PP_OK && scheme->place_rule)
+        status = pp_scheduler_follow_changes(scheduler);
     if (status != PP_OK)
         return status;
     if (scheme->price)

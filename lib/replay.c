@@ -172,6 +172,18 @@ static pp_status replay_scheme(pp_scheduler *scheduler, struct pp_reader *payloa
     return scheme ? pp_scheduler_set_scheme(scheduler, scheme->name) : PP_ERR_NEWER_FORMAT;
 }
 
+/* The machine must take over a job now, and that very one. */
+static pp_status replay_move(pp_scheduler *scheduler, struct pp_reader *payload)
+{
+    size_t machine = pp_read_u32(payload);
+    uint64_t stated = pp_read_u64(payload);
+    uint64_t round = scheduler->round;
+    uint64_t ticket = 0;
+    pp_status status = pp_machine_next_job(scheduler, machine, &ticket);
+    bool has_moved = scheduler->round != round && ticket == stated;
+    return status == PP_OK && !has_moved ? PP_ERR_MISMATCH : status;
+}
+
 static pp_status apply(struct replay *replay, uint32_t type)
 {
     if ((replay->reader.format == 1 && type > PP_RECORD_SPEED) ||
@@ -191,6 +203,8 @@ static pp_status apply(struct replay *replay, uint32_t type)
         return pp_ticket_cancel(replay->scheduler, pp_read_u64(&replay->payload));
     case PP_RECORD_SCHEME:
         return replay_scheme(replay->scheduler, &replay->payload);
+    case PP_RECORD_MOVE:
+        return replay_move(replay->scheduler, &replay->payload);
     case PP_RECORD_EPOCH:
         return pp_scheduler_set_epoch(replay->scheduler, pp_read_u64(&replay->payload));
     case PP_RECORD_REBASE:

@@ -40,6 +40,7 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
     scheduler->scheme = scheme;
     scheduler->scheme_state = state;
     scheduler->history.fleet = pp_scheduler_empty_fleet(scheduler, scheme, state);
+    scheduler->history.places.rule = scheme->place_rule;
     scheduler->history.callbacks = options->callbacks;
     return scheduler;
 }
@@ -63,6 +64,8 @@ void pp_scheduler_free(pp_scheduler *scheduler)
     pp_learning_release(&scheduler->learning);
     pp_holds_release(&scheduler->holds);
     pp_queues_release(&scheduler->queues);
+    pp_move_search_release(&scheduler->move_search);
+    pp_places_release(&scheduler->history.places);
     pp_bound_release(&scheduler->history.bound);
     pp_fleet_release(&scheduler->history.fleet);
     pp_free(scheduler);
@@ -80,6 +83,27 @@ pp_status pp_scheduler_fit(pp_scheduler *scheduler)
     pp_status status = scheme->fit ? scheme->fit(scheduler->scheme_state, history) : PP_OK;
     scheduler->is_fitted = status == PP_OK;
     return status;
+}
+
+pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_places *places = &scheduler->history.places;
+    const struct pp_queues *queues = &scheduler->queues;
+    if (!pp_fleet_track_changes(fleet) || (places->rule && !pp_places_reserve(places, queues)))
+        return PP_ERR_NO_MEMORY;
+    while (fleet->changed.count > 0) {
+        size_t machine = pp_fleet_take_changed(fleet);
+        pp_move_search_note(&scheduler->move_search, queues, fleet, machine);
+        if (!places->rule)
+            continue;
+        pp_places_close(places, machine);
+        /* A hold shows only at the back of a queue, so a place ahead would escape it. */
+        if (fleet->machines[machine].state == PP_MACHINE_ACTIVE &&
+            !pp_holds_is_held(&scheduler->holds, machine))
+            pp_places_open(places, queues, fleet, machine);
+    }
+    return PP_OK;
 }
 
 void pp_scheduler_restart(pp_scheduler *scheduler)
@@ -116,6 +140,10 @@ static pp_status set_up(pp_scheduler *scheduler, const double *speeds, size_t ma
     pp_status status = pp_fleet_init(fleet, speeds, machines);
     if (status == PP_OK)
         status = pp_queues_init(&scheduler->queues, fleet);
+    if (status == PP_OK && scheduler->scheme->place_rule) {
+        scheduler->queues.groups = pp_groups_new(&scheduler->queues);
+        status = scheduler->queues.groups ? PP_OK : PP_ERR_NO_MEMORY;
+    }
     if (status == PP_OK && options->learns_speeds)
         status = pp_learning_init(&scheduler->learning, fleet);
     if (status == PP_OK && scheduler->scheme->init)

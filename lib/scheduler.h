@@ -6,7 +6,7 @@
 #include "base/journal.h"
 #include "feedback/holds.h"
 #include "feedback/learning.h"
-#include "fleet/queues.h"
+#include "fleet/move_search.h"
 #include "pricing/digest.h"
 #include "schemes/scheme.h"
 
@@ -64,6 +64,8 @@ struct pp_scheduler {
     /* Only a hint for pp_prefetch_next(), which may be out of range. */
     uint32_t last_rank;
     struct pp_queues queues;
+    /* Empty until a free machine first asks for a job. */
+    struct pp_move_search move_search;
     struct pp_holds holds;
     struct pp_learning learning;
     struct pp_journal journal;
@@ -82,6 +84,8 @@ void pp_scheme_state_free(const struct pp_scheme *scheme, void *state);
 void pp_anchor_release(struct pp_anchor *anchor);
 /* Brings the index and the scheme up to date with the fleet. */
 pp_status pp_scheduler_fit(pp_scheduler *scheduler);
+/* Brings the places and the search for moves up to date with the queues that have changed. */
+pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler);
 void pp_scheduler_restart(pp_scheduler *scheduler);
 
 /* Writes a whole snapshot, framed as doc/storage.md describes. */

@@ -13,6 +13,8 @@ struct scheme_parts {
     const struct pp_scheme *scheme;
     void *state;
     struct pp_history history;
+    /* Set only where they come or go: a scheme with places that follows another keeps them. */
+    struct pp_groups *groups;
 };
 
 /* Does all that can fail. Whatever it gives, the parts can be released. */
@@ -22,9 +24,15 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
     parts->state = pp_allocate(&scheduler->allocator, scheme->state_size);
     if (!parts->state)
         return PP_ERR_NO_MEMORY;
+    if (scheme->place_rule && !scheduler->queues.groups) {
+        parts->groups = pp_groups_new(&scheduler->queues);
+        if (!parts->groups)
+            return PP_ERR_NO_MEMORY;
+    }
     parts->history =
         (struct pp_history){.model = scheduler->history.model,
                             .fleet = pp_scheduler_empty_fleet(scheduler, scheme, parts->state),
+                            .places.rule = scheme->place_rule,
                             .callbacks = scheduler->history.callbacks};
     pp_status status = pp_fleet_copy(&parts->history.fleet, &scheduler->history.fleet);
     if (status == PP_OK && scheme->init)
@@ -35,6 +43,8 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
 static void release_parts(struct scheme_parts *parts)
 {
     pp_scheme_state_free(parts->scheme, parts->state);
+    pp_groups_free(parts->groups);
+    pp_places_release(&parts->history.places);
     pp_bound_release(&parts->history.bound);
     pp_fleet_release(&parts->history.fleet);
 }
@@ -42,13 +52,16 @@ static void release_parts(struct scheme_parts *parts)
 /* Gives the scheduler the new parts, and leaves its old ones in their place. */
 static void swap_parts(pp_scheduler *scheduler, struct scheme_parts *parts)
 {
-    struct scheme_parts old = {scheduler->scheme, scheduler->scheme_state, scheduler->history};
+    struct scheme_parts old = {scheduler->scheme, scheduler->scheme_state, scheduler->history,
+                               parts->groups};
     if (parts->scheme == old.scheme && old.scheme->keep_options)
         old.scheme->keep_options(parts->state, old.state);
     scheduler->scheme = parts->scheme;
     scheduler->scheme_state = parts->state;
     scheduler->history = parts->history;
     scheduler->is_fitted = false;
+    /* It followed the changes of the old fleet. */
+    pp_move_search_release(&scheduler->move_search);
     *parts = old;
 }
 
@@ -63,6 +76,19 @@ static void repair_queues(pp_scheduler *scheduler)
         pp_queues_recompute(&scheduler->queues, fleet, machine);
         pp_holds_apply(&scheduler->holds, fleet, machine);
     }
+}
+
+/* Groups the waiting jobs if the new scheme is the first to need that, or drops their groups. */
+static void swap_groups(pp_scheduler *scheduler, struct scheme_parts *parts)
+{
+    const struct pp_place_rule *rule = scheduler->scheme->place_rule;
+    struct pp_groups *old = scheduler->queues.groups;
+    if (rule && old)
+        return;
+    scheduler->queues.groups = parts->groups;
+    parts->groups = old;
+    if (rule)
+        pp_groups_add_all(&scheduler->queues, &scheduler->history.fleet, rule->limit_factor);
 }
 
 pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
@@ -81,6 +107,7 @@ pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
     if (status == PP_OK) {
         swap_parts(scheduler, &parts);
         repair_queues(scheduler);
+        swap_groups(scheduler, &parts);
         pp_scheduler_restart(scheduler);
     }
     release_parts(&parts);

@@ -32,6 +32,8 @@ static void write_body(const pp_scheduler *scheduler, struct pp_writer *writer)
     write_leap(&scheduler->leap, writer);
     pp_fleet_save(&history->fleet, writer);
     pp_queues_save(&scheduler->queues, writer);
+    if (scheme->place_rule)
+        pp_groups_save(&scheduler->queues, writer);
     pp_holds_save(&scheduler->holds, writer);
     pp_learning_save(&scheduler->learning, &history->fleet, &scheduler->queues, writer);
     pp_bound_save(&history->bound, writer);
@@ -120,13 +122,17 @@ static void read_settings(pp_scheduler *scheduler, struct pp_reader *reader)
     fleet->seed = pp_read_u64(reader);
     scheduler->not_best = pp_read_u64(reader);
     read_clock(scheduler, reader);
+    pp_read_require(reader, !scheduler->scheme->place_rule || fleet->rules >= 3);
     pp_read_require(reader, scheduler->scheme->models >> scheduler->history.model & 1);
 }
 
 static pp_status read_queues(pp_scheduler *scheduler, struct pp_reader *reader)
 {
     const struct pp_fleet *fleet = &scheduler->history.fleet;
-    pp_status status = pp_queues_load(&scheduler->queues, fleet, reader);
+    pp_status status =
+        pp_queues_load(&scheduler->queues, fleet, pp_scheduler_has_limits(scheduler), reader);
+    if (status == PP_OK && scheduler->scheme->place_rule)
+        status = pp_groups_load(&scheduler->queues, fleet, reader);
     if (status == PP_OK && reader->format > 1)
         status = pp_holds_load(&scheduler->holds, fleet, reader);
     if (status == PP_OK && reader->format > 1)

@@ -16,6 +16,8 @@ struct tariff {
     const double *rates;
     /* Above 0 if the rates are those of the lanes. */
     double per_work;
+    /* NULL unless the terms have places ahead of waiting jobs, which then give the costs. */
+    const struct pp_terms *with_places;
 };
 
 struct candidate {
@@ -27,10 +29,13 @@ struct candidate {
 static struct tariff tariff_of(const struct pp_terms *terms, const struct pp_fleet *fleet)
 {
     if (terms->kind == PP_TERMS_LIST)
-        return (struct tariff){1, terms->prices, terms->rates, 0};
+        return (struct tariff){.load_weight = 1, .prices = terms->prices, .rates = terms->rates};
     if (terms->kind == PP_TERMS_LANES)
-        return (struct tariff){2, fleet->base_prices, NULL, terms->per_work};
-    return (struct tariff){terms->load_weight, fleet->base_prices, NULL, 0};
+        return (struct tariff){
+            .load_weight = 2, .prices = fleet->base_prices, .per_work = terms->per_work};
+    if (terms->kind == PP_TERMS_PLACES)
+        return (struct tariff){.prices = fleet->base_prices, .with_places = terms};
+    return (struct tariff){.load_weight = terms->load_weight, .prices = fleet->base_prices};
 }
 
 static double billed_time(const struct tariff *tariff, const struct pp_fleet *fleet, size_t machine,
@@ -79,7 +84,10 @@ static size_t compare_all(struct tariff tariff, const struct pp_fleet *fleet, co
         double load = pp_load_of(-view.negated_ends[other.machine], view.now);
         other.time = pp_job_time(job, fleet, other.machine);
         double billed = billed_time(&tariff, fleet, other.machine, other.time);
-        other.cost = pp_cost_of(load, tariff.load_weight, price, billed);
+        other.cost =
+            PP_UNLIKELY(tariff.with_places)
+                ? pp_best_position(tariff.with_places, fleet, other.machine, other.time).cost
+                : pp_cost_of(load, tariff.load_weight, price, billed);
         if (other.cost > best.cost || price == INFINITY ||
             (job->kind == PP_JOB_TIMED && other.time == INFINITY))
             continue;
@@ -94,7 +102,8 @@ size_t pp_agent_compare(const struct pp_terms *terms, const struct pp_fleet *fle
                         const pp_job *job)
 {
     struct tariff tariff = tariff_of(terms, fleet);
-    if (job->kind == PP_JOB_TIMED && fleet->tie_rule == PP_TIE_DEFAULT && !tariff.rates) {
+    if (job->kind == PP_JOB_TIMED && fleet->tie_rule == PP_TIE_DEFAULT && !tariff.rates &&
+        !tariff.with_places) {
         struct pp_load_view view = pp_fleet_view(fleet);
         size_t machine =
             fleet->index.vector->cheapest(&view, tariff.load_weight, tariff.prices, job->times);
@@ -113,6 +122,12 @@ static double posted_cost(const struct pp_fleet *fleet, const pp_job *job, size_
     return finish + charge.price + (slack > 0 ? slack * (finish + fabs(charge.price)) : 0);
 }
 
+static double cost_at_best_place(const struct pp_terms *terms, const struct pp_fleet *fleet,
+                                 const pp_job *job, size_t machine)
+{
+    return pp_best_position(terms, fleet, machine, pp_job_time(job, fleet, machine)).cost;
+}
+
 pp_status pp_agent_judge(const struct pp_terms *terms, const struct pp_fleet *fleet,
                          const pp_job *job, size_t machine)
 {
@@ -124,6 +139,11 @@ pp_status pp_agent_judge(const struct pp_terms *terms, const struct pp_fleet *fl
         return PP_ERR_CLOSED;
     if (!pp_job_allows(job, machine))
         return PP_ERR_FORBIDDEN;
+    if (terms->kind == PP_TERMS_PLACES)
+        return cost_at_best_place(terms, fleet, job, machine) <=
+                       cost_at_best_place(terms, fleet, job, best) * (1 + COST_TOLERANCE)
+                   ? PP_OK
+                   : PP_ERR_NOT_BEST;
     /* A price below 0 can cancel a load, and leave only its rounding in the host's sum. */
     double cost =
         posted_cost(fleet, job, machine, charge, 0) + COST_TOLERANCE * pp_min(charge.price, 0);

@@ -17,6 +17,20 @@
  */
 size_t pp_search_speeds(const struct pp_terms *terms, const struct pp_fleet *fleet, double size);
 size_t pp_search_lanes(double per_work, const struct pp_fleet *fleet, double size);
+size_t pp_search_places(const struct pp_terms *terms, const struct pp_fleet *fleet, double size);
+
+/* Where a job goes in a machine's queue. */
+struct pp_position {
+    /* The slot of the first job that it passes, or PP_NO_SLOT at the back. */
+    uint32_t ahead_of;
+    double load;
+    /* load + price + time * (1 + rate), if the machine is open. */
+    double cost;
+};
+
+/* For terms with places: the best one on this machine for a job that takes `time` there. */
+struct pp_position pp_best_position(const struct pp_terms *terms, const struct pp_fleet *fleet,
+                                    size_t machine, double time);
 
 /* Visits each machine that the job allows. PP_NO_MACHINE if all are closed or forbidden. */
 size_t pp_agent_compare(const struct pp_terms *terms, const struct pp_fleet *fleet,
@@ -33,6 +47,8 @@ static inline size_t pp_agent_search(const struct pp_terms *terms, const struct 
         return pp_agent_compare(terms, fleet, job);
     if (terms->kind == PP_TERMS_LANES)
         return pp_search_lanes(terms->per_work, fleet, job->size);
+    if (terms->kind == PP_TERMS_PLACES)
+        return pp_search_places(terms, fleet, job->size);
     return pp_search_speeds(terms, fleet, job->size);
 }
 

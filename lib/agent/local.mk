@@ -5,4 +5,5 @@ libpostprice_la_SOURCES += \
 	lib/agent/job.h \
 	lib/agent/lane_search.c \
 	lib/agent/last_choice.h \
+	lib/agent/place_search.c \
 	lib/agent/speed_search.c

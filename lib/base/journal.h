@@ -27,6 +27,7 @@ enum pp_record_type {
     PP_RECORD_EPOCH = 13,
     /* Since format 3. */
     PP_RECORD_SCHEME = 14,
+    PP_RECORD_MOVE = 15,
 };
 
 struct pp_journal {

@@ -2,6 +2,27 @@
 /* The fleet's memory, and the ends of its machines. */
 #include "fleet/fleet.h"
 
+/* `numbers` comes last, since it says that changes are tracked. */
+static bool reserve_changed(struct pp_fleet *fleet, size_t known, size_t capacity)
+{
+    struct pp_changed_machines *changed = &fleet->changed;
+    if (!pp_array_resize(fleet->allocator, &changed->is_listed, capacity, sizeof(bool)))
+        return false;
+    memset(changed->is_listed + known, 0, (capacity - known) * sizeof(bool));
+    return pp_array_resize(fleet->allocator, &changed->numbers, capacity, sizeof(uint32_t));
+}
+
+bool pp_fleet_track_changes(struct pp_fleet *fleet)
+{
+    if (fleet->changed.numbers)
+        return true;
+    if (!reserve_changed(fleet, 0, fleet->capacity))
+        return false;
+    for (size_t machine = 0; machine < fleet->count; machine++)
+        pp_fleet_note_change(fleet, machine);
+    return true;
+}
+
 bool pp_fleet_reserve(struct pp_fleet *fleet, size_t count)
 {
     if (count <= fleet->capacity)
@@ -10,7 +31,8 @@ bool pp_fleet_reserve(struct pp_fleet *fleet, size_t count)
     if (!pp_array_resize(fleet->allocator, &fleet->machines, capacity, sizeof *fleet->machines) ||
         !pp_array_resize(fleet->allocator, &fleet->base_prices, capacity,
                          sizeof *fleet->base_prices) ||
-        !pp_min_tree_resize(fleet->allocator, &fleet->negated_ends, capacity))
+        !pp_min_tree_resize(fleet->allocator, &fleet->negated_ends, capacity) ||
+        (fleet->changed.numbers && !reserve_changed(fleet, fleet->capacity, capacity)))
         return false;
     fleet->capacity = capacity;
     return true;
@@ -32,6 +54,8 @@ void pp_fleet_release(struct pp_fleet *fleet)
     pp_speed_class_free(fleet->drained);
     pp_speed_index_release(&fleet->index);
     pp_free(fleet->classes);
+    pp_free(fleet->changed.numbers);
+    pp_free(fleet->changed.is_listed);
     pp_free(fleet->tops);
     pp_free(fleet->base_prices);
     pp_free(fleet->negated_ends.nodes);
@@ -64,6 +88,7 @@ void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end)
 {
     struct pp_speed_class *klass = fleet->machines[machine].klass;
     size_t position = fleet->machines[machine].position;
+    pp_fleet_note_change(fleet, machine);
     if (!klass) {
         pp_min_tree_set(&fleet->drained->ends, position, -end);
         return;
@@ -74,6 +99,13 @@ void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end)
         fleet->index.lines.ends[klass->rank] = pp_min_tree_least(&klass->ends);
     if (fleet->lanes || pp_speed_index_has_tree(&fleet->index))
         pass_end_on(fleet, klass, position);
+}
+
+double pp_fleet_least_load(const struct pp_fleet *fleet)
+{
+    /* A job of size 0 ends first where the load is least. */
+    size_t rank = pp_speed_index_earliest(&fleet->index, fleet->now, 0, false);
+    return pp_load_of(pp_min_tree_least(&fleet->classes[rank]->ends), fleet->now);
 }
 
 void pp_fleet_read_loads(const struct pp_fleet *fleet, double *loads)

@@ -34,6 +34,14 @@ struct pp_neighbours {
     struct pp_speed_class *above;
 };
 
+/* The machines whose ends have been set since someone last took them from here, each once. */
+struct pp_changed_machines {
+    /* NULL until pp_fleet_track_changes(). */
+    uint32_t *numbers;
+    bool *is_listed;
+    size_t count;
+};
+
 struct pp_fleet {
     /* Measured from the scheduler's origin, as every end is. */
     double now;
@@ -73,6 +81,7 @@ struct pp_fleet {
     struct pp_speed_index index;
     /* NULL unless the scheme keeps lanes. It owns them. */
     struct pp_lanes *lanes;
+    struct pp_changed_machines changed;
     const struct pp_allocator *allocator;
 };
 
@@ -87,6 +96,10 @@ void pp_fleet_save(const struct pp_fleet *fleet, struct pp_writer *writer);
 void pp_fleet_release(struct pp_fleet *fleet);
 void pp_fleet_build_index(struct pp_fleet *fleet);
 void pp_fleet_read_loads(const struct pp_fleet *fleet, double *loads);
+/* The shortest wait on an active machine. There must be one, and a search of speeds. */
+double pp_fleet_least_load(const struct pp_fleet *fleet);
+/* From now on it lists the machines that change, starting with all. Again, it does nothing. */
+bool pp_fleet_track_changes(struct pp_fleet *fleet);
 struct pp_neighbours pp_fleet_classes_around(const struct pp_fleet *fleet, double speed);
 
 /* Make room first, once for each change: the changes below them cannot fail. */
@@ -107,6 +120,23 @@ void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end);
 /* Makes every machine `factor` times as fast. Tallies follow, and the ends stay. */
 bool pp_fleet_can_scale(const struct pp_fleet *fleet, double factor);
 void pp_fleet_scale(struct pp_fleet *fleet, double factor);
+
+static inline void pp_fleet_note_change(struct pp_fleet *fleet, size_t machine)
+{
+    struct pp_changed_machines *changed = &fleet->changed;
+    if (changed->numbers && !changed->is_listed[machine]) {
+        changed->is_listed[machine] = true;
+        changed->numbers[changed->count++] = (uint32_t)machine;
+    }
+}
+
+/* Takes a machine off the list of changed ones, which must not be empty. */
+static inline size_t pp_fleet_take_changed(struct pp_fleet *fleet)
+{
+    size_t machine = fleet->changed.numbers[--fleet->changed.count];
+    fleet->changed.is_listed[machine] = false;
+    return machine;
+}
 
 /* The first rank from this one on that is no gap, or the rank count. */
 static inline size_t pp_fleet_class_from(const struct pp_fleet *fleet, size_t rank)

@@ -4,12 +4,16 @@ libpostprice_la_SOURCES += \
 	lib/fleet/fleet.c \
 	lib/fleet/fleet.h \
 	lib/fleet/fleet_storage.c \
+	lib/fleet/groups.c \
+	lib/fleet/groups.h \
 	lib/fleet/lanes.c \
 	lib/fleet/lanes.h \
 	lib/fleet/membership.c \
 	lib/fleet/membership.h \
 	lib/fleet/min_tree.c \
 	lib/fleet/min_tree.h \
+	lib/fleet/move_search.c \
+	lib/fleet/move_search.h \
 	lib/fleet/queues.c \
 	lib/fleet/queues.h \
 	lib/fleet/queues_storage.c \

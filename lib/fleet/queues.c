@@ -3,6 +3,7 @@
 #include "fleet/queues.h"
 
 #include "base/memory.h"
+#include "fleet/groups.h"
 
 #define EPOCH_SERIAL_BITS 21
 /* A sum is made anew once it falls to this share of its peak. */
@@ -15,24 +16,30 @@
  */
 #define FORMAT_1_SLACK 4
 
+static bool reserve_groups(struct pp_queues *queues)
+{
+    return !queues->groups || pp_groups_reserve(queues->groups, queues);
+}
+
 bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines)
 {
     if (machines <= queues->machine_capacity)
-        return true;
+        return reserve_groups(queues);
     size_t capacity = pp_array_grown(queues->machine_capacity, machines);
     if (!pp_array_resize(queues->allocator, &queues->of_machine, capacity,
                          sizeof *queues->of_machine) ||
         !pp_min_tree_resize(queues->allocator, &queues->alarms, capacity))
         return false;
     queues->machine_capacity = capacity;
-    return true;
+    return reserve_groups(queues);
 }
 
 bool pp_queues_reserve_slot(struct pp_queues *queues)
 {
     return queues->slot_count < (queues->epoch ? PP_MAX_EPOCH_SLOTS : PP_MAX_SLOTS) &&
            pp_array_reserve(queues->allocator, &queues->slots, &queues->slot_capacity,
-                            queues->slot_count + 1, sizeof *queues->slots);
+                            queues->slot_count + 1, sizeof *queues->slots) &&
+           reserve_groups(queues);
 }
 
 void pp_queues_add_machine(struct pp_queues *queues)
@@ -58,6 +65,7 @@ void pp_queues_release(struct pp_queues *queues)
     pp_free(queues->of_machine);
     pp_free(queues->alarms.nodes);
     pp_free(queues->slots);
+    pp_groups_free(queues->groups);
 }
 
 static void start_head(struct pp_queues *queues, size_t machine, double start)
@@ -88,28 +96,45 @@ static void number_job(struct pp_queues *queues, struct pp_slot *job)
                   (1 + job->serial % ((1U << EPOCH_SERIAL_BITS) - 1));
 }
 
-uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, double size,
-                        double time)
+/* Links a job in at the back of its machine's queue. If that is empty, it runs from `start`. */
+static void link_at_back(struct pp_queues *queues, uint32_t slot, double start)
 {
-    struct pp_queue *queue = &queues->of_machine[machine];
-    uint32_t slot = take_slot(queues);
-    queues->slots[slot] = (struct pp_slot){.size = size,
-                                           .time = time,
-                                           .previous = queue->tail,
-                                           .next = PP_NO_SLOT,
-                                           .machine = (unsigned)machine};
-    number_job(queues, &queues->slots[slot]);
+    struct pp_slot *job = &queues->slots[slot];
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    job->previous = queue->tail;
+    job->next = PP_NO_SLOT;
     if (queue->head == PP_NO_SLOT) {
         queue->head = slot;
         queue->behind_head = queue->peak = 0;
-        start_head(queues, machine, start);
+        start_head(queues, job->machine, start);
     } else {
         queues->slots[queue->tail].next = slot;
-        queue->behind_head += time;
+        queue->behind_head += job->time;
     }
     queue->tail = slot;
+}
+
+uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, double size,
+                        double time, bool can_move)
+{
+    uint32_t slot = take_slot(queues);
+    queues->slots[slot] = (struct pp_slot){
+        .size = size, .time = time, .machine = (unsigned)machine, .can_move = can_move};
+    number_job(queues, &queues->slots[slot]);
+    link_at_back(queues, slot, start);
     queues->tickets++;
     return pp_queues_ticket(queues, slot);
+}
+
+void pp_queues_insert_unticketed(struct pp_queues *queues, size_t machine, uint32_t ahead_of,
+                                 double time)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    uint32_t previous = ahead_of == PP_NO_SLOT ? queue->tail : queues->slots[ahead_of].previous;
+    queues->slots[previous].after += time;
+    queue->behind_head += time;
+    if (queues->groups && previous != queue->head)
+        pp_groups_add_unticketed(queues, previous, time);
 }
 
 /* The declared work of a job that has yet to run, or 0 if its machine is not active. */
@@ -130,6 +155,16 @@ static void unlink_job(struct pp_queues *queues, const struct pp_slot *job)
     struct pp_queue *queue = &queues->of_machine[job->machine];
     *(job->previous == PP_NO_SLOT ? &queue->head : &queues->slots[job->previous].next) = job->next;
     *(job->next == PP_NO_SLOT ? &queue->tail : &queues->slots[job->next].previous) = job->previous;
+}
+
+void pp_queues_put_ahead(struct pp_queues *queues, uint32_t slot, uint32_t ahead_of)
+{
+    struct pp_slot *job = &queues->slots[slot];
+    unlink_job(queues, job);
+    job->previous = queues->slots[ahead_of].previous;
+    job->next = ahead_of;
+    queues->slots[job->previous].next = slot;
+    queues->slots[ahead_of].previous = slot;
 }
 
 static void free_slot(struct pp_queues *queues, uint32_t slot)
@@ -206,6 +241,27 @@ static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
     return queue->head_end + queue->behind_head;
 }
 
+/* Takes a job out of the queue of a machine that is not removed. Its slot stays as it is. */
+static void take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t slot, bool has_run)
+{
+    const struct pp_slot *job = &queues->slots[slot];
+    unlink_job(queues, job);
+    pp_fleet_set_end(fleet, job->machine, close_up(queues, fleet, job, has_run));
+    if (queues->groups)
+        pp_groups_remove(queues, slot, fleet->now);
+}
+
+void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t slot, size_t machine)
+{
+    struct pp_slot *job = &queues->slots[slot];
+    take_out(queues, fleet, slot, false);
+    job->machine = (unsigned)machine;
+    job->time = job->size / fleet->machines[machine].speed;
+    job->after = 0;
+    link_at_back(queues, slot, fleet->now);
+    pp_fleet_set_end(fleet, machine, fleet->now + job->time);
+}
+
 double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
                       bool has_run)
 {
@@ -218,8 +274,7 @@ double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t
         queues->stranded--;
     } else {
         size = size_left(&queues->of_machine[job->machine], fleet, job);
-        unlink_job(queues, job);
-        pp_fleet_set_end(fleet, job->machine, close_up(queues, fleet, job, has_run));
+        take_out(queues, fleet, slot, has_run);
     }
     free_slot(queues, slot);
     return size;
@@ -247,6 +302,8 @@ void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_
 {
     const struct pp_queue *queue = &queues->of_machine[machine];
     start_head(queues, machine, start);
+    if (queues->groups)
+        pp_groups_recompute(queues, machine, fleet->now);
     if (queue->head_end < fleet->now)
         pp_queues_extend_late(queues, fleet, machine);
     else
@@ -278,6 +335,8 @@ void pp_queues_strand(struct pp_queues *queues, size_t machine)
 {
     queues->stranded += pp_queues_list(queues, machine, NULL, NULL);
     pp_min_tree_set(&queues->alarms, machine, INFINITY);
+    if (queues->groups)
+        pp_groups_clear(queues, machine);
 }
 
 void pp_queues_orphan(struct pp_queues *queues, size_t machine)
@@ -366,6 +425,8 @@ void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t 
         queues->slots[slot].time = queues->slots[slot].time * old_speed / speed;
         queues->slots[slot].after = queues->slots[slot].after * old_speed / speed;
     }
+    if (queues->groups)
+        pp_groups_scale_limits(queues, machine, old_speed / speed);
     if (!is_correction || queue->head_start > now)
         queue->head_start = stretched(queue->head_start, now, old_speed, speed);
     if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS)) {

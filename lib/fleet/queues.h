@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The jobs that hold tickets, in a first-in, first-out list for each machine.
+ * The jobs that hold tickets, in a list for each machine in the order in which they are to run.
+ * The first, the head, is running, and the others wait.
  *
  * Jobs without tickets leave no record: they are only time before, between and after the others.
  */
@@ -33,6 +34,8 @@ struct pp_slot {
     unsigned mark : 6;
     /* 0 while the slot is free, and then `next` is the next free slot. */
     uint32_t serial;
+    /* Whether any machine can run it. */
+    bool can_move;
 };
 
 /* The times mean something only while there is a head. */
@@ -61,12 +64,15 @@ struct pp_queues {
     size_t tickets;
     /* Tickets of removed and replaced machines, which keep nothing busy. */
     size_t stranded;
+    /* NULL unless the scheme lets jobs go ahead of others: see groups.h. */
+    struct pp_groups *groups;
     const struct pp_allocator *allocator;
 };
 
 /* These take zeroed queues, and leave ones that can be released if they fail. */
 pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet);
-pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
+/* Formats 1 and 2 do not say which jobs can move, so all do unless the model `has_limits`. */
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_limits,
                          struct pp_reader *reader);
 
 void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer);
@@ -79,7 +85,15 @@ bool pp_queues_reserve_slot(struct pp_queues *queues);
 void pp_queues_add_machine(struct pp_queues *queues);
 /* Records a job that is to run from `start`, and gives its ticket. */
 uint64_t pp_queues_push(struct pp_queues *queues, size_t machine, double start, double size,
-                        double time);
+                        double time, bool can_move);
+/* Puts the last job of a queue just ahead of another that waits there. */
+void pp_queues_put_ahead(struct pp_queues *queues, uint32_t slot, uint32_t ahead_of);
+/* Counts work without a ticket just ahead of a waiting job, or with PP_NO_SLOT at the back. */
+void pp_queues_insert_unticketed(struct pp_queues *queues, size_t machine, uint32_t ahead_of,
+                                 double time);
+/* Starts a waiting job now on another machine, which has no work. */
+void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t slot,
+                    size_t machine);
 /* Gives the declared work that the job had yet to do, or 0 if its machine is not active. */
 double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint64_t ticket,
                       bool has_run);
@@ -143,6 +157,16 @@ static inline bool pp_queues_is_stranded(const struct pp_queues *queues,
             fleet->machines[queues->slots[slot].machine].state == PP_MACHINE_REMOVED);
 }
 
+/* The slot of the job behind the head, or PP_NO_SLOT. Nothing waits for a removed machine. */
+static inline uint32_t pp_queues_first_waiting(const struct pp_queues *queues,
+                                               const struct pp_fleet *fleet, size_t machine)
+{
+    uint32_t head = queues->of_machine[machine].head;
+    return head == PP_NO_SLOT || fleet->machines[machine].state == PP_MACHINE_REMOVED
+               ? PP_NO_SLOT
+               : queues->slots[head].next;
+}
+
 /* There must be a late one. */
 static inline size_t pp_queues_first_late(const struct pp_queues *queues)
 {
@@ -163,12 +187,9 @@ PP_PREFETCHER void pp_queues_prefetch(const struct pp_queues *queues, size_t mac
 
 static inline void pp_queues_push_unticketed(struct pp_queues *queues, size_t machine, double time)
 {
-    struct pp_queue *queue = &queues->of_machine[machine];
     /* The first test spares hosts without tickets a cache miss. */
-    if (queues->tickets == 0 || queue->head == PP_NO_SLOT)
-        return;
-    queues->slots[queue->tail].after += time;
-    queue->behind_head += time;
+    if (queues->tickets > 0 && queues->of_machine[machine].head != PP_NO_SLOT)
+        pp_queues_insert_unticketed(queues, machine, PP_NO_SLOT, time);
 }
 
 #endif

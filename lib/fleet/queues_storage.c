@@ -33,6 +33,7 @@ static void save_queue(const struct pp_queues *queues, size_t machine, struct pp
         pp_write_double(writer, job->size);
         pp_write_double(writer, job->time);
         pp_write_double(writer, job->after);
+        pp_write_u8(writer, job->can_move);
     }
 }
 
@@ -100,7 +101,7 @@ static void load_orphans(struct pp_queues *queues, struct pp_reader *reader)
     }
 }
 
-static void load_jobs(struct pp_queues *queues, size_t machine, size_t count,
+static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, bool has_limits,
                       struct pp_reader *reader)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
@@ -114,13 +115,14 @@ static void load_jobs(struct pp_queues *queues, size_t machine, size_t count,
         job->size = pp_read_within(reader, 0, DBL_MAX);
         job->time = pp_read_time(reader);
         job->after = pp_read_time(reader);
+        job->can_move = reader->format > 2 ? pp_read_u8(reader, 1) : !has_limits;
         queue->tail = *link;
         link = &job->next;
     }
 }
 
 static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine,
-                       struct pp_reader *reader)
+                       bool has_limits, struct pp_reader *reader)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
     size_t count = pp_read_count(reader, STORED_JOB);
@@ -138,10 +140,10 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
         pp_min_tree_set(&queues->alarms, machine, alarm);
     }
     queue->peak = reader->format > 1 ? pp_read_time(reader) : 0;
-    load_jobs(queues, machine, count, reader);
+    load_jobs(queues, machine, count, has_limits, reader);
 }
 
-pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_limits,
                          struct pp_reader *reader)
 {
     queues->epoch = reader->format > 1 ? pp_read_u64(reader) : 0;
@@ -157,7 +159,7 @@ pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
     for (size_t slot = 0; slot < slots; slot++)
         queues->slots[slot].previous = UNCLAIMED;
     for (size_t machine = 0; machine < fleet->count; machine++)
-        load_queue(queues, fleet, machine, reader);
+        load_queue(queues, fleet, machine, has_limits, reader);
     if (reader->format > 1)
         load_orphans(queues, reader);
     uint32_t *link = &queues->first_free;

@@ -8,6 +8,8 @@ libpostprice_la_SOURCES += \
 	lib/pricing/menu.c \
 	lib/pricing/menu.h \
 	lib/pricing/offers.h \
+	lib/pricing/places.c \
+	lib/pricing/places.h \
 	lib/pricing/price_list.c \
 	lib/pricing/price_list.h \
 	lib/pricing/prices.c \

@@ -3,6 +3,7 @@
 #ifndef PP_TERMS_H
 #define PP_TERMS_H
 
+#include "pricing/places.h"
 #include "pricing/room_menu.h"
 
 enum pp_terms_kind {
@@ -16,6 +17,8 @@ enum pp_terms_kind {
     PP_TERMS_ROOMS,
     /* Prices that double each load, and rates from the loads, the fleet's lanes and `per_work`. */
     PP_TERMS_LANES,
+    /* Prices on waits beyond `least_load`, and rates for the `places` ahead of waiting jobs. */
+    PP_TERMS_PLACES,
 };
 
 struct pp_terms {
@@ -36,6 +39,10 @@ struct pp_terms {
         const struct pp_room_menu *rooms;
         /* The rate at a toll of 1 for each unit of queued work. At most pp_max_per_work(). */
         double per_work;
+        struct {
+            const struct pp_places *places;
+            double least_load;
+        };
     };
 };
 

@@ -2,6 +2,7 @@ libpostprice_la_SOURCES += \
 	lib/schemes/congestion.c \
 	lib/schemes/greedy.c \
 	lib/schemes/host.c \
+	lib/schemes/overtake.c \
 	lib/schemes/registry.c \
 	lib/schemes/scheme.h \
 	lib/schemes/static.c

@@ -8,14 +8,14 @@ extern const struct pp_scheme pp_dynamic_related_scheme;
 extern const struct pp_scheme pp_guarded_scheme;
 extern const struct pp_scheme pp_congestion_scheme;
 extern const struct pp_scheme pp_express_scheme;
+extern const struct pp_scheme pp_overtake_scheme;
 extern const struct pp_scheme pp_host_scheme;
 extern const struct pp_scheme pp_guarded_format_1_scheme;
 
 /* The host's scheme comes last and is not listed, since it cannot be had by its name alone. */
 static const struct pp_scheme *const schemes[] = {
-    &pp_greedy_scheme,  &pp_static_scheme,     &pp_dynamic_related_scheme,
-    &pp_guarded_scheme, &pp_congestion_scheme, &pp_express_scheme,
-    &pp_host_scheme,
+    &pp_greedy_scheme,     &pp_static_scheme,  &pp_dynamic_related_scheme, &pp_guarded_scheme,
+    &pp_congestion_scheme, &pp_express_scheme, &pp_overtake_scheme,        &pp_host_scheme,
 };
 #define SCHEME_COUNT (sizeof schemes / sizeof(const struct pp_scheme *))
 

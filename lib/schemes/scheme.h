@@ -16,6 +16,8 @@ struct pp_history {
     struct pp_fleet fleet;
     /* Of the jobs since the scheme last started afresh. */
     struct pp_bound bound;
+    /* Empty unless the scheme has a `place_rule`. Up to date whenever it is asked for terms. */
+    struct pp_places places;
     struct pp_callbacks callbacks;
 };
 
@@ -42,6 +44,8 @@ struct pp_scheme {
     bool searches_speeds;
     /* Whether each class of the fleet must keep a tally for it. */
     bool keeps_tallies;
+    /* NULL unless a job may go ahead of waiting ones. */
+    const struct pp_place_rule *place_rule;
     size_t state_size;
     /* The fleet may have jobs already, if the scheduler comes from another scheme. */
     pp_status (*init)(void *state, const struct pp_history *history, const pp_options *options);

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Overtaking: a price for each place in a queue, for a short mean wait on a stream.
+ *
+ * A newcomer may join the back of a queue, or go ahead of waiting jobs and pay a rate for the delay
+ * that it causes them. A short job delays them little, so it goes ahead, and a long one stays
+ * behind.
+ *
+ * Each job has a limit on its flow, the time from its arrival to its end. It grows dearer to pass
+ * as it nears that limit, and the rate is always so high that no job gains by pushing it beyond.
+ * So prices alone keep the promise, although they are fixed before the newcomer is seen.
+ *
+ * The scheme has no state: it learns nothing from past jobs. doc/proofs.md proves the promise.
+ */
+#include "schemes/scheme.h"
+
+/*
+ * A wait beyond the fleet's least load costs this many times its length, the rest being the price.
+ * With no price, short jobs would crowd the fastest machines and long ones would starve there.
+ */
+#define LOAD_WEIGHT 4
+/* A job's limit, in times the larger of its quoted flow and the fleet's least load. */
+#define LIMIT_FACTOR 3
+/* How much more a job at its limit costs to pass than one that has not waited at all. */
+#define URGENCY 8
+
+/* The rate for passing one job: 1 pays for its delay, and more is due as it nears its limit. */
+static double rate_for_one(const struct pp_passed_jobs *group)
+{
+    double used = group->flow / group->limit;
+    return 1 + URGENCY * (used * used) * (used * used);
+}
+
+static void set_rates(const struct pp_passed_jobs *groups, size_t count, double *rates)
+{
+    double for_delays = 0;
+    double time_passed = 0;
+    double slack = INFINITY;
+    for (size_t i = count; i-- > 0;) {
+        for_delays += groups[i].count * rate_for_one(&groups[i]);
+        time_passed += groups[i].time;
+        slack = pp_min(slack, groups[i].limit - groups[i].flow);
+        /* Passing saves at most LOAD_WEIGHT * time_passed, so a job longer than `slack` loses. */
+        double for_limits = LOAD_WEIGHT * (time_passed / slack);
+        rates[i] = slack > 0 ? pp_max(for_delays, for_limits) : INFINITY;
+    }
+}
+
+static const struct pp_place_rule rule = {
+    .load_weight = LOAD_WEIGHT,
+    .limit_factor = LIMIT_FACTOR,
+    .set_rates = set_rates,
+};
+
+static struct pp_terms terms(const void *state, const struct pp_history *history)
+{
+    (void)state;
+    return (struct pp_terms){.kind = PP_TERMS_PLACES,
+                             .places = &history->places,
+                             .least_load = pp_fleet_least_load(&history->fleet)};
+}
+
+const struct pp_scheme pp_overtake_scheme = {
+    .name = "overtake",
+    .models = PP_ALL_MODELS,
+    .searches_speeds = true,
+    .place_rule = &rule,
+    .terms = terms,
+};
