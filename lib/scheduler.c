@@ -80,7 +80,9 @@ pp_status pp_scheduler_fit(pp_scheduler *scheduler)
     pp_fleet_build_index(&history->fleet);
     if (scheme->price && !pp_price_list_fit(&scheduler->list, &history->fleet))
         return PP_ERR_NO_MEMORY;
-    pp_status status = scheme->fit ? scheme->fit(scheduler->scheme_state, history) : PP_OK;
+    pp_status status = scheme->place_rule ? pp_scheduler_follow_changes(scheduler) : PP_OK;
+    if (status == PP_OK && scheme->fit)
+        status = scheme->fit(scheduler->scheme_state, history);
     scheduler->is_fitted = status == PP_OK;
     return status;
 }
