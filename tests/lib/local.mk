@@ -55,6 +55,7 @@ tests_lib_test_library_SOURCES = \
 	tests/lib/test_journal.c \
 	tests/lib/test_large.c \
 	tests/lib/test_mix.c \
+	tests/lib/test_moves.c \
 	tests/lib/test_offers.c \
 	tests/lib/test_place.c \
 	tests/lib/test_recorded_results.c \

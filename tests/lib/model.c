@@ -97,8 +97,11 @@ bool model_covers(const struct model *model, const struct call *call)
     return call->kind != CALL_ADVANCE || call->time <= model->clock + 512;
 }
 
-bool model_is_changed_by(const struct model *model, const struct call *call)
+bool model_is_changed_by(const struct model *model, const struct call *call,
+                         const struct outcome *outcome)
 {
+    if (call->kind == CALL_NEXT_JOB)
+        return outcome->has_moved;
     if (call->kind == CALL_ADVANCE)
         return call->time != model->clock;
     if (call->kind == CALL_SET_SPEED)
@@ -131,8 +134,38 @@ static void add_job(struct model *model, const struct call *call, const struct o
     expect(model->machines[outcome->machine].state == PP_MACHINE_ACTIVE);
     expect(call->wants_ticket == (outcome->ticket != 0));
     expect(!find_ticket(model, outcome->ticket, &(struct place){0}));
-    enqueue(model, outcome->machine, (struct model_job){outcome->ticket, size, time});
+    bool can_move = model->kind != PP_MODEL_UNRELATED && !call->demand.is_restricted;
+    enqueue(model, outcome->machine, (struct model_job){outcome->ticket, size, time, can_move});
     model->jobs++;
+}
+
+void model_follow_order(struct model *model, const struct rig *rig, size_t machine)
+{
+    struct model_machine *queue = &model->machines[machine];
+    uint64_t tickets[LONGEST_QUEUE];
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, tickets, NULL, LONGEST_QUEUE, &count));
+    struct model_job *job = &queue->jobs[queue->count - 1];
+    for (; count > 1 && tickets[count - 1] != job->ticket; count--, job--) {
+        struct model_job passed = job[-1];
+        job[-1] = *job;
+        *job = passed;
+    }
+    expect_that(count > 1 || job == &queue->jobs[queue->count - 1], "a running job was passed");
+}
+
+static void move_job(struct model *model, uint64_t ticket, size_t machine)
+{
+    struct place place = {0};
+    expect(find_ticket(model, ticket, &place) && place.machine < model->count &&
+           place.position > 0);
+    struct model_machine *source = &model->machines[place.machine];
+    struct model_job job = source->jobs[place.position];
+    expect(job.can_move && source->state != PP_MACHINE_REMOVED);
+    expect(model->machines[machine].state == PP_MACHINE_ACTIVE);
+    take_out(source, place.position, 1);
+    job.time = job.size / model->machines[machine].speed;
+    enqueue(model, machine, job);
 }
 
 static void judge(const struct model *model, struct model_machine *machine, enum call_kind kind)
@@ -223,6 +256,8 @@ void model_apply(struct model *model, const struct call *call, const struct outc
         report(model, call->ticket, call->kind);
     } else if (call->kind == CALL_SET_EPOCH) {
         model->epoch = call->epoch;
+    } else if (call->kind == CALL_NEXT_JOB) {
+        move_job(model, outcome->ticket, call->machine);
     } else if (call->kind == CALL_ADD) {
         expect_equal(outcome->machine, model->count);
         take_in(model, model->count++, call);

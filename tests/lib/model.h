@@ -14,6 +14,7 @@ struct model_job {
     uint64_t ticket;
     double size;
     double time;
+    bool can_move;
 };
 
 struct model_machine {
@@ -47,8 +48,11 @@ struct model *model_new(const struct rig *rig);
 /* What the library must answer to any call but a commit, which depends on the prices. */
 pp_status model_predict(const struct model *model, const struct call *call);
 /* Whether a call that succeeds makes postings stale. */
-bool model_is_changed_by(const struct model *model, const struct call *call);
+bool model_is_changed_by(const struct model *model, const struct call *call,
+                         const struct outcome *outcome);
 void model_apply(struct model *model, const struct call *call, const struct outcome *outcome);
+/* For a scheme that lets the job just committed go ahead: moves it to where the rig lists it. */
+void model_follow_order(struct model *model, const struct rig *rig, size_t machine);
 /* Times in the wrong unit are beyond it, and so are outcomes that turn on rounding. */
 bool model_covers(const struct model *model, const struct call *call);
 bool model_has_holds(const struct model *model);

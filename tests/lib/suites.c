@@ -18,6 +18,7 @@ int main(void)
         {"journal", add_journal_tests},
         {"large", add_large_tests},
         {"mix", add_mix_tests},
+        {"moves", add_moves_tests},
         {"offers", add_offers_tests},
         {"place", add_place_tests},
         {"recorded_results", add_recorded_results_tests},

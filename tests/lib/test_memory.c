@@ -232,6 +232,22 @@ START_TEST(every_change_survives_every_failure)
 }
 END_TEST
 
+START_TEST(a_move_survives_every_failure)
+{
+    struct rig rig = open_fleet(pairing((size_t)_i), 1);
+    struct bytes journal = {0};
+    bytes_reserve(&journal, JOURNAL_ROOM);
+    for (int job = 0; job < 3; job++)
+        place_with_ticket(&rig, 1);
+    expect_ok(pp_machine_add(rig.scheduler, speed_of(&rig, 0), 0, NULL));
+    struct call call = {.kind = CALL_NEXT_JOB, .machine = 1};
+    expect(fail_call(&rig, &call, &journal) > 0);
+    expect(perform(&rig, &call).has_moved == (model_of(&rig) != PP_MODEL_UNRELATED));
+    bytes_free(&journal);
+    rig_close(&rig);
+}
+END_TEST
+
 /* A first finish sets the unit, which needs no memory. A later one gives a machine its own speed.
  */
 START_TEST(feedback_and_replacement_survive_every_failure)
@@ -443,6 +459,7 @@ static void add_tests(TCase *tests)
     tcase_add_test(tests, small_objects_survive_a_failure);
     add_for_each_pairing(tests, new_restore_and_replay_survive_every_failure);
     add_for_each_pairing(tests, every_change_survives_every_failure);
+    add_for_each_pairing(tests, a_move_survives_every_failure);
     add_for_each_pairing(tests, feedback_and_replacement_survive_every_failure);
     add_for_each_pairing(tests, a_change_of_scheme_survives_every_failure);
     add_for_each_pairing(tests, the_posting_after_a_change_survives_every_failure);

@@ -12,6 +12,8 @@ struct mix {
     struct bytes journal;
     bool has_wilful_jobs;
     bool learns_speeds;
+    /* Jobs may go ahead of others. The model sees where they went only if they have tickets. */
+    bool reorders;
     /* NULL with either of those, and with extreme numbers, whose sums need not be close. */
     struct model *model;
     size_t successes[CALL_KINDS];
@@ -64,15 +66,16 @@ static void check_fresh_start(const struct mix *mix, const struct call *call, do
         expect(bound >= bound_before);
 }
 
-static void step_with_model(struct mix *mix, const struct call *call)
+static void step_with_model(struct mix *mix, struct call *call)
 {
     struct board board;
+    call->wants_ticket |= mix->reorders;
     pp_status predicted = predict(mix, call, &board);
-    bool changes = predicted == PP_OK && model_is_changed_by(mix->model, call);
     bool was_current = is_current(mix->rig.posting);
     double bound = time_of(&mix->rig, PP_TIME_LOWER_BOUND);
     struct outcome outcome = perform_on_twins(&mix->rig, &mix->twin, call);
     expect_status(outcome.status, predicted);
+    bool changes = predicted == PP_OK && model_is_changed_by(mix->model, call, &outcome);
     if (call->kind != CALL_POST)
         expect(is_current(mix->rig.posting) == (was_current && !changes));
     if (outcome.status == PP_OK && call->kind == CALL_COMMIT)
@@ -80,6 +83,8 @@ static void step_with_model(struct mix *mix, const struct call *call)
     if (changes) {
         bool goes_on = is_nudge(mix->model, call);
         model_apply(mix->model, call, &outcome);
+        if (mix->reorders && call->kind == CALL_COMMIT)
+            model_follow_order(mix->model, &mix->rig, outcome.machine);
         if (goes_on)
             expect(time_of(&mix->rig, PP_TIME_LOWER_BOUND) >= bound / 1.5);
         else
@@ -108,6 +113,9 @@ static void run_mix(struct mix *mix, struct rig rig, size_t calls)
 {
     mix->rig = rig;
     mix->twin = rig_clone(&rig);
+    const char *scheme = NULL;
+    expect_ok(pp_scheduler_get_scheme(rig.scheduler, &scheme, NULL));
+    mix->reorders = strcmp(scheme, "overtake") == 0;
     bool has_model = mix->dice.palette != EXTREME && !mix->has_wilful_jobs && !mix->learns_speeds;
     mix->model = has_model ? model_new(&rig) : NULL;
     start_journal(mix);

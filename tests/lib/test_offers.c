@@ -24,11 +24,11 @@ static struct setup setup_number(size_t index)
 }
 
 /* Tenants add the terms up in any order. */
-static double tenants_cost(const struct board *board, size_t machine, double time, size_t order)
+static double tenants_cost(struct place_offer offer, double time, size_t order)
 {
-    double load = board->loads[machine];
-    double price = board->prices[machine];
-    double rate = board->rates[machine];
+    double load = offer.load;
+    double price = offer.price;
+    double rate = offer.rate;
     if (time == INFINITY)
         return INFINITY;
     if (order == 0)
@@ -36,16 +36,33 @@ static double tenants_cost(const struct board *board, size_t machine, double tim
     return order == 1 ? load + time * (1 + rate) + price : price + (time + time * rate) + load;
 }
 
+static struct place_offer offer_number(const struct board *board, size_t index)
+{
+    if (index >= board->offers)
+        return board->places[index - board->offers];
+    size_t machine = board->offered[index];
+    return (struct place_offer){machine, board->loads[machine], board->prices[machine],
+                                board->rates[machine]};
+}
+
+static bool is_on_offer(const struct board *board, size_t machine)
+{
+    for (size_t i = 0; i < board->offers + board->place_count; i++)
+        if (offer_number(board, i).machine == machine)
+            return true;
+    return false;
+}
+
 static size_t best_offer(const struct board *board, const struct demand *demand, size_t order)
 {
     size_t best = SIZE_MAX;
     double least = INFINITY;
-    for (size_t i = 0; i < board->offers; i++) {
-        size_t machine = board->offered[i];
-        double cost = tenants_cost(board, machine, demand->times[machine], order);
+    for (size_t i = 0; i < board->offers + board->place_count; i++) {
+        struct place_offer offer = offer_number(board, i);
+        double cost = tenants_cost(offer, demand->times[offer.machine], order);
         if (cost < least || (cost == least && cost < INFINITY && order == 1)) {
             least = cost;
-            best = machine;
+            best = offer.machine;
         }
     }
     return best;
@@ -64,7 +81,7 @@ static void choose_from_offers(struct rig *rig, struct dice *dice)
                   own == SIZE_MAX ? PP_ERR_NO_MACHINE : PP_OK);
     if (own == SIZE_MAX)
         return;
-    expect(board.is_offered[agents]);
+    expect(is_on_offer(&board, agents));
     expect(is_cheapest(&board, &demand, agents, rounding_of(dice->palette)));
     expect_ok(commit(rig, own));
 }

@@ -65,6 +65,21 @@ static size_t draw_vacancy(const struct rig *rig, struct dice *dice)
     return first;
 }
 
+/* An active machine with no load if there is one, but not always. */
+static size_t draw_free_machine(const struct rig *rig, struct dice *dice)
+{
+    size_t machines = machines_of(rig);
+    size_t first = draw_below(dice, machines);
+    double loads[MAX_MACHINES];
+    expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, machines));
+    for (size_t i = one_in(dice, 8) ? machines : 0; i < machines; i++) {
+        size_t machine = (first + i) % machines;
+        if (loads[machine] == 0 && state_of(rig, machine) == PP_MACHINE_ACTIVE)
+            return machine;
+    }
+    return first;
+}
+
 static double draw_new_speed(const struct rig *rig, const struct call *call, struct dice *dice)
 {
     if (model_of(rig) == PP_MODEL_IDENTICAL)
@@ -77,12 +92,12 @@ static double draw_new_speed(const struct rig *rig, const struct call *call, str
 static enum call_kind draw_kind(const struct rig *rig, struct dice *dice)
 {
     static const size_t weights[CALL_KINDS] = {
-        [CALL_POST] = 42,   [CALL_ADVANCE] = 15,  [CALL_FINISH] = 14,   [CALL_CANCEL] = 6,
-        [CALL_FAIL] = 3,    [CALL_REBASE] = 3,    [CALL_SET_EPOCH] = 2, [CALL_ADD] = 2,
-        [CALL_REPLACE] = 3, [CALL_SET_STATE] = 6, [CALL_SET_SPEED] = 4};
+        [CALL_POST] = 42,  [CALL_NEXT_JOB] = 8, [CALL_ADVANCE] = 15,  [CALL_FINISH] = 14,
+        [CALL_CANCEL] = 6, [CALL_FAIL] = 3,     [CALL_REBASE] = 3,    [CALL_SET_EPOCH] = 2,
+        [CALL_ADD] = 2,    [CALL_REPLACE] = 3,  [CALL_SET_STATE] = 6, [CALL_SET_SPEED] = 4};
     if (is_current(rig->posting) && !one_in(dice, 8))
         return CALL_COMMIT;
-    size_t left = draw_below(dice, 100);
+    size_t left = draw_below(dice, 108);
     enum call_kind kind = CALL_POST;
     while (left >= weights[kind])
         left -= weights[kind++];
@@ -97,6 +112,8 @@ void draw_call(struct call *call, const struct rig *rig, struct dice *dice)
     call->kind = draw_kind(rig, dice);
     call->machine =
         call->kind == CALL_REPLACE ? draw_vacancy(rig, dice) : draw_below(dice, machines_of(rig));
+    if (call->kind == CALL_NEXT_JOB)
+        call->machine = draw_free_machine(rig, dice);
     call->state = states[draw_below(dice, LENGTH_OF(states))];
     call->time = call->kind == CALL_ADVANCE ? draw_clock(rig, dice) : draw_size(dice);
     if (call->kind == CALL_REBASE)
@@ -124,6 +141,16 @@ static pp_status perform_commit(struct rig *rig, const struct call *call, struct
                      call->wants_ticket ? &outcome->ticket : NULL);
 }
 
+static pp_status ask_for_job(struct rig *rig, size_t machine, struct outcome *outcome)
+{
+    size_t before = 0;
+    if (machine < machines_of(rig))
+        expect_ok(pp_machine_list_jobs(rig->scheduler, machine, NULL, NULL, 0, &before));
+    pp_status status = pp_machine_next_job(rig->scheduler, machine, &outcome->ticket);
+    outcome->has_moved = before == 0 && outcome->ticket != 0;
+    return status;
+}
+
 static pp_status dispatch(struct rig *rig, const struct call *call, struct outcome *outcome)
 {
     switch (call->kind) {
@@ -143,6 +170,8 @@ static pp_status dispatch(struct rig *rig, const struct call *call, struct outco
         return pp_scheduler_rebase(rig->scheduler, call->time, call->elapsed);
     case CALL_SET_EPOCH:
         return pp_scheduler_set_epoch(rig->scheduler, call->epoch);
+    case CALL_NEXT_JOB:
+        return ask_for_job(rig, call->machine, outcome);
     case CALL_REPLACE:
         return pp_machine_replace(rig->scheduler, call->machine, call->speed, call->time);
     case CALL_ADD:

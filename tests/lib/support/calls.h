@@ -15,6 +15,7 @@ enum call_kind {
     CALL_FAIL,
     CALL_REBASE,
     CALL_SET_EPOCH,
+    CALL_NEXT_JOB,
     /* The rest change the fleet. */
     CALL_ADD,
     CALL_REPLACE,
@@ -47,6 +48,8 @@ struct outcome {
     /* Chosen or added. */
     size_t machine;
     uint64_t ticket;
+    /* The ticket is that of a job which the machine has just taken over. */
+    bool has_moved;
 };
 
 bool is_current(const pp_posting *posting);

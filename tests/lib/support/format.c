@@ -34,10 +34,15 @@ uint64_t digest_of(const struct board *board)
     const double *const columns[] = {NULL, board->loads, board->prices, board->rates};
     uint64_t digest = 0;
     for (size_t column = 0; column < LENGTH_OF(columns); column++) {
-        uint64_t folded = board->offers;
+        uint64_t folded = board->offers + board->place_count;
         for (size_t i = 0; i < board->offers; i++) {
             size_t machine = board->offered[i];
             folded = absorb(folded, column ? bits_of(columns[column][machine]) : machine);
+        }
+        for (size_t i = 0; i < board->place_count; i++) {
+            const struct place_offer *place = &board->places[i];
+            const double values[] = {0, place->load, place->price, place->rate};
+            folded = absorb(folded, column ? bits_of(values[column]) : place->machine);
         }
         digest = absorb(digest, folded);
     }
@@ -140,6 +145,10 @@ static enum record_type put_payload(struct bytes *payload, const struct call *ca
     case CALL_SET_EPOCH:
         put_integer(payload, 8, call->epoch);
         return RECORD_SET_EPOCH;
+    case CALL_NEXT_JOB:
+        put_integer(payload, 4, call->machine);
+        put_integer(payload, 8, call->ticket);
+        return RECORD_MOVE;
     case CALL_REPLACE:
         put_integer(payload, 4, call->machine);
         put_double(payload, call->speed);

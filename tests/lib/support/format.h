@@ -30,6 +30,7 @@ enum record_type {
     RECORD_FAIL,
     RECORD_SET_EPOCH,
     RECORD_SET_SCHEME,
+    RECORD_MOVE,
 };
 
 /* Offsets into a journal. */

@@ -63,16 +63,32 @@ void run_rounds(struct rig *rig, struct dice *dice, size_t rounds)
 
 static void read_offers(struct board *board, const struct rig *rig)
 {
-    double loads[MAX_MACHINES];
-    double prices[MAX_MACHINES];
-    double rates[MAX_MACHINES];
-    expect_ok(pp_posting_read_offers(rig->posting, board->offered, loads, prices, rates,
-                                     board->machines, &board->offers));
+    size_t machines[MAX_MACHINES + MAX_PLACES];
+    double loads[LENGTH_OF(machines)];
+    double prices[LENGTH_OF(machines)];
+    double rates[LENGTH_OF(machines)];
+    const char *scheme = NULL;
+    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &scheme, NULL));
+    bool has_places = strcmp(scheme, "overtake") == 0;
+    size_t count = 0;
+    expect_ok(pp_posting_read_offers(rig->posting, machines, loads, prices, rates,
+                                     (has_places ? 9 : 1) * board->machines, &count));
+    board->offers = 0;
+    while (board->offers < count && !(has_places && rates[board->offers] > 0))
+        board->offers++;
+    board->place_count = 0;
+    for (size_t i = board->offers; i < count; i++) {
+        expect(machines[i] < board->machines && board->prices[machines[i]] < INFINITY);
+        expect(loads[i] >= 0 && loads[i] <= board->loads[machines[i]]);
+        expect(prices[i] >= 0 && prices[i] < INFINITY && rates[i] > 0.999 && rates[i] < INFINITY);
+        board->places[board->place_count++] =
+            (struct place_offer){machines[i], loads[i], prices[i], rates[i]};
+    }
     memset(board->rates, 0, board->machines * sizeof *board->rates);
     memset(board->is_offered, 0, board->machines * sizeof *board->is_offered);
     board->has_rates = false;
     for (size_t i = 0; i < board->offers; i++) {
-        size_t machine = board->offered[i];
+        size_t machine = board->offered[i] = machines[i];
         expect(machine < board->machines && !board->is_offered[machine]);
         expect(have_same_bits(&loads[i], &board->loads[machine], 1));
         expect(have_same_bits(&prices[i], &board->prices[machine], 1));
@@ -90,9 +106,21 @@ void read_board(struct board *board, const struct rig *rig)
     read_offers(board, rig);
 }
 
+static bool places_are_identical(const struct board *first, const struct board *second)
+{
+    for (size_t i = 0; i < first->place_count && i < second->place_count; i++) {
+        const struct place_offer *one = &first->places[i];
+        const struct place_offer *other = &second->places[i];
+        if (one->machine != other->machine || one->load != other->load ||
+            one->price != other->price || one->rate != other->rate)
+            return false;
+    }
+    return first->place_count == second->place_count;
+}
+
 bool boards_are_identical(const struct board *first, const struct board *second)
 {
-    return first->machines == second->machines &&
+    return first->machines == second->machines && places_are_identical(first, second) &&
            have_same_bits(first->loads, second->loads, first->machines) &&
            have_same_bits(first->prices, second->prices, first->machines) &&
            have_same_bits(first->rates, second->rates, first->machines) &&
@@ -132,8 +160,14 @@ void read_sound_board(struct board *board, const struct rig *rig)
 
 double cost_on(const struct board *board, const struct demand *demand, size_t machine)
 {
-    return board->loads[machine] + demand->times[machine] * (1 + board->rates[machine]) +
-           board->prices[machine];
+    double time = demand->times[machine];
+    double cost =
+        board->loads[machine] + time * (1 + board->rates[machine]) + board->prices[machine];
+    for (const struct place_offer *place = board->places;
+         place < board->places + board->place_count; place++)
+        if (place->machine == machine)
+            cost = fmin(cost, place->load + time * (1 + place->rate) + place->price);
+    return cost;
 }
 
 static bool has_known_cost(const struct board *board, size_t machine)

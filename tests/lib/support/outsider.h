@@ -17,6 +17,18 @@ struct demand {
     double times[MAX_MACHINES];
 };
 
+enum {
+    MAX_PLACES = 8 * MAX_MACHINES
+};
+
+/* An offer to go ahead of waiting jobs. */
+struct place_offer {
+    size_t machine;
+    double load;
+    double price;
+    double rate;
+};
+
 /* What pp_posting_read() and pp_posting_read_offers() give. */
 struct board {
     size_t machines;
@@ -24,10 +36,14 @@ struct board {
     double prices[MAX_MACHINES];
     /* By machine, and 0 for one that is not on offer. */
     double rates[MAX_MACHINES];
+    /* The offers at the backs of queues. */
     size_t offers;
     size_t offered[MAX_MACHINES];
     bool is_offered[MAX_MACHINES];
     bool has_rates;
+    /* The other offers, which only "overtake" makes. */
+    size_t place_count;
+    struct place_offer places[MAX_PLACES];
 };
 
 /* A job that allows every machine. In the unrelated model `size` is its time on each. */
@@ -44,7 +60,7 @@ bool boards_are_identical(const struct board *first, const struct board *second)
 /* Reads the board, and checks all that holds for every posting. */
 void read_sound_board(struct board *board, const struct rig *rig);
 
-/* A machine that is not on offer may have a rate that this leaves out. */
+/* At the machine's best place on offer. One that is not on offer may have a rate, left out here. */
 double cost_on(const struct board *board, const struct demand *demand, size_t machine);
 double least_cost(const struct board *board, const struct demand *demand);
 /* Any one of the machines with the least cost. */

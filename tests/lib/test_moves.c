@@ -1,0 +1,291 @@
+/* SPDX-License-Identifier: MIT */
+/* pp_machine_next_job(): which job a machine runs, and which one a free machine takes over. */
+#include "suites.h"
+#include "support/format.h"
+
+enum {
+    MAX_JOBS = 2000
+};
+
+static uint64_t next_job(struct rig *rig, size_t machine)
+{
+    uint64_t ticket = UINT64_MAX;
+    expect_ok(pp_machine_next_job(rig->scheduler, machine, &ticket));
+    return ticket;
+}
+
+static size_t add_machine(struct rig *rig, double speed, double load)
+{
+    size_t machine = 0;
+    expect_ok(pp_machine_add(rig->scheduler, speed, load, &machine));
+    return machine;
+}
+
+/* One machine of speed 1, with jobs of sizes 10, 2, 4 and 20 that end at 10, 12, 16 and 36. */
+static struct rig one_queue(struct setup setup, uint64_t tickets[4])
+{
+    static const double sizes[] = {10, 2, 4, 20};
+    setup.scheme = "greedy";
+    struct rig rig = rig_open(setup, (const double[]){1}, 1);
+    for (size_t i = 0; i < LENGTH_OF(sizes); i++)
+        tickets[i] = place_with_ticket(&rig, sizes[i]);
+    return rig;
+}
+
+START_TEST(a_free_machine_takes_the_job_that_gains_most)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){0}, tickets);
+    /* At this speed they would end at 4, 8 and 40, so the first two gain 8 each. */
+    size_t slow = add_machine(&rig, 0.5, 0);
+    post(&rig);
+    expect_equal(next_job(&rig, 0), tickets[0]);
+    expect(is_current(rig.posting));
+    expect_equal(next_job(&rig, slow), tickets[2]);
+    expect(!is_current(rig.posting));
+    expect_equal(next_job(&rig, slow), tickets[2]);
+    expect_exactly(load_of(&rig, 0), 32);
+    expect_exactly(load_of(&rig, slow), 8);
+    expect_equal(next_job(&rig, add_machine(&rig, 4, 0)), tickets[3]);
+    expect_equal(count_of(&rig, PP_COUNT_JOBS), 4);
+    for (size_t i = 0; i < LENGTH_OF(tickets); i++)
+        expect_ok(pp_ticket_finish(rig.scheduler, tickets[i]));
+    expect_exactly(time_of(&rig, PP_TIME_MAKESPAN), 0);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(nothing_changes_if_no_job_would_end_sooner)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){0}, tickets);
+    expect_ok(pp_ticket_cancel(rig.scheduler, tickets[1]));
+    expect_ok(pp_ticket_cancel(rig.scheduler, tickets[3]));
+    advance(&rig, 6);
+    /* The job of size 4 ends in 8 either way. */
+    size_t slow = add_machine(&rig, 0.5, 0);
+    post(&rig);
+    struct bytes before = snapshot_of(rig.scheduler);
+    expect_equal(next_job(&rig, slow), 0);
+    expect(is_current(rig.posting));
+    expect_state(rig.scheduler, before);
+    /* Now the running job is 5 late, and is expected to need 5 more. */
+    advance(&rig, 15);
+    expect_equal(next_job(&rig, slow), tickets[2]);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(only_an_active_machine_without_load_takes_a_job)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){0}, tickets);
+    size_t machine = add_machine(&rig, 1, 1);
+    expect_equal(next_job(&rig, machine), 0);
+    advance(&rig, 1);
+    expect_ok(pp_machine_set_state(rig.scheduler, machine, PP_MACHINE_DRAINED));
+    expect_equal(next_job(&rig, machine), 0);
+    expect_ok(pp_machine_set_state(rig.scheduler, machine, PP_MACHINE_ACTIVE));
+
+    /* A drained machine goes on with its own job, and gives up those that wait. */
+    expect_ok(pp_machine_set_state(rig.scheduler, 0, PP_MACHINE_DRAINED));
+    expect_equal(next_job(&rig, 0), tickets[0]);
+    expect_equal(next_job(&rig, machine), tickets[3]);
+
+    /* A failure holds it for twice the job's time. */
+    expect_ok(pp_ticket_fail(rig.scheduler, tickets[3]));
+    expect_equal(next_job(&rig, machine), 0);
+    advance(&rig, 1 + load_of(&rig, machine));
+    expect_equal(next_job(&rig, machine), tickets[2]);
+    expect_exactly(load_of(&rig, machine), 4);
+
+    /* The jobs of a removed machine are the caller's to place again. */
+    expect_ok(pp_machine_set_state(rig.scheduler, 0, PP_MACHINE_REMOVED));
+    expect_equal(next_job(&rig, 0), 0);
+    expect_equal(next_job(&rig, add_machine(&rig, 1, 0)), 0);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(bad_arguments_are_refused)
+{
+    struct rig rig = rig_open((struct setup){0}, (const double[]){1}, 1);
+    uint64_t ticket = 7;
+    expect_status(pp_machine_next_job(NULL, 0, &ticket), PP_ERR_NULL);
+    expect_status(pp_machine_next_job(rig.scheduler, 0, NULL), PP_ERR_NULL);
+    expect_status(pp_machine_next_job(rig.scheduler, 1, &ticket), PP_ERR_MACHINE);
+    expect_equal(ticket, 7);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_moved_job_teaches_the_speed_of_its_new_machine)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){.learns_speeds = true}, tickets);
+    size_t machine = add_machine(&rig, 1, 0);
+    advance(&rig, 3);
+    expect_equal(next_job(&rig, machine), tickets[3]);
+    advance(&rig, 3 + 20.0 / 4);
+    expect_ok(pp_ticket_finish(rig.scheduler, tickets[3]));
+    expect_near(speed_of(&rig, machine), 4, 0.1);
+    rig_close(&rig);
+}
+END_TEST
+
+static int refuse_while_set(void *context, const void *bytes, size_t size)
+{
+    (void)bytes;
+    (void)size;
+    return *(const bool *)context;
+}
+
+START_TEST(a_move_that_cannot_be_journalled_is_not_made)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){0}, tickets);
+    size_t machine = add_machine(&rig, 1, 0);
+    bool refuses = false;
+    expect_ok(pp_scheduler_set_journal(rig.scheduler, refuse_while_set, &refuses));
+    struct bytes before = snapshot_of(rig.scheduler);
+    uint64_t ticket = 7;
+    refuses = true;
+    expect_status(pp_machine_next_job(rig.scheduler, machine, &ticket), PP_ERR_JOURNAL);
+    expect_equal(ticket, 7);
+    expect_state(rig.scheduler, before);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(replay_accepts_only_the_move_that_was_due)
+{
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){0}, tickets);
+    add_machine(&rig, 1, 0);
+    for (size_t machine = 0; machine < 2; machine++) {
+        for (size_t job = 0; job < LENGTH_OF(tickets); job++) {
+            struct bytes journal = {0};
+            put_start(&journal, rig.scheduler);
+            struct call call = {.kind = CALL_NEXT_JOB, .machine = machine, .ticket = tickets[job]};
+            put_call(&journal, &call, machine);
+            seal_journal(&journal);
+            pp_scheduler *replayed = NULL;
+            size_t used = 0;
+            expect_status(
+                pp_scheduler_replay(&replayed, journal.data, journal.size, NULL, NULL, &used),
+                machine == 1 && job == 3 ? PP_OK : PP_ERR_MISMATCH);
+            pp_scheduler_free(replayed);
+            bytes_free(&journal);
+        }
+    }
+    rig_close(&rig);
+}
+END_TEST
+
+/* A run in which every job has a ticket and none fails, so that the loads show every job's end. */
+struct trial {
+    struct rig rig;
+    struct dice dice;
+    size_t fixed_count;
+    /* The tickets of the jobs that named their machines or times. */
+    uint64_t fixed[MAX_JOBS];
+    size_t moves;
+};
+
+static bool can_move(const struct trial *trial, uint64_t ticket)
+{
+    for (size_t i = 0; i < trial->fixed_count; i++)
+        if (trial->fixed[i] == ticket)
+            return false;
+    return true;
+}
+
+static void commit_drawn_job(struct trial *trial)
+{
+    struct call call = {.kind = CALL_COMMIT, .wants_ticket = true};
+    post(&trial->rig);
+    draw_demand(&call.demand, &trial->rig, &trial->dice);
+    struct outcome outcome = perform(&trial->rig, &call);
+    expect_ok(outcome.status);
+    if (call.demand.is_restricted || call.demand.model == PP_MODEL_UNRELATED)
+        trial->fixed[trial->fixed_count++] = outcome.ticket;
+}
+
+/* Asks a machine with an empty queue for a job, and compares that with the gain of every job. */
+static void check_move(struct trial *trial, size_t free_machine)
+{
+    struct rig before = rig_clone(&trial->rig);
+    uint64_t moved = next_job(&trial->rig, free_machine);
+    double loads[MAX_MACHINES];
+    expect_ok(pp_scheduler_get_loads(before.scheduler, loads, machines_of(&before)));
+    double best = 0;
+    double chosen = moved ? -INFINITY : 0;
+    for (size_t machine = 0; machine < machines_of(&before); machine++) {
+        uint64_t tickets[MAX_JOBS];
+        double sizes[MAX_JOBS];
+        size_t count = 0;
+        expect_ok(
+            pp_machine_list_jobs(before.scheduler, machine, tickets, sizes, MAX_JOBS, &count));
+        for (double end = loads[machine]; count-- > 1;) {
+            double gain = end - sizes[count] / speed_of(&before, free_machine);
+            end -= sizes[count] / speed_of(&before, machine);
+            if ((gain > best || tickets[count] == moved) && can_move(trial, tickets[count])) {
+                best = fmax(best, gain);
+                chosen = tickets[count] == moved ? gain : chosen;
+            }
+        }
+    }
+    expect_near(chosen, best, 1e-9 * time_of(&before, PP_TIME_MAKESPAN));
+    /* A restored scheduler has yet to learn what the search remembers. */
+    expect_equal(next_job(&before, free_machine), moved);
+    trial->moves += moved != 0;
+    rig_close(&before);
+}
+
+/* Ends a machine's jobs at once, until it has to ask for another's. */
+static void empty_queue(struct trial *trial, size_t machine)
+{
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(trial->rig.scheduler, machine, NULL, NULL, 0, &count));
+    while (count-- > 0)
+        expect_ok(pp_ticket_finish(trial->rig.scheduler, next_job(&trial->rig, machine)));
+}
+
+START_TEST(no_waiting_job_would_have_gained_more)
+{
+    struct setup setup = pairing((size_t)_i);
+    struct trial trial = {0};
+    static const size_t fleets[] = {2, 7, 70};
+    for (size_t i = 0; i < LENGTH_OF(fleets); i++) {
+        trial.dice = dice_of(i, i == 1 ? WHOLE : ROUGH);
+        trial.rig = rig_draw(setup, &trial.dice, fleets[i]);
+        trial.fixed_count = 0;
+        for (size_t step = 0; step < 60; step++) {
+            for (size_t jobs = step ? draw_below(&trial.dice, 6) : 3 * fleets[i]; jobs > 0; jobs--)
+                commit_drawn_job(&trial);
+            advance(&trial.rig, time_of(&trial.rig, PP_TIME_CLOCK) + draw_size(&trial.dice) / 16);
+            size_t machine = draw_below(&trial.dice, fleets[i]);
+            if (has_speeds(setup.model) && one_in(&trial.dice, 8))
+                expect_ok(
+                    pp_machine_set_speed(trial.rig.scheduler, machine, draw_speed(&trial.dice)));
+            machine = draw_below(&trial.dice, fleets[i]);
+            empty_queue(&trial, machine);
+            check_move(&trial, machine);
+        }
+        rig_close(&trial.rig);
+    }
+    expect(setup.model == PP_MODEL_UNRELATED ? trial.moves == 0 : trial.moves > 20);
+}
+END_TEST
+
+void add_moves_tests(TCase *tests)
+{
+    tcase_add_test(tests, a_free_machine_takes_the_job_that_gains_most);
+    tcase_add_test(tests, nothing_changes_if_no_job_would_end_sooner);
+    tcase_add_test(tests, only_an_active_machine_without_load_takes_a_job);
+    tcase_add_test(tests, bad_arguments_are_refused);
+    tcase_add_test(tests, a_moved_job_teaches_the_speed_of_its_new_machine);
+    tcase_add_test(tests, a_move_that_cannot_be_journalled_is_not_made);
+    tcase_add_test(tests, replay_accepts_only_the_move_that_was_due);
+    add_for_each_pairing(tests, no_waiting_job_would_have_gained_more);
+}
