@@ -123,7 +123,7 @@ static void start_next_job(struct simulator *sim, struct sim_machine *machine)
     plan_next_end(sim, machine);
 }
 
-static void hand_over(struct simulator *sim, struct sim_machine *machine, size_t job)
+static void enqueue(struct simulator *sim, struct sim_machine *machine, size_t job)
 {
     if (shares_time(sim))
         update_work(sim, machine);
@@ -140,6 +140,29 @@ void sim_set_speed(struct simulator *sim, size_t machine, double speed)
 }
 
 /* The host */
+
+static bool holds_jobs(const struct simulator *sim)
+{
+    return sim->scenario.discipline == HELD_BY_HOST;
+}
+
+static int compare_ranks(const void *left, const void *right)
+{
+    const struct sim_rank *a = left;
+    const struct sim_rank *b = right;
+    if (a->speed != b->speed)
+        return a->speed > b->speed ? -1 : 1;
+    return (a->machine > b->machine) - (a->machine < b->machine);
+}
+
+static struct sim_rank *rank_by_speed(const double *speeds, size_t machines)
+{
+    struct sim_rank *ranks = allocate_zeroed(machines, sizeof *ranks);
+    for (size_t i = 0; i < machines; i++)
+        ranks[i] = (struct sim_rank){speeds[i], i};
+    qsort(ranks, machines, sizeof *ranks, compare_ranks);
+    return ranks;
+}
 
 struct simulator sim_open_fleet(struct scenario scenario, const double *speeds, size_t machines)
 {
@@ -168,6 +191,10 @@ struct simulator sim_open_fleet(struct scenario scenario, const double *speeds, 
         sim.scenario.reports_nothing = true;
     else
         sim.rig = rig_open(setup, stated, machines);
+    if (holds_jobs(&sim)) {
+        expect(!sim.scenario.reports_nothing);
+        sim.fastest_first = rank_by_speed(stated, machines);
+    }
     free(stated);
     return sim;
 }
@@ -185,6 +212,8 @@ void sim_close(struct simulator *sim)
     free(sim->machines);
     free(sim->earliest);
     free(sim->jobs);
+    free(sim->by_ticket);
+    free(sim->fastest_first);
     rig_close(&sim->rig);
 }
 
@@ -207,6 +236,54 @@ static void report_end(struct simulator *sim, size_t job, bool has_failed)
     expect_ok((has_failed ? pp_ticket_fail : pp_ticket_finish)(sim->rig.scheduler, ticket));
 }
 
+static void give_to_machine(struct simulator *sim, size_t machine, size_t job)
+{
+    if (sim->machines[machine].is_broken)
+        report_end(sim, job, true);
+    else
+        enqueue(sim, &sim->machines[machine], job);
+}
+
+/* Gives the entry that holds the number of the ticket's job, or else NO_JOB. */
+static size_t *entry_for_ticket(const struct simulator *sim, uint64_t ticket)
+{
+    size_t size = 2 * sim->job_capacity;
+    size_t i = (size_t)((ticket * UINT64_C(0x9e3779b97f4a7c15) >> 32) % size);
+    while (sim->by_ticket[i] != NO_JOB && sim->jobs[sim->by_ticket[i]].ticket != ticket)
+        i = (i + 1) % size;
+    return &sim->by_ticket[i];
+}
+
+/* Asks which job a machine should be running, and starts it. A running job must keep its place. */
+static void ask_for_job(struct simulator *sim, size_t number)
+{
+    const struct sim_machine *machine = &sim->machines[number];
+    for (;;) {
+        uint64_t ticket = 0;
+        expect_ok(pp_machine_next_job(sim->rig.scheduler, number, &ticket));
+        if (ticket == 0)
+            return;
+        size_t job = *entry_for_ticket(sim, ticket);
+        if (machine->length > 0) {
+            expect_equal(job, machine->first);
+            return;
+        }
+        expect(job != NO_JOB && sim->jobs[job].next == job);
+        sim->held--;
+        sim->moved += sim->jobs[job].machine != number;
+        sim->jobs[job].machine = number;
+        sim->jobs[job].next = NO_JOB;
+        give_to_machine(sim, number, job);
+    }
+}
+
+static void ask_for_idle_machines(struct simulator *sim)
+{
+    for (size_t i = 0; i < sim->machine_count && sim->held > 0; i++)
+        if (sim->machines[sim->fastest_first[i].machine].length == 0)
+            ask_for_job(sim, sim->fastest_first[i].machine);
+}
+
 static void end_jobs_due(struct simulator *sim, double until)
 {
     for (;;) {
@@ -219,6 +296,10 @@ static void end_jobs_due(struct simulator *sim, double until)
         unlink_job(sim, machine, job);
         report_end(sim, job, sim->now >= deadline_of_first(sim, machine));
         start_next_job(sim, machine);
+        if (sim->held > 0) {
+            ask_for_job(sim, (size_t)(machine - sim->machines));
+            ask_for_idle_machines(sim);
+        }
     }
 }
 
@@ -227,6 +308,10 @@ void sim_advance(struct simulator *sim, double until)
     expect(until >= sim->now);
     end_jobs_due(sim, until);
     sim->now = until;
+    if (sim->held > 0) {
+        report_time(sim);
+        ask_for_idle_machines(sim);
+    }
 }
 
 void sim_drain(struct simulator *sim)
@@ -264,30 +349,44 @@ static size_t run_round(struct simulator *sim, struct arrival arrival, uint64_t 
     return machine;
 }
 
-static size_t record_job(struct simulator *sim, uint64_t ticket, double work)
+static void grow_records(struct simulator *sim)
 {
-    if (sim->job_count == sim->job_capacity) {
-        sim->job_capacity = 2 * sim->job_capacity + 64;
-        struct sim_job *jobs = realloc(sim->jobs, sim->job_capacity * sizeof *jobs);
-        expect(jobs != NULL);
-        sim->jobs = jobs;
-    }
-    sim->jobs[sim->job_count] = (struct sim_job){
-        .ticket = ticket, .arrived_at = sim->now, .finished_at = NAN, .work = work};
-    return sim->job_count++;
+    sim->job_capacity = 2 * sim->job_capacity + 64;
+    struct sim_job *jobs = realloc(sim->jobs, sim->job_capacity * sizeof *jobs);
+    expect(jobs != NULL);
+    sim->jobs = jobs;
+    if (!holds_jobs(sim))
+        return;
+    free(sim->by_ticket);
+    sim->by_ticket = allocate_zeroed(2 * sim->job_capacity, sizeof *sim->by_ticket);
+    for (size_t i = 0; i < 2 * sim->job_capacity; i++)
+        sim->by_ticket[i] = NO_JOB;
+    for (size_t job = 0; job < sim->job_count; job++)
+        *entry_for_ticket(sim, jobs[job].ticket) = job;
 }
 
 size_t sim_submit(struct simulator *sim, struct arrival arrival)
 {
     uint64_t ticket = 0;
     size_t chosen = sim->rig.scheduler ? run_round(sim, arrival, &ticket) : least_connected(sim);
-    size_t job = record_job(sim, ticket, arrival.times ? arrival.times[chosen] : arrival.size);
-    struct sim_machine *machine = &sim->machines[chosen];
-    machine->drawn++;
-    if (machine->is_broken)
-        report_end(sim, job, true);
-    else
-        hand_over(sim, machine, job);
+    if (sim->job_count == sim->job_capacity)
+        grow_records(sim);
+    size_t job = sim->job_count++;
+    sim->jobs[job] = (struct sim_job){.ticket = ticket,
+                                      .machine = chosen,
+                                      .arrived_at = sim->now,
+                                      .finished_at = NAN,
+                                      .work = arrival.times ? arrival.times[chosen] : arrival.size,
+                                      .next = job};
+    sim->machines[chosen].drawn++;
+    if (holds_jobs(sim)) {
+        *entry_for_ticket(sim, ticket) = job;
+        sim->held++;
+        ask_for_job(sim, chosen);
+        ask_for_idle_machines(sim);
+    } else {
+        give_to_machine(sim, chosen, job);
+    }
     return chosen;
 }
 

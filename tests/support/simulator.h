@@ -34,6 +34,9 @@ enum discipline {
     SHORTEST_FIRST,
     /* All at once, each with an equal share of the speed. */
     TIME_SHARING,
+    /* The host holds the waiting jobs, and a free machine starts the one that pp_machine_next_job()
+     * names. It asks after each arrival and each end, and whenever sim_advance() returns. */
+    HELD_BY_HOST,
 };
 
 /* What is simulated. A field left 0 has no effect. */
@@ -85,24 +88,26 @@ struct arrival {
 /* Jobs are numbered from 0 in order of arrival, and each keeps its record to the end. */
 struct sim_job {
     uint64_t ticket;
+    /* The machine that it chose, or the one that took it over. */
+    size_t machine;
     double arrived_at;
     /* NAN until it finishes, and for ever if it fails. */
     double finished_at;
     /* The work that was left at its machine's `updated_at`. */
     double work;
-    /* The next job in the same queue. */
+    /* The next job in the same queue. While the host holds the job, its own number. */
     size_t next;
 };
 
 struct sim_machine {
     /* The true speed. Change it with sim_set_speed(). */
     double speed;
-    /* While a test leaves this set, the machine fails every new job at once. */
+    /* While a test leaves this set, the machine fails every job that it is given, at once. */
     bool is_broken;
     /* The jobs that it has drawn since the last sim_run() or sim_burst() began. */
     size_t drawn;
 
-    /* Its queue, as a list whose first job is running. */
+    /* Its queue, as a list whose first job is running. Jobs that the host holds are not in it. */
     size_t length;
     size_t first;
     size_t last;
@@ -111,6 +116,11 @@ struct sim_machine {
     /* The next of its jobs to finish or time out, and when; INFINITY if none will. */
     size_t ending_job;
     double ends_at;
+};
+
+struct sim_rank {
+    double speed;
+    size_t machine;
 };
 
 struct simulator {
@@ -132,6 +142,15 @@ struct simulator {
     size_t job_count;
     size_t job_capacity;
     struct sim_job *jobs;
+
+    /* Under HELD_BY_HOST: the jobs not yet started, and those that started on another machine than
+     * they chose. */
+    size_t held;
+    size_t moved;
+    /* A hash table from tickets to job numbers, twice as long as `jobs`. */
+    size_t *by_ticket;
+    /* The machines, in falling order of the speeds that the scheduler was first told. */
+    struct sim_rank *fastest_first;
 };
 
 /* Times from arrival to finish. */

@@ -86,6 +86,56 @@ START_TEST(one_machine_has_the_mean_flow_that_theory_gives)
 }
 END_TEST
 
+START_TEST(a_held_job_starts_when_the_scheduler_names_it)
+{
+    struct simulator sim = sim_open(
+        (struct scenario){.scheme = "overtake", .speeds = {1}, .discipline = HELD_BY_HOST});
+    submit(&sim, 10);
+    submit(&sim, 100);
+    submit(&sim, 1);
+    expect_equal(sim.held, 2);
+    sim_drain(&sim);
+    expect_exactly(sim.jobs[2].finished_at, 11);
+    expect_exactly(sim.jobs[1].finished_at, 111);
+    sim_close(&sim);
+}
+END_TEST
+
+START_TEST(a_job_held_behind_a_hung_one_moves)
+{
+    struct simulator sim = sim_open(
+        (struct scenario){.scheme = "greedy", .speeds = {1, 1}, .discipline = HELD_BY_HOST});
+    size_t hung = submit(&sim, 1);
+    submit(&sim, 5);
+    expect_equal(submit(&sim, 1), hung);
+    sim_set_speed(&sim, hung, 0);
+    sim_drain(&sim);
+    expect_equal(sim.moved, 1);
+    expect_equal(sim.jobs[2].machine, 1 - hung);
+    expect_exactly(sim.jobs[2].finished_at, 6);
+    sim_close(&sim);
+}
+END_TEST
+
+START_TEST(every_held_job_is_run_or_failed)
+{
+    struct simulator sim = sim_open((struct scenario){.scheme = _i ? "overtake" : "greedy",
+                                                      .speeds = {1, 1, 2, 8},
+                                                      .discipline = HELD_BY_HOST,
+                                                      .load = 0.8,
+                                                      .spread = 1,
+                                                      .error = 0.5});
+    sim.machines[0].is_broken = true;
+    sim_run(&sim, 2000);
+    sim_drain(&sim);
+    expect_equal(sim.held, 0);
+    expect(sim.moved > 0);
+    for (size_t job = 0; job < sim.job_count; job++)
+        expect_equal(isnan(sim.jobs[job].finished_at) != 0, sim.jobs[job].machine == 0);
+    sim_close(&sim);
+}
+END_TEST
+
 int main(void)
 {
     TCase *tests = tcase_create("all");
@@ -93,5 +143,8 @@ int main(void)
     tcase_add_test(tests, a_job_keeps_its_progress_through_a_hang_and_a_new_speed);
     tcase_add_test(tests, flows_leave_out_early_and_failed_jobs);
     tcase_add_loop_test(tests, one_machine_has_the_mean_flow_that_theory_gives, 0, 2);
+    tcase_add_test(tests, a_held_job_starts_when_the_scheduler_names_it);
+    tcase_add_test(tests, a_job_held_behind_a_hung_one_moves);
+    tcase_add_loop_test(tests, every_held_job_is_run_or_failed, 0, 2);
     return run_tests("simulator", tests);
 }
