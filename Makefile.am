@@ -1,9 +1,16 @@
 ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/include -I$(top_srcdir)/tools
 AM_CFLAGS = $(PP_CFLAGS)
+
+# The folder of public data, as a word for the shell; see bench/data/README.md. Without logs in
+# bench/data, it is a copy that several checkouts share.
+public_data = "$${PP_DATA:-$$(cd '$(abs_top_srcdir)' && \
+	if test -d bench/data/traces || test ! -d ../shared/data; \
+	then echo "$$PWD/bench/data"; else echo "$$PWD/../shared/data"; fi)}"
+
 AM_TESTS_ENVIRONMENT = \
 	export PP_SRCDIR='$(abs_top_srcdir)' PP_BUILDDIR='$(abs_top_builddir)' \
-	PP_SHARED='$(abs_top_srcdir)/../shared' PYTHON='$(PYTHON)';
+	PP_SHARED='$(abs_top_srcdir)/../shared' PP_DATA=$(public_data) PYTHON='$(PYTHON)';
 
 bin_PROGRAMS =
 check_PROGRAMS =
@@ -11,7 +18,7 @@ check_LTLIBRARIES =
 noinst_LTLIBRARIES =
 dist_man_MANS =
 EXTRA_PROGRAMS =
-EXTRA_DIST = bootstrap $(abi_files) $(debian_files)
+EXTRA_DIST = bootstrap CONTRIBUTING.md $(abi_files) $(data_files) $(debian_files)
 CLEANFILES =
 TESTS =
 
@@ -22,6 +29,7 @@ THREAD_TESTS =
 pkgconfig_DATA = postprice.pc
 
 abi_files = lib/abi/baseline lib/abi/calls.xml lib/abi/constants.txt lib/abi/postprice.map
+data_files = bench/data/README.md bench/data/league.csv bench/data/prepare.py bench/data/fleets
 debian_files = debian/changelog debian/control debian/copyright debian/libpostprice1.symbols \
 	debian/not-installed debian/rules debian/source/format \
 	$(srcdir)/debian/*.docs $(srcdir)/debian/*.examples $(srcdir)/debian/*.install $(srcdir)/debian/*.nginx \

@@ -24,21 +24,30 @@ typedef struct instance load_fn(char *const fields[FIELDS], double *optimum);
 
 static const char *locate(char path[PATH_SIZE], const char *folder, const char *name)
 {
-    const char *shared = getenv("PP_SHARED");
+    const char *data = getenv("PP_DATA");
 
-    snprintf(path, PATH_SIZE, "%s/data/%s%s", shared ? shared : "../shared", folder, name);
+    snprintf(path, PATH_SIZE, "%s/%s%s", data ? data : "bench/data", folder, name);
     return path;
+}
+
+static bool is_present(const char *folder)
+{
+    char path[PATH_SIZE];
+
+    if (access(locate(path, folder, ""), R_OK) == 0)
+        return true;
+    fprintf(stderr, "%s is missing; see bench/data/README.md\n", path);
+    return false;
 }
 
 bool data_is_present(void)
 {
-    char path[PATH_SIZE];
+    return is_present("traces");
+}
 
-    if (access(locate(path, "", "league.csv"), R_OK) == 0)
-        return true;
-    fprintf(stderr, "%s is missing; set PP_SHARED to the folder that holds the public data\n",
-            path);
-    return false;
+bool optima_are_present(void)
+{
+    return is_present("identical") && is_present("unrelated");
 }
 
 struct instance read_fleet(const char *name, size_t jobs)

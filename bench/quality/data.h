@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Reads the public data under $PP_SHARED/data. A file that cannot be read ends the program. */
+/* Reads the public data in the folder $PP_DATA, which bench/data/README.md describes. A file that
+ * cannot be read ends the program. */
 #ifndef QUALITY_DATA_H
 #define QUALITY_DATA_H
 
@@ -7,8 +8,10 @@
 
 #include <stdbool.h>
 
-/* Says so on standard error when it is not. */
+/* Whether the job logs are there, and the instances with known optima. If not, they say so on
+ * standard error. */
 bool data_is_present(void);
+bool optima_are_present(void);
 
 enum {
     LOGS = 4,

@@ -211,6 +211,16 @@ static void print_published(const char *set, size_t (*visit_set)(visit_fn *, voi
            ratios_mean(&row.makespan), row.makespan.worst, ratios_mean(&row.lower_bound));
 }
 
+static void print_optima(void)
+{
+    puts("\nMakespan over the published optimum\n\n"
+         "| machines | cases | scheme | mean | worst | lower bound |\n|---|---|---|---|---|---|");
+    print_published("identical", visit_identical, "greedy");
+    print_published("identical", visit_identical, "guarded");
+    print_published("unrelated", visit_unrelated, "greedy");
+    print_published("unrelated", visit_unrelated, "congestion");
+}
+
 int main(void)
 {
     struct instance logs[LOGS];
@@ -221,12 +231,8 @@ int main(void)
     print_makespans(logs);
     print_outliers(logs);
     print_trap();
-    puts("\nMakespan over the published optimum\n\n"
-         "| machines | cases | scheme | mean | worst | lower bound |\n|---|---|---|---|---|---|");
-    print_published("identical", visit_identical, "greedy");
-    print_published("identical", visit_identical, "guarded");
-    print_published("unrelated", visit_unrelated, "greedy");
-    print_published("unrelated", visit_unrelated, "congestion");
+    if (optima_are_present())
+        print_optima();
     free_logs(logs);
     return EXIT_SUCCESS;
 }

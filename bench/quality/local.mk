@@ -12,7 +12,7 @@ bench_quality_league_LDADD = $(quality_libs)
 bench_quality_search_LDADD = $(quality_libs)
 
 league: bench/quality/league$(EXEEXT)
-	PP_SHARED="$${PP_SHARED:-$(abs_top_srcdir)/../shared}" bench/quality/league
+	PP_DATA=$(public_data) bench/quality/league
 
 search: bench/quality/search$(EXEEXT)
 	bench/quality/search $(SEARCH_ARGS)

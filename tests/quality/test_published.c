@@ -82,8 +82,10 @@ int main(void)
     TCase *tests = tcase_create("all");
     tcase_add_test(tests, the_default_beats_greedy_over_the_league);
     tcase_add_test(tests, wrong_requests_leave_guarded_near_greedy);
-    tcase_add_test(tests, the_default_never_loses_to_greedy_on_identical_machines);
-    tcase_add_test(tests, congestion_is_near_the_unrelated_optima);
-    tcase_add_test(tests, the_lower_bound_is_close_under_every_optimum);
+    if (optima_are_present()) {
+        tcase_add_test(tests, the_default_never_loses_to_greedy_on_identical_machines);
+        tcase_add_test(tests, congestion_is_near_the_unrelated_optima);
+        tcase_add_test(tests, the_lower_bound_is_close_under_every_optimum);
+    }
     return run_tests("published", tests);
 }
