@@ -7,6 +7,8 @@
 #include <stdbool.h>
 
 #define JOBS ((size_t)1000000)
+/* A figure is the best of this many runs. */
+#define REPEATS 3
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 enum order {
@@ -57,6 +59,8 @@ double host_finish(struct host *host, const struct workload *workload, double st
 int discard(void *context, const void *bytes, size_t size);
 struct workload workload_new(struct shape shape, size_t jobs);
 void workload_free(struct workload *workload);
+/* The time between arrivals that keeps the fleet this busy. */
+double mean_gap(const struct workload *workload, double utilisation);
 /* Results go here, so that the compiler cannot drop the work. */
 extern volatile size_t sink;
 
@@ -96,6 +100,7 @@ void heap_push(struct heap_entry *heap, size_t count, struct heap_entry entry);
 /* The sections of the report. */
 void report_rounds(void);
 void report_live(void);
+void report_held_queues(void);
 void report_changes(void);
 void report_calls(void);
 void report_memory(void);

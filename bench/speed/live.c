@@ -7,17 +7,6 @@
 
 #define UTILISATION 0.7
 
-static double mean_gap(const struct workload *workload)
-{
-    double speed = 0;
-    double work = 0;
-    for (size_t i = 0; i < workload->shape.machines; i++)
-        speed += workload->speeds[i];
-    for (size_t j = 0; j < workload->jobs; j++)
-        work += workload->sizes[j];
-    return work / (double)workload->jobs / (speed * UTILISATION);
-}
-
 /* The key is a time. The item is the ticket of a job that ends then, or 0 for an arrival. */
 typedef struct heap_entry event;
 
@@ -39,7 +28,7 @@ static void simulate(const char *scheme, const struct workload *workload, double
     double *ends = allocate(workload->shape.machines, sizeof *ends);
     event *running = allocate(workload->jobs, sizeof *running);
     const double *sizes = workload->sizes;
-    double gap = mean_gap(workload);
+    double gap = mean_gap(workload, UTILISATION);
     double arrival = 0;
     uint64_t random = 2;
     for (size_t i = 0, in_flight = 0; i < 2 * workload->jobs; i++) {

@@ -8,11 +8,9 @@
 static const struct {
     const char *name;
     void (*report)(void);
-} sections[] = {{"rounds", report_rounds},
-                {"live", report_live},
-                {"changes", report_changes},
-                {"calls", report_calls},
-                {"memory", report_memory}};
+} sections[] = {{"rounds", report_rounds},      {"live", report_live},
+                {"queues", report_held_queues}, {"changes", report_changes},
+                {"calls", report_calls},        {"memory", report_memory}};
 
 int main(int argc, char **argv)
 {
@@ -26,6 +24,6 @@ int main(int argc, char **argv)
         putchar('\n');
     }
     if (!is_known)
-        fputs("usage: speed [rounds|live|changes|calls|memory]\n", stderr);
+        fputs("usage: speed [rounds|live|queues|changes|calls|memory]\n", stderr);
     return is_known ? 0 : 2;
 }

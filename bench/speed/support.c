@@ -138,3 +138,14 @@ void workload_free(struct workload *workload)
     free(workload->speeds);
     free(workload->sizes);
 }
+
+double mean_gap(const struct workload *workload, double utilisation)
+{
+    double speed = 0;
+    double work = 0;
+    for (size_t i = 0; i < workload->shape.machines; i++)
+        speed += workload->speeds[i];
+    for (size_t j = 0; j < workload->jobs; j++)
+        work += workload->sizes[j];
+    return work / (double)workload->jobs / (speed * utilisation);
+}

@@ -4,9 +4,6 @@
 
 #include <stdio.h>
 
-/* A figure is the best of this many runs. */
-#define REPEATS 3
-
 const char *const schemes[] = {"guarded", "express", "dynamic-related", "greedy"};
 
 void print_heading(const char *title, const char *unit)
