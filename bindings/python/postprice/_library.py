@@ -85,6 +85,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "pp_machine_set_speed": (c_int, c_void_p, c_size_t, c_double),
     "pp_machine_get": (c_int, c_void_p, c_size_t, _doubles, POINTER(c_int)),
     "pp_machine_list_jobs": (c_int, c_void_p, c_size_t, _uint64s, _doubles, c_size_t, _sizes),
+    "pp_machine_next_job": (c_int, c_void_p, c_size_t, _uint64s),
     "pp_scheduler_save": (c_int, c_void_p, c_void_p, c_size_t, _sizes),
     "pp_scheduler_restore": (c_int, _out, c_void_p, c_size_t, c_void_p),
     "pp_scheduler_set_epoch": (c_int, c_void_p, c_uint64),

@@ -41,7 +41,10 @@ class Posting:
         return f"<postprice.Posting {'; '.join(shown)}>"
 
     def offers(self) -> list[Offer]:
-        """Gives the machines among which any job's best choice lies, with their terms."""
+        """Gives the machines among which any job's best choice lies, with their terms.
+
+        Under "overtake" a machine appears once for each place in its queue that is on offer.
+        """
         count, read = c_size_t(), self._core.read_posting
         with self._core.lock:
             read(lib.pp_posting_read_offers, self._handle, None, None, None, None, 0, count)

@@ -203,6 +203,15 @@ class Scheduler:
             self._core.read(lib.pp_machine_list_jobs, number, tickets, sizes, len(sizes), count)
         return list(map(QueuedJob, tickets, sizes))
 
+    def next_job(self, machine: int) -> int | None:
+        """Gives the ticket of the job that a machine should be running, or None.
+
+        If its queue is empty, it first takes over the waiting job that gains most by moving there.
+        """
+        ticket = c_uint64()
+        self._core.change(lib.pp_machine_next_job, size_t(machine), ticket)
+        return ticket.value or None
+
     # The state
 
     def loads(self) -> list[float]:

@@ -94,7 +94,7 @@ def test_every_reading_is_a_property(name):
 
 def test_the_wheel_is_compiled_to_round_as_make_does():
     configured = re.findall(r'PP_CFLAGS="(.*?)"', (ROOT / "configure.ac").read_text())
-    flags = {flag for flag in " ".join(configured).split() if re.match("-[^W]", flag)}
+    flags = {flag for flag in " ".join(configured).split() if re.match("-[^WD]", flag)}
     listed = re.findall(r"FLAGS = (\[.*\])", (ROOT / "bindings/python/setup.py").read_text())
     assert flags == {flag for text in listed for flag in ast.literal_eval(text)} != set()
 

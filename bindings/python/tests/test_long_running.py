@@ -119,3 +119,28 @@ def test_a_scheduler_can_leave_its_own_scheme_and_return_to_it():
     twin = copy.copy(scheduler)
     twin.set_scheme("host")
     assert twin.place(4) == 1
+
+
+@pytest.mark.parametrize("scheme", ["greedy", "overtake"])
+def test_a_free_machine_takes_a_waiting_job_over(scheme):
+    scheduler, journal = Scheduler(2, scheme), io.BytesIO()
+    scheduler.set_journal(journal)
+    assert scheduler.next_job(0) is None
+    long, short, waiting = map(scheduler.submit, [10, 5, 20])
+    assert waiting.machine == short.machine and scheduler.next_job(short.machine) == short.ticket
+    scheduler.advance(1)
+    scheduler.finish(long.ticket)
+    assert scheduler.next_job(long.machine) == waiting.ticket
+    assert scheduler.queue(short.machine) == [(short.ticket, 5)]
+    assert Scheduler.replay(journal.getvalue()).scheduler.save() == scheduler.save()
+    with pytest.raises(errors.MachineError):
+        scheduler.next_job(2)
+
+
+def test_a_short_job_pays_to_pass_a_long_one_but_never_the_running_one():
+    scheduler = Scheduler(1, "overtake")
+    running, long = scheduler.submit(10).ticket, scheduler.submit(100).ticket
+    ahead, behind = sorted(scheduler.post_prices().offers(), key=lambda offer: offer.load)
+    assert (ahead.load, behind.load) == (10, 110) and ahead.rate > behind.rate == 0
+    short = scheduler.submit(1).ticket
+    assert [job.ticket for job in scheduler.queue(0)] == [running, short, long]
