@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Numbers, durations and dates. */
-#include "input/text/date.h"
 #include "input/text/value.h"
 #include "support.h"
 #include "tests/lib/support/dice.h"

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The machines that a cell of the column `allowed` names. */
-#include "input/allowed_column.h"
-
-#include "input/text/hostlist.h"
+#include "input/fleet.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,11 +10,11 @@ static void add_range(struct allowed *allowed, size_t first, size_t count)
     bool is_full = allowed->range_count == INPUT_MAX_MACHINES;
 
     if (is_full)
-        in_error(allowed->feedback, allowed->line,
+        in_error(allowed->diagnostics, allowed->line,
                  "'allowed' lists more than the limit of %d machines; remove the repeats",
                  INPUT_MAX_MACHINES);
     allowed->failed |=
-        is_full || !RESERVE(allowed->feedback, allowed->ranges, allowed->range_capacity,
+        is_full || !RESERVE(allowed->diagnostics, allowed->ranges, allowed->range_capacity,
                             allowed->range_count + 1, FOR_ALLOWED);
     if (!allowed->failed)
         allowed->ranges[allowed->range_count++] = (struct machine_range){first, first + count};
@@ -108,7 +106,7 @@ static void add_words(struct allowed *allowed, struct slice text)
         struct slice word = take_piece(&text, " \t[]{}'\"");
         if (slice_length(word) == 0 || add_one(allowed, word))
             continue;
-        in_error(allowed->feedback, allowed->line,
+        in_error(allowed->diagnostics, allowed->line,
                  "the fleet has no machine '%.*s'; in 'allowed', give its names or numbers from 0 "
                  "to %zu",
                  slice_length(word) < 40 ? (int)slice_length(word) : 40, word.start,
@@ -142,7 +140,7 @@ static bool list_machines(struct allowed *allowed, struct input_job *job)
 
     if (allowed->range_count > 1)
         qsort(allowed->ranges, allowed->range_count, sizeof *allowed->ranges, compare_ranges);
-    if (!RESERVE(allowed->feedback, allowed->machines, allowed->machine_capacity,
+    if (!RESERVE(allowed->diagnostics, allowed->machines, allowed->machine_capacity,
                  allowed->fleet->machines, FOR_ALLOWED))
         return false;
     for (size_t i = 0; i < allowed->range_count; i++) {

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* The argument of --machines: a count, a list such as 1,1,4 or 8x1,4x2, or a table's path. */
-#include "input/foreign_formats.h"
-#include "input/machine_groups.h"
-#include "input/table/cells.h"
-#include "input/table/totals.h"
-#include "input/text/hostlist.h"
+#include "input/fleet.h"
+#include "input/formats.h"
+#include "input/table/table.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -93,10 +91,10 @@ static bool add_machines(struct table *table, struct input_fleet *fleet, const c
             name, hosts, count);
     if (!isnan(count) || hosts == 0 || hosts + (double)fleet->group_count > MAX_NAMED_HOSTS)
         return in_fleet_add(fleet, name, speed, isnan(count) ? fmax(hosts, 1) : count,
-                            table->feedback, table->row.line);
+                            table->diagnostics, table->row.line);
     for (uint64_t i = 0; i < (uint64_t)hosts; i++) {
         in_hostlist_name(in_slice(name), i, host);
-        if (!in_fleet_add(fleet, host, speed, 1, table->feedback, table->row.line))
+        if (!in_fleet_add(fleet, host, speed, 1, table->diagnostics, table->row.line))
             return false;
     }
     return true;
@@ -143,11 +141,11 @@ static bool read_rows(struct fleet_file *file, struct input_fleet *fleet)
     return result == INPUT_END;
 }
 
-static bool read_file(struct input_fleet *fleet, const char *path, struct feedback *feedback)
+static bool read_file(struct input_fleet *fleet, const char *path, struct diagnostics *diagnostics)
 {
     const struct layout_hints hints = {.kind = TABLE_FLEET};
     struct fleet_file file = {0};
-    bool done = in_lines_open(&file.lines, path, feedback) &&
+    bool done = in_lines_open(&file.lines, path, diagnostics) &&
                 in_refuse_foreign_format(&file.lines, INPUT_CSV) &&
                 in_table_open(&file.table, &file.lines, &hints) && find_columns(&file) &&
                 read_rows(&file, fleet);
@@ -168,7 +166,7 @@ static bool is_list(const char *spec)
 }
 
 static bool add_item(struct input_fleet *fleet, struct slice item, const char *spec,
-                     struct feedback *feedback)
+                     struct diagnostics *diagnostics)
 {
     const char *rest = item.start + strspn(item.start, "0123456789");
     int shown = slice_length(item) < 40 ? (int)slice_length(item) : 40;
@@ -183,7 +181,7 @@ static bool add_item(struct input_fleet *fleet, struct slice item, const char *s
         valid = true;
         count = 1;
         if (strpbrk(spec, "xX*\xc3"))
-            in_note(feedback, 0,
+            in_note(diagnostics, 0,
                     "'%.*s' is read as one machine of that speed; for a count, write %.*sx1, and "
                     "for decimals use a point",
                     shown, item.start, shown, item.start);
@@ -194,21 +192,21 @@ static bool add_item(struct input_fleet *fleet, struct slice item, const char *s
                 in_decimal(in_trim((struct slice){rest, item.end}), '.', &speed);
     }
     if (!valid)
-        return FAIL(feedback, 0,
+        return FAIL(diagnostics, 0,
                     "'%.*s' does not describe machines; give a count such as 8, speeds such as "
                     "1,1,4, a list such as 8x1,4x2.5 (count x speed), or a file",
                     shown, item.start);
     if (!(speed > 0) || isinf(speed))
-        return FAIL(feedback, 0, "the speed in '%.*s' is not positive and finite; correct it",
+        return FAIL(diagnostics, 0, "the speed in '%.*s' is not positive and finite; correct it",
                     shown, item.start);
-    return in_fleet_add(fleet, "", speed, count, feedback, 0);
+    return in_fleet_add(fleet, "", speed, count, diagnostics, 0);
 }
 
-static bool read_list(struct input_fleet *fleet, const char *spec, struct feedback *feedback)
+static bool read_list(struct input_fleet *fleet, const char *spec, struct diagnostics *diagnostics)
 {
     for (const char *p = spec;; p++) {
         struct slice item = {p, p + strcspn(p, ",")};
-        if (!add_item(fleet, in_trim(item), spec, feedback))
+        if (!add_item(fleet, in_trim(item), spec, diagnostics))
             return false;
         p = item.end;
         if (*p == '\0')
@@ -220,15 +218,15 @@ struct input_fleet *input_fleet_read(const char *spec, struct input_error *error
 {
     struct input_fleet *fleet = calloc(1, sizeof *fleet);
     bool list = is_list(spec);
-    struct feedback feedback;
+    struct diagnostics diagnostics;
 
-    in_feedback_init(&feedback, list ? "--machines" : spec);
+    in_diagnostics_init(&diagnostics, list ? "--machines" : spec);
     if (!fleet)
-        in_error(&feedback, 0, NO_MEMORY(FOR_FLEET));
-    else if ((list ? read_list(fleet, spec, &feedback) : read_file(fleet, spec, &feedback)) &&
-             in_fleet_finish(fleet, &feedback))
+        in_error(&diagnostics, 0, NO_MEMORY(FOR_FLEET));
+    else if ((list ? read_list(fleet, spec, &diagnostics) : read_file(fleet, spec, &diagnostics)) &&
+             in_fleet_finish(fleet, &diagnostics))
         return fleet;
-    *error = feedback.error;
+    *error = diagnostics.error;
     input_fleet_free(fleet);
     return NULL;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Names the formats that are known but not read, and says how to convert them. */
-#include "input/foreign_formats.h"
+#include "input/formats.h"
 
 #include <regex.h>
 #include <stdio.h>
@@ -72,7 +72,7 @@ static bool refuse_by_pattern(struct lines *lines)
     }
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         if (strstr(text, formats[i].clue) && matches(text, formats[i].pattern))
-            return FAIL(lines->feedback, first, "this is %s", formats[i].advice);
+            return FAIL(lines->diagnostics, first, "this is %s", formats[i].advice);
     return true;
 }
 
@@ -106,7 +106,7 @@ static bool refuse_fixed_width(struct lines *lines)
     while (lines->number < LINES_TO_CHECK && in_lines_next(lines, &line) == INPUT_OK) {
         bool is_rule = *line.start == '-' && line.start + strspn(line.start, "- ") == line.end;
         if ((under_header && is_rule && slice_length(line) > 2) || is_padded_row(line))
-            return FAIL(lines->feedback, lines->number,
+            return FAIL(lines->diagnostics, lines->number,
                         "this is sacct's fixed-width output, which cuts fields short; run "
                         "again: " SACCT_COMMAND);
         under_header = contains(line, "JobID") || contains(line, "Elapsed");

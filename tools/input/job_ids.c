@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* What the jobs' ids show: which rows are steps of a job, and which repeat one. */
-#include "input/job_ids.h"
+#include "input/job_table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -132,7 +132,7 @@ bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size)
     if (ids->column != NO_COLUMN) {
         ids->seen = calloc(REMEMBERED, sizeof *ids->seen);
         if (!ids->seen)
-            return FAIL_MEMORY(table->feedback, FOR_READER);
+            return FAIL_MEMORY(table->diagnostics, FOR_READER);
         look_for_steps(ids, table);
     } else if (table->is_sacct) {
         ids->job_only = in_table_named(table, "User|Group|Partition|Timelimit|TimelimitRaw|");

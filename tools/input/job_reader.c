@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Chooses a file's reader, and keeps the count of rows that is common to all formats. */
+#include "input/formats.h"
 #include "input/job_table.h"
-#include "input/swf.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -15,7 +15,7 @@ struct input_jobs {
     double work_left_out; /* and of their time on further processors */
     struct swf swf;
     struct job_table table;
-    struct feedback feedback;
+    struct diagnostics diagnostics;
     struct lines lines;
 };
 
@@ -64,7 +64,8 @@ const char *input_skip_phrase(enum input_skip reason)
     return skip_reasons[reason].phrase;
 }
 
-static bool check_matrix_options(const struct input_options *options, struct feedback *feedback)
+static bool check_matrix_options(const struct input_options *options,
+                                 struct diagnostics *diagnostics)
 {
     const char *misfit = NULL;
 
@@ -77,7 +78,7 @@ static bool check_matrix_options(const struct input_options *options, struct fee
     else if (options->estimates)
         misfit = "--estimates";
     return !misfit ||
-           FAIL(feedback, 0,
+           FAIL(diagnostics, 0,
                 "--model unrelated reads CSV with a time for each machine; leave out %s", misfit);
 }
 
@@ -90,8 +91,8 @@ static bool is_swf(struct input_jobs *jobs)
 
 static bool open_reader(struct input_jobs *jobs, const char *path)
 {
-    if ((jobs->options.matrix && !check_matrix_options(&jobs->options, &jobs->feedback)) ||
-        !in_lines_open(&jobs->lines, path, &jobs->feedback))
+    if ((jobs->options.matrix && !check_matrix_options(&jobs->options, &jobs->diagnostics)) ||
+        !in_lines_open(&jobs->lines, path, &jobs->diagnostics))
         return false;
     if (is_swf(jobs)) {
         jobs->summary.format = INPUT_SWF;
@@ -115,12 +116,12 @@ struct input_jobs *input_jobs_open(const char *path, const struct input_options 
         return NULL;
     }
     jobs->options = *options;
-    in_feedback_init(&jobs->feedback, path);
-    jobs->summary.file = jobs->feedback.file;
-    jobs->summary.notes = jobs->feedback.notes;
+    in_diagnostics_init(&jobs->diagnostics, path);
+    jobs->summary.file = jobs->diagnostics.file;
+    jobs->summary.notes = jobs->diagnostics.notes;
     if (open_reader(jobs, path))
         return jobs;
-    *error = jobs->feedback.error;
+    *error = jobs->diagnostics.error;
     input_jobs_close(jobs);
     return NULL;
 }
@@ -173,7 +174,7 @@ static enum input_result deliver(struct input_jobs *jobs, struct input_job *job,
         job->estimate *= processors;
     }
     if (isinf(job->size) || isinf(job->estimate) || isinf(job->arrival))
-        return FAIL_READ(&jobs->feedback, job->line, "a time is too large; use a larger unit");
+        return FAIL_READ(&jobs->diagnostics, job->line, "a time is too large; use a larger unit");
     count_job(jobs, job->size, processors);
     return INPUT_OK;
 }
@@ -184,16 +185,16 @@ static enum input_result fail_without_jobs(struct input_jobs *jobs)
     size_t commonest = 0;
 
     if (jobs->passed_over > 0)
-        return FAIL_READ(&jobs->feedback, 0,
+        return FAIL_READ(&jobs->diagnostics, 0,
                          "all %" PRIu64 " usable jobs were passed over; give a smaller --skip",
                          jobs->passed_over);
     if (summary->skipped == 0)
-        return FAIL_READ(&jobs->feedback, 0,
+        return FAIL_READ(&jobs->diagnostics, 0,
                          "the file has no jobs; check the command that wrote it");
     for (size_t i = 1; i < INPUT_SKIP_REASONS; i++)
         if (summary->skipped_for[i] > summary->skipped_for[commonest])
             commonest = i;
-    return FAIL_READ(&jobs->feedback, 0,
+    return FAIL_READ(&jobs->diagnostics, 0,
                      "no usable jobs, and %" PRIu64
                      " skipped (chiefly: %s); check the file and --size-column",
                      summary->skipped, skip_reasons[commonest].phrase);
@@ -232,7 +233,7 @@ enum input_result input_jobs_next(struct input_jobs *jobs, struct input_job *job
         return INPUT_END;
     enum input_result result = next_job(jobs, job);
     if (result == INPUT_FAILED)
-        *error = jobs->feedback.error;
+        *error = jobs->diagnostics.error;
     return result;
 }
 

@@ -1,11 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Jobs from a table: a list, CSV, sacct's output or a matrix. */
 #include "input/job_table.h"
-
-#include "input/foreign_formats.h"
-#include "input/moment_column.h"
-#include "input/table/cells.h"
-#include "input/table/totals.h"
+#include "input/formats.h"
 
 #include <string.h>
 
@@ -79,7 +75,7 @@ bool in_job_table_open(struct job_table *jobs, struct lines *lines,
     jobs->options = options;
     jobs->ids.column = jobs->estimate = jobs->processors = jobs->allowed_column = NO_COLUMN;
     jobs->allowed.fleet = options->fleet;
-    jobs->allowed.feedback = lines->feedback;
+    jobs->allowed.diagnostics = lines->diagnostics;
     if (!in_refuse_foreign_format(lines, options->format) ||
         !in_table_open(&jobs->table, lines, &hints) ||
         !(options->matrix ? in_matrix_open(&jobs->matrix, &jobs->table) : open_sizes(jobs)) ||

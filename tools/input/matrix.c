@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A table with a row for each job and a column of times for each machine. */
-#include "input/matrix.h"
-
-#include "input/table/cells.h"
+#include "input/job_table.h"
 
 #include <limits.h>
 #include <math.h>
@@ -113,7 +111,7 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
                        in_table_label(table, column).text);
     in_cells_use(table, column, "time");
     matrix->columns[matrix->machines->machines] = column;
-    return in_fleet_add(matrix->machines, name, 1, 1, table->feedback, table->layout.first_line);
+    return in_fleet_add(matrix->machines, name, 1, 1, table->diagnostics, table->layout.first_line);
 }
 
 /* "node-d" is not in days: units count only if every machine has one, and some are clear. */
@@ -152,14 +150,14 @@ bool in_matrix_open(struct matrix *matrix, struct table *table)
     matrix->columns = calloc(table->width, sizeof *matrix->columns);
     matrix->times = calloc(table->width, sizeof *matrix->times);
     if (!matrix->machines || !matrix->columns || !matrix->times)
-        return FAIL_MEMORY(table->feedback, FOR_COLUMNS);
+        return FAIL_MEMORY(table->diagnostics, FOR_COLUMNS);
     find_labels(table);
     note_missing_header(table);
     for (size_t column = 0; column < table->width; column++)
         if (!add_column(matrix, table, column))
             return false;
     settle_units(matrix, table);
-    return in_fleet_finish(matrix->machines, table->feedback);
+    return in_fleet_finish(matrix->machines, table->diagnostics);
 }
 
 bool in_matrix_read(struct matrix *matrix, struct table *table, struct input_job *job)

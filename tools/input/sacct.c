@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What sets the output of Slurm's sacct apart from other tables. */
-#include "input/sacct.h"
-
-#include "input/foreign_formats.h"
+#include "input/formats.h"
+#include "input/job_table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -112,7 +111,7 @@ bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_id
     sacct->contents = calloc(table->width, sizeof *sacct->contents);
     sacct->fields = calloc(table->width, sizeof *sacct->fields);
     if (!sacct->contents || !sacct->fields)
-        return FAIL_MEMORY(table->feedback, FOR_COLUMNS);
+        return FAIL_MEMORY(table->diagnostics, FOR_COLUMNS);
     for (size_t i = 0; i < table->width; i++)
         sacct->contents[i] = (unsigned char)content_of(sacct, table, i);
     table->is_raw_sacct |= is_raw(table, ids);
@@ -245,12 +244,12 @@ enum input_result in_sacct_next(struct sacct *sacct, struct table *table)
         return INPUT_OK;
     if (row->count - table->width > MAX_EXTRA_FIELDS || table->dialect.separator != '|' ||
         !share_out_fields(sacct, table))
-        return FAIL_READ(table->feedback, row->line,
+        return FAIL_READ(table->diagnostics, row->line,
                          "the row has %zu fields for %zu columns, and it is not clear which holds "
                          "a '|'; run again: " SACCT_COMMAND,
                          row->count, table->width);
-    return in_row_regroup(row, table->feedback, sacct->fields, table->width) ? INPUT_OK
-                                                                             : INPUT_FAILED;
+    return in_row_regroup(row, table->diagnostics, sacct->fields, table->width) ? INPUT_OK
+                                                                                : INPUT_FAILED;
 }
 
 void in_sacct_free(struct sacct *sacct)

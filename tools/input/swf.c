@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The Standard Workload Format of the Parallel Workloads Archive. */
-#include "input/swf.h"
-
-#include "input/text/number.h"
+#include "input/formats.h"
+#include "input/text/value.h"
 
 #include <math.h>
 #include <string.h>
@@ -119,7 +118,7 @@ bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_option
 
     if (options->size_column &&
         (!in_whole_number(options->size_column, &column) || column < 1 || column > STANDARD_FIELDS))
-        return FAIL(lines->feedback, 0,
+        return FAIL(lines->diagnostics, 0,
                     "SWF has no column '%.40s'; give --size-column a number from 1 to %d",
                     options->size_column, STANDARD_FIELDS);
     *swf = (struct swf){lines, options, (size_t)column - 1, (size_t)column, ""};
@@ -137,7 +136,7 @@ static bool read_decimal(struct swf *swf, const struct fields *fields, size_t fi
 
     if (in_decimal(text, '.', value) && isfinite(*value))
         return true;
-    return FAIL(swf->lines->feedback, swf->lines->number,
+    return FAIL(swf->lines->diagnostics, swf->lines->number,
                 "field %zu, '%.*s', is not a finite number; correct it, or write -1 for unknown",
                 field + 1, slice_length(text) < 40 ? (int)slice_length(text) : 40, text.start);
 }
@@ -180,7 +179,7 @@ enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *pr
         return result;
     job->line = swf->lines->number;
     if (fields.count < swf->least_fields)
-        return FAIL_READ(swf->lines->feedback, job->line,
+        return FAIL_READ(swf->lines->diagnostics, job->line,
                          "the row has %zu of the %zu fields of SWF that are expected; complete it, "
                          "or make it a comment with ';'",
                          fields.count, swf->least_fields);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Values from the current row of a table. The file's other values settle those with two meanings.
  */
-#include "input/table/cells.h"
+#include "input/table/table.h"
 
 #include <math.h>
 #include <string.h>

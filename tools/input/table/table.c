@@ -75,18 +75,18 @@ static void profile_columns(struct table *table)
 
 bool in_table_open(struct table *table, struct lines *lines, const struct layout_hints *hints)
 {
-    table->feedback = lines->feedback;
+    table->diagnostics = lines->diagnostics;
     table->lines = lines;
     table->kind = hints->kind;
     table->unit = SECOND;
     table->layout = in_layout_find(lines, &table->row, hints);
     if (table->layout.too_wide_line)
-        return in_row_fail_as_too_wide(table->feedback, table->layout.too_wide_line);
+        return in_row_fail_as_too_wide(table->diagnostics, table->layout.too_wide_line);
     if (table->layout.first_line == 0)
-        return FAIL(table->feedback, 0, "the file has no rows; check the command that wrote it");
+        return FAIL(table->diagnostics, 0, "the file has no rows; check the command that wrote it");
     if (table->layout.doubtful_line)
         in_note(
-            table->feedback, table->layout.doubtful_line,
+            table->diagnostics, table->layout.doubtful_line,
             "this row is passed over as a title, since the table seems to start on line %" PRIu64,
             table->layout.first_line);
     table->dialect = table->layout.dialect;
@@ -95,7 +95,7 @@ bool in_table_open(struct table *table, struct lines *lines, const struct layout
     table->lines_above = table->layout.first_line - 1;
     table->columns = calloc(table->width, sizeof *table->columns);
     if (!table->columns)
-        return FAIL_MEMORY(table->feedback, FOR_COLUMNS);
+        return FAIL_MEMORY(table->diagnostics, FOR_COLUMNS);
     if (table->layout.has_header && !read_header(table))
         return false;
     profile_columns(table);

@@ -52,7 +52,7 @@ struct convention {
 };
 
 struct table {
-    struct feedback *feedback;
+    struct diagnostics *diagnostics;
     struct lines *lines;
     enum table_kind kind;
     struct layout layout;
@@ -72,11 +72,12 @@ struct table {
 };
 
 /* Errors and warnings about the table's first line, and about its current row. */
-#define FAIL_AT_HEADER(table, ...) FAIL((table)->feedback, (table)->layout.first_line, __VA_ARGS__)
+#define FAIL_AT_HEADER(table, ...)                                                                 \
+    FAIL((table)->diagnostics, (table)->layout.first_line, __VA_ARGS__)
 #define NOTE_AT_HEADER(table, ...)                                                                 \
-    in_note((table)->feedback, (table)->layout.first_line, __VA_ARGS__)
-#define FAIL_AT_ROW(table, ...) FAIL((table)->feedback, (table)->row.line, __VA_ARGS__)
-#define NOTE_AT_ROW(table, ...) in_note((table)->feedback, (table)->row.line, __VA_ARGS__)
+    in_note((table)->diagnostics, (table)->layout.first_line, __VA_ARGS__)
+#define FAIL_AT_ROW(table, ...) FAIL((table)->diagnostics, (table)->row.line, __VA_ARGS__)
+#define NOTE_AT_ROW(table, ...) in_note((table)->diagnostics, (table)->row.line, __VA_ARGS__)
 
 /* `table` starts zeroed, and needs closing also after a failure. */
 bool in_table_open(struct table *table, struct lines *lines, const struct layout_hints *hints);
@@ -109,5 +110,39 @@ struct label in_table_label(const struct table *table, size_t column);
 
 /* The labels of the columns that pass the test, or with NULL of all. */
 struct label in_table_labels(const struct table *table, bool (*test)(const struct column *));
+
+/* cells.c: values from the current row, in columns that are in use. A missing one gives NAN. */
+
+/* Says what the column is read as, for messages. It may be NO_COLUMN. */
+void in_cells_use(struct table *table, size_t column, const char *use);
+
+/* Learns the file's conventions from the columns in use, and starts the pass over the whole. */
+void in_cells_start(struct table *table);
+
+/* Reads a finite number. */
+bool in_cell_number(struct table *table, size_t column, double *value);
+
+/* Reads a number or a duration that is not negative, in the table's unit. */
+bool in_cell_time(struct table *table, size_t column, double *value);
+
+/* The same in a matrix, where "inf" and a missing value give an infinity. */
+bool in_cell_time_or_never(struct table *table, size_t column, double *value);
+
+/* Reads a time or a date. */
+bool in_cell_moment(struct table *table, size_t column, double *value);
+
+/* Reports "the USE 'cell' in column C FAULT", and gives false. */
+bool in_cell_fail(struct table *table, size_t column, const char *fault);
+
+/* totals.c */
+
+enum total {
+    TOTAL_NO,
+    TOTAL_BY_NAME, /* it is called "Total", but does not add up */
+    TOTAL_YES
+};
+
+/* Whether the row sums up those above; if it only may, warns. `name` is a column or NO_COLUMN. */
+enum total in_row_is_total(const struct table *table, size_t name);
 
 #endif

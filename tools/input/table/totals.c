@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Rows that sum up the others, such as a sheet's total or average. */
-#include "input/table/totals.h"
+#include "input/table/table.h"
 
 #include <math.h>
 #include <string.h>

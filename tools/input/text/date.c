@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Dates and times of day, as seconds since 1970. */
-#include "input/text/date.h"
+#include "input/text/value.h"
 
 #include <math.h>
 #include <string.h>

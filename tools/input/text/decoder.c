@@ -5,7 +5,120 @@
 #include "common/utf8.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool read_stored(struct source *source, void *out, size_t capacity, size_t *length)
+{
+    for (*length = 0; *length < capacity && !source->at_end;) {
+        ssize_t got = read(source->fd, (char *)out + *length, capacity - *length);
+        if (got < 0 && errno == EINTR)
+            continue;
+        if (got < 0)
+            return FAIL(source->diagnostics, 0, "cannot read: %s; check the path", strerror(errno));
+        source->at_end = got == 0;
+        source->done += (uint64_t)got;
+        *length += (size_t)got;
+    }
+    return true;
+}
+
+static bool refill(struct source *source)
+{
+    size_t length;
+
+    if (!read_stored(source, source->stored, sizeof source->stored, &length))
+        return false;
+    source->stream.next_in = source->stored;
+    source->stream.avail_in = (uInt)length;
+    return true;
+}
+
+static bool open_source(struct source *source, const char *path, struct diagnostics *diagnostics)
+{
+    const int gzip_only = 16;
+    bool is_stdin = strcmp(path, "-") == 0;
+    struct stat status;
+
+    source->diagnostics = diagnostics;
+    source->fd = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
+    if (source->fd < 0)
+        return FAIL(diagnostics, 0, "cannot open: %s; check the path", strerror(errno));
+    source->owns_fd = !is_stdin;
+    if (fstat(source->fd, &status) == 0 && S_ISREG(status.st_mode))
+        source->total = (uint64_t)status.st_size;
+    if (!refill(source))
+        return false;
+    if (source->stream.avail_in < 2 || source->stored[0] != 0x1f || source->stored[1] != 0x8b)
+        return true;
+    source->gzipped = inflateInit2(&source->stream, MAX_WBITS + gzip_only) == Z_OK;
+    return source->gzipped || FAIL_MEMORY(diagnostics, FOR_READER);
+}
+
+static bool inflate_some(struct source *source)
+{
+    z_stream *stream = &source->stream;
+
+    if (!source->inside_member && stream->next_in[0] == 0) { /* padding, as tapes leave */
+        stream->next_in++;
+        stream->avail_in--;
+        return true;
+    }
+    int status = inflate(stream, Z_NO_FLUSH);
+    source->inside_member = status != Z_STREAM_END;
+    if (status == Z_STREAM_END)
+        status = inflateReset(stream);
+    return status == Z_OK ||
+           FAIL(source->diagnostics, 0, "the gzip data is damaged (%s); fetch or compress it again",
+                stream->msg ? stream->msg : zError(status));
+}
+
+/* Not gzread(), which drops whatever follows the last member without a word. */
+static bool read_gzipped(struct source *source, char *out, size_t capacity, size_t *length)
+{
+    z_stream *stream = &source->stream;
+
+    stream->next_out = (Bytef *)out;
+    stream->avail_out = (uInt)capacity;
+    while (stream->avail_out > 0) {
+        if (stream->avail_in == 0 && !refill(source))
+            return false;
+        if (stream->avail_in == 0 && source->inside_member)
+            return FAIL(source->diagnostics, 0, "the gzip data is cut short; fetch the whole file");
+        if (stream->avail_in == 0)
+            break;
+        if (!inflate_some(source))
+            return false;
+    }
+    *length = capacity - stream->avail_out;
+    return true;
+}
+
+static bool read_source(struct source *source, char *out, size_t capacity, size_t *length)
+{
+    z_stream *stream = &source->stream;
+
+    if (source->gzipped)
+        return read_gzipped(source, out, capacity, length);
+    size_t held = stream->avail_in < capacity ? stream->avail_in : capacity;
+    memcpy(out, stream->next_in, held);
+    stream->next_in += held;
+    stream->avail_in -= (uInt)held;
+    if (!read_stored(source, out + held, capacity - held, length))
+        return false;
+    *length += held;
+    return true;
+}
+
+static void close_source(struct source *source)
+{
+    if (source->gzipped)
+        inflateEnd(&source->stream);
+    if (source->owns_fd)
+        close(source->fd);
+}
 
 struct signature {
     size_t offset;
@@ -72,26 +185,28 @@ static bool looks_binary(const struct decoder *decoder)
     return controls > decoder->pending / 32 || zeros > decoder->pending / 4 * 3 + 2;
 }
 
-static bool open_converter(iconv_t *converter, const char *encoding, struct feedback *feedback)
+static bool open_converter(iconv_t *converter, const char *encoding,
+                           struct diagnostics *diagnostics)
 {
     iconv_t opened = iconv_open("UTF-8", encoding);
 
     if ((intptr_t)opened == -1)
-        return FAIL(feedback, 0, "this system cannot convert %s; save the file as UTF-8", encoding);
+        return FAIL(diagnostics, 0, "this system cannot convert %s; save the file as UTF-8",
+                    encoding);
     *converter = opened;
     return true;
 }
 
-static bool choose_encoding(struct decoder *decoder, struct feedback *feedback)
+static bool choose_encoding(struct decoder *decoder, struct diagnostics *diagnostics)
 {
     const struct signature *mark = match(decoder, byte_order_marks, COUNT_OF(byte_order_marks));
     const struct signature *other = match(decoder, other_files, COUNT_OF(other_files));
     const char *encoding = mark ? mark->meaning : unmarked_utf16(decoder);
 
     if (other)
-        return FAIL(feedback, 0, "this is %s", other->meaning);
+        return FAIL(diagnostics, 0, "this is %s", other->meaning);
     if (!encoding && looks_binary(decoder))
-        return FAIL(feedback, 0, "this is not a text file; export the data as CSV");
+        return FAIL(diagnostics, 0, "this is not a text file; export the data as CSV");
     if (mark) {
         decoder->pending -= mark->length;
         memmove(decoder->raw, decoder->raw + mark->length, decoder->pending);
@@ -99,14 +214,14 @@ static bool choose_encoding(struct decoder *decoder, struct feedback *feedback)
     if (!encoding)
         return true;
     decoder->encoding = encoding;
-    return open_converter(&decoder->converter, encoding, feedback);
+    return open_converter(&decoder->converter, encoding, diagnostics);
 }
 
-bool in_decoder_open(struct decoder *decoder, const char *path, struct feedback *feedback)
+bool in_decoder_open(struct decoder *decoder, const char *path, struct diagnostics *diagnostics)
 {
-    return in_source_open(&decoder->source, path, feedback) &&
-           in_source_read(&decoder->source, decoder->raw, CHUNK, &decoder->pending) &&
-           choose_encoding(decoder, feedback);
+    return open_source(&decoder->source, path, diagnostics) &&
+           read_source(&decoder->source, decoder->raw, CHUNK, &decoder->pending) &&
+           choose_encoding(decoder, diagnostics);
 }
 
 static bool convert(struct decoder *decoder, char *out, size_t *length)
@@ -115,13 +230,13 @@ static bool convert(struct decoder *decoder, char *out, size_t *length)
     size_t room = MAX_DECODED;
     size_t got;
 
-    if (!in_source_read(&decoder->source, in + decoder->pending, CHUNK - decoder->pending, &got))
+    if (!read_source(&decoder->source, in + decoder->pending, CHUNK - decoder->pending, &got))
         return false;
     decoder->pending += got;
     bool stopped = iconv(decoder->converter, &in, &decoder->pending, &out, &room) == (size_t)-1;
     *length = MAX_DECODED - room;
     if (stopped && (errno != EINVAL || *length == 0))
-        return FAIL(decoder->source.feedback, 0,
+        return FAIL(decoder->source.diagnostics, 0,
                     "the %s text is damaged or cut short; save the file again, as UTF-8",
                     decoder->encoding);
     memmove(decoder->raw, in, decoder->pending);
@@ -133,7 +248,7 @@ static bool read_piece(struct decoder *decoder, char *out, size_t *length)
     if (decoder->encoding)
         return convert(decoder, out, length);
     if (decoder->pending == 0)
-        return in_source_read(&decoder->source, out, CHUNK, length);
+        return read_source(&decoder->source, out, CHUNK, length);
     *length = decoder->pending;
     decoder->pending = 0;
     memcpy(out, decoder->raw, *length);
@@ -172,7 +287,7 @@ bool in_decoder_repair(struct decoder *decoder, struct slice *line, char *out)
     const char *start = out;
 
     if (!decoder->legacy &&
-        !open_converter(&decoder->legacy, "WINDOWS-1252", decoder->source.feedback))
+        !open_converter(&decoder->legacy, "WINDOWS-1252", decoder->source.diagnostics))
         return false;
     for (const char *p = line->start; p < line->end;) {
         size_t length = utf8_length(p);
@@ -198,5 +313,5 @@ void in_decoder_close(struct decoder *decoder)
         iconv_close(decoder->converter);
     if (decoder->legacy)
         iconv_close(decoder->legacy);
-    in_source_close(&decoder->source);
+    close_source(&decoder->source);
 }

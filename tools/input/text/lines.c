@@ -19,7 +19,7 @@ static bool read_more(struct lines *lines)
         memmove(lines->buffer, lines->buffer + lines->next, lines->filled);
         lines->next = 0;
     }
-    if (!RESERVE(lines->feedback, lines->buffer, lines->capacity,
+    if (!RESERVE(lines->diagnostics, lines->buffer, lines->capacity,
                  lines->filled + MAX_DECODED + LINE_PADDING, FOR_ROW) ||
         !in_decoder_read(&lines->decoder, lines->buffer + lines->filled, &length))
         return false;
@@ -44,7 +44,7 @@ enum input_result in_lines_next(struct lines *lines, struct slice *line)
 
         length = end ? (size_t)(end - start) : held;
         if (length > INPUT_MAX_LINE)
-            return FAIL_READ(lines->feedback, lines->number + 1,
+            return FAIL_READ(lines->diagnostics, lines->number + 1,
                              "the line is longer than the limit of %d MiB; put each row on a line "
                              "of its own",
                              INPUT_MAX_LINE >> 20);
@@ -61,15 +61,15 @@ enum input_result in_lines_next(struct lines *lines, struct slice *line)
     }
 }
 
-bool in_lines_open(struct lines *lines, const char *path, struct feedback *feedback)
+bool in_lines_open(struct lines *lines, const char *path, struct diagnostics *diagnostics)
 {
     enum input_result result = INPUT_OK;
     struct slice line;
 
-    lines->feedback = feedback;
+    lines->diagnostics = diagnostics;
     lines->sampling = true;
     lines->sample_size = SIZE_MAX;
-    if (!in_decoder_open(&lines->decoder, path, feedback) || !read_more(lines))
+    if (!in_decoder_open(&lines->decoder, path, diagnostics) || !read_more(lines))
         return false;
     while (result == INPUT_OK && (lines->next < SAMPLE_BYTES || lines->number < SAMPLE_LINES))
         result = in_lines_next(lines, &line);

@@ -14,7 +14,7 @@ enum {
 };
 
 struct lines {
-    struct feedback *feedback;
+    struct diagnostics *diagnostics;
     struct decoder decoder;
     char *buffer;
     size_t capacity;
@@ -28,7 +28,7 @@ struct lines {
 };
 
 /* `lines` starts zeroed, and needs closing also after a failure. */
-bool in_lines_open(struct lines *lines, const char *path, struct feedback *feedback);
+bool in_lines_open(struct lines *lines, const char *path, struct diagnostics *diagnostics);
 
 /* The line is followed by "\n", and lasts until the next call. Within the sample it cannot fail. */
 enum input_result in_lines_next(struct lines *lines, struct slice *line);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Numbers, correctly rounded and the same in every locale. */
-#include "input/text/number.h"
+#include "input/text/value.h"
 
 #include <float.h>
 #include <math.h>

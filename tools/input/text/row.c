@@ -11,23 +11,23 @@ static void clear(struct row *row)
     row->text_size = 0;
 }
 
-bool in_row_fail_as_too_wide(struct feedback *feedback, uint64_t line)
+bool in_row_fail_as_too_wide(struct diagnostics *diagnostics, uint64_t line)
 {
-    return FAIL(feedback, line,
+    return FAIL(diagnostics, line,
                 "the row has more than the limit of %d columns; use fewer, or put each row on a "
                 "line of its own",
                 INPUT_MAX_COLUMNS);
 }
 
-static bool add_cell(struct row *row, struct feedback *feedback, struct slice text)
+static bool add_cell(struct row *row, struct diagnostics *diagnostics, struct slice text)
 {
     text = in_trim(text);
     size_t length = slice_length(text);
 
     if (row->count == INPUT_MAX_COLUMNS)
-        return in_row_fail_as_too_wide(feedback, row->line);
-    if (!RESERVE(feedback, row->offsets, row->offsets_capacity, row->count + 1, FOR_ROW) ||
-        !RESERVE(feedback, row->text, row->text_capacity, row->text_size + length + 1, FOR_ROW))
+        return in_row_fail_as_too_wide(diagnostics, row->line);
+    if (!RESERVE(diagnostics, row->offsets, row->offsets_capacity, row->count + 1, FOR_ROW) ||
+        !RESERVE(diagnostics, row->text, row->text_capacity, row->text_size + length + 1, FOR_ROW))
         return false;
     row->offsets[row->count++] = row->text_size;
     memcpy(row->text + row->text_size, text.start, length);
@@ -43,7 +43,7 @@ static const char *field_end(const char *p, const char *end, char separator)
     return p;
 }
 
-static bool split_plain(struct row *row, struct feedback *feedback, struct dialect dialect)
+static bool split_plain(struct row *row, struct diagnostics *diagnostics, struct dialect dialect)
 {
     const char *end = row->source.end;
     size_t gap = dialect.separator == DELIMITER ? strlen(dialect.delimiter) : 1;
@@ -56,14 +56,15 @@ static bool split_plain(struct row *row, struct feedback *feedback, struct diale
         struct slice field = {p, found ? found : end};
         p = field.end;
         if ((dialect.separator != SPACES || slice_length(field) > 0) &&
-            !add_cell(row, feedback, field))
+            !add_cell(row, diagnostics, field))
             return false;
         if (p == end)
             return true;
     }
 }
 
-bool in_row_regroup(struct row *row, struct feedback *feedback, const size_t *fields, size_t count)
+bool in_row_regroup(struct row *row, struct diagnostics *diagnostics, const size_t *fields,
+                    size_t count)
 {
     const char *end = row->source.end;
     const char *p = row->source.start;
@@ -75,7 +76,7 @@ bool in_row_regroup(struct row *row, struct feedback *feedback, const size_t *fi
             text.end = field_end(p, end, '|');
             p = text.end + (text.end < end);
         }
-        if (!add_cell(row, feedback, text))
+        if (!add_cell(row, diagnostics, text))
             return false;
     }
     return true;
@@ -87,21 +88,21 @@ static enum input_result read_line(struct row *row, struct lines *lines)
 
     if (result != INPUT_OK || in_is_utf8(row->source))
         return result;
-    if (!RESERVE(lines->feedback, row->repaired, row->repaired_capacity,
+    if (!RESERVE(lines->diagnostics, row->repaired, row->repaired_capacity,
                  3 * slice_length(row->source) + 1, FOR_ROW))
         return INPUT_FAILED;
-    in_note(lines->feedback, lines->number,
+    in_note(lines->diagnostics, lines->number,
             "the text is not UTF-8, and is read as Windows-1252; if names look wrong, save the "
             "file as UTF-8");
     return in_decoder_repair(&lines->decoder, &row->source, row->repaired) ? INPUT_OK
                                                                            : INPUT_FAILED;
 }
 
-static bool join_source(struct row *row, struct feedback *feedback, size_t *used)
+static bool join_source(struct row *row, struct diagnostics *diagnostics, size_t *used)
 {
     size_t length = slice_length(row->source);
 
-    if (!RESERVE(feedback, row->joined, row->joined_capacity, *used + length + 1, FOR_ROW))
+    if (!RESERVE(diagnostics, row->joined, row->joined_capacity, *used + length + 1, FOR_ROW))
         return false;
     memmove(row->joined + *used, row->source.start, length);
     *used += length;
@@ -113,18 +114,18 @@ enum input_result in_row_continue(struct row *row, struct lines *lines)
 {
     size_t used = 0;
 
-    if (!join_source(row, lines->feedback, &used))
+    if (!join_source(row, lines->diagnostics, &used))
         return INPUT_FAILED;
     do {
         enum input_result result = used > INPUT_MAX_LINE ? INPUT_END : read_line(row, lines);
         if (result != INPUT_OK)
             return result;
-        if (!join_source(row, lines->feedback, &used))
+        if (!join_source(row, lines->diagnostics, &used))
             return INPUT_FAILED;
     } while (!memchr(row->source.start, '|', slice_length(row->source)));
     row->source = (struct slice){row->joined, row->joined + used - 1};
-    return split_plain(row, lines->feedback, (struct dialect){.separator = '|'}) ? INPUT_OK
-                                                                                 : INPUT_FAILED;
+    return split_plain(row, lines->diagnostics, (struct dialect){.separator = '|'}) ? INPUT_OK
+                                                                                    : INPUT_FAILED;
 }
 
 /* A quote inside a field, as in 5" disk, is only a character. */
@@ -144,7 +145,7 @@ static bool has_quoted_field(struct slice line, char separator)
 
 struct quoted_row {
     struct row *row;
-    struct feedback *feedback;
+    struct diagnostics *diagnostics;
     char separator;
     bool failed;
     bool complete;
@@ -157,7 +158,7 @@ static void on_field(void *text, size_t length, void *context)
 
     if (!quoted->failed && (length > 0 || quoted->separator != SPACES))
         quoted->failed =
-            !add_cell(quoted->row, quoted->feedback, (struct slice){start, start + length});
+            !add_cell(quoted->row, quoted->diagnostics, (struct slice){start, start + length});
 }
 
 static void on_row_end(int terminator, void *context)
@@ -174,7 +175,7 @@ static bool feed_line(struct quoted_row *quoted)
     size_t length = slice_length(row->source) + 1; /* with its line break */
 
     if (csv_parse(&row->parser, row->source.start, length, on_field, on_row_end, quoted) < length)
-        return FAIL(quoted->feedback, row->line, "%s",
+        return FAIL(quoted->diagnostics, row->line, "%s",
                     csv_error(&row->parser) == CSV_EPARSE
                         ? "a quote is out of place; put quotes around the whole field, and double "
                           "those inside it"
@@ -194,7 +195,7 @@ static bool feed_row(struct quoted_row *quoted, struct lines *lines)
             return false;
         size += slice_length(row->source) + 1;
         if (result == INPUT_END || size > INPUT_MAX_LINE)
-            return FAIL(quoted->feedback, row->line,
+            return FAIL(quoted->diagnostics, row->line,
                         "a quote opens here and is not closed; close it, or remove it");
     }
     return false;
@@ -223,10 +224,11 @@ static bool quotes_pair_up(const struct row *row)
 static bool split_quoted(struct row *row, struct lines *lines, struct dialect dialect)
 {
     char separator = dialect.separator;
-    struct quoted_row quoted = {.row = row, .feedback = lines->feedback, .separator = separator};
+    struct quoted_row quoted = {
+        .row = row, .diagnostics = lines->diagnostics, .separator = separator};
 
     if (!row->has_parser && csv_init(&row->parser, CSV_STRICT) != 0)
-        return FAIL_MEMORY(lines->feedback, FOR_ROW);
+        return FAIL_MEMORY(lines->diagnostics, FOR_ROW);
     row->has_parser = true;
     csv_set_blk_size(&row->parser, CHUNK);
     csv_set_delim(&row->parser, separator == ONE_COLUMN ? '\0' : (unsigned char)separator);
@@ -235,7 +237,7 @@ static bool split_quoted(struct row *row, struct lines *lines, struct dialect di
         return true;
     bool breaks_rules = csv_error(&row->parser) == CSV_EPARSE && lines->number == row->line;
     drop_parser(row);
-    return breaks_rules && split_plain(row, lines->feedback, dialect) && quotes_pair_up(row);
+    return breaks_rules && split_plain(row, lines->diagnostics, dialect) && quotes_pair_up(row);
 }
 
 /* "(2 rows)", "[2 rows x 3 columns]" or "2 rows in set", as databases and pandas end a table. */
@@ -287,7 +289,7 @@ enum input_result in_row_read(struct row *row, struct lines *lines, struct diale
         row->line = lines->number;
         bool quoted = dialect.quotes && has_quoted_field(row->source, dialect.separator);
         if (!(quoted ? split_quoted(row, lines, dialect)
-                     : split_plain(row, lines->feedback, dialect)))
+                     : split_plain(row, lines->diagnostics, dialect)))
             return INPUT_FAILED;
         if (in_row_extent(row) > 0)
             break;

@@ -52,10 +52,11 @@ enum input_result in_row_read(struct row *row, struct lines *lines, struct diale
 enum input_result in_row_continue(struct row *row, struct lines *lines);
 
 /* Splits the row again, into `count` cells of `fields[i]` fields each. */
-bool in_row_regroup(struct row *row, struct feedback *feedback, const size_t *fields, size_t count);
+bool in_row_regroup(struct row *row, struct diagnostics *diagnostics, const size_t *fields,
+                    size_t count);
 
 /* Gives false. */
-bool in_row_fail_as_too_wide(struct feedback *feedback, uint64_t line);
+bool in_row_fail_as_too_wide(struct diagnostics *diagnostics, uint64_t line);
 
 /* The number of cells up to the last that is not empty. */
 size_t in_row_extent(const struct row *row);

@@ -2,8 +2,6 @@
 /* Tells the form of a cell, and reads lengths of time written as on a clock or with their units. */
 #include "input/text/value.h"
 
-#include "input/text/date.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>

@@ -1,9 +1,27 @@
 /* SPDX-License-Identifier: MIT */
-/* What a cell holds: a number, a length of time, a date or none of them. */
+/* What the text of a cell means: a number, a length of time, a date or none of them. */
 #ifndef INPUT_VALUE_H
 #define INPUT_VALUE_H
 
-#include "input/text/number.h"
+#include "input/text/slice.h"
+
+/* Reads the whole text as [sign] digits [mark digits] [exponent]. Overflow gives an infinity. */
+bool in_decimal(struct slice text, char mark, double *value);
+
+/*
+ * What a text means under each of two conventions, or NAN: "1,234" with a decimal point and with a
+ * decimal comma, or 01/02/2024 with the day first and with the month first.
+ */
+struct meanings {
+    double first;
+    double second;
+};
+
+/* Also takes separators between thousands. Fails if the text has no meaning. */
+bool in_numeral(const char *text, struct meanings *numeral);
+
+/* Reads a date, with or without a time and a zone; no zone is UTC. Fails if it has no meaning. */
+bool in_date(const char *text, struct meanings *date);
 
 /* Units are counted in nanoseconds, in which each is a whole number. */
 #define SECOND 1e9

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Lists of hosts with ranges of numbers, such as n[01-16,20],gpu[1-4]. */
-#include "input/text/hostlist.h"
+#include "input/fleet.h"
 
 #include <inttypes.h>
 #include <stdio.h>

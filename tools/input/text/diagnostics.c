@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The error and the warnings that a reader has for the user. */
-#include "input/text/feedback.h"
-
+#include "input/text/diagnostics.h"
 #include "input/text/slice.h"
 
 #include <inttypes.h>
@@ -10,18 +9,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-void in_feedback_init(struct feedback *feedback, const char *path)
+void in_diagnostics_init(struct diagnostics *diagnostics, const char *path)
 {
     const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
     size_t length = strlen(name);
-    size_t room = sizeof feedback->file - sizeof "...";
+    size_t room = sizeof diagnostics->file - sizeof "...";
 
-    memset(feedback, 0, sizeof *feedback);
+    memset(diagnostics, 0, sizeof *diagnostics);
     if (length > room)
-        snprintf(feedback->file, sizeof feedback->file, "...%s", name + length - room);
+        snprintf(diagnostics->file, sizeof diagnostics->file, "...%s", name + length - room);
     else
-        memcpy(feedback->file, name, length + 1);
-    in_make_printable(feedback->file);
+        memcpy(diagnostics->file, name, length + 1);
+    in_make_printable(diagnostics->file);
 }
 
 __attribute__((format(printf, 4, 0))) static void
@@ -36,33 +35,33 @@ compose(struct input_error *out, const char *file, uint64_t line, const char *fo
     in_make_printable(out->message);
 }
 
-void in_error(struct feedback *feedback, uint64_t line, const char *format, ...)
+void in_error(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
 {
     va_list args;
 
     va_start(args, format);
-    compose(&feedback->error, feedback->file, line, format, args);
+    compose(&diagnostics->error, diagnostics->file, line, format, args);
     va_end(args);
 }
 
-void in_note(struct feedback *feedback, uint64_t line, const char *format, ...)
+void in_note(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
 {
     struct input_error note;
     va_list args;
     size_t slot = 0;
 
-    while (slot < MAX_NOTES && feedback->note_formats[slot] &&
-           feedback->note_formats[slot] != format)
+    while (slot < MAX_NOTES && diagnostics->note_formats[slot] &&
+           diagnostics->note_formats[slot] != format)
         slot++;
-    if (slot == MAX_NOTES || feedback->note_formats[slot])
+    if (slot == MAX_NOTES || diagnostics->note_formats[slot])
         return;
-    feedback->note_formats[slot] = format;
+    diagnostics->note_formats[slot] = format;
     va_start(args, format);
-    compose(&note, feedback->file, line, format, args);
+    compose(&note, diagnostics->file, line, format, args);
     va_end(args);
 
-    size_t used = strlen(feedback->notes);
-    snprintf(feedback->notes + used, sizeof feedback->notes - used, "%s\n", note.message);
+    size_t used = strlen(diagnostics->notes);
+    snprintf(diagnostics->notes + used, sizeof diagnostics->notes - used, "%s\n", note.message);
 }
 
 bool in_grow(void *array, size_t *capacity, size_t count, size_t size)

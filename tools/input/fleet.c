@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A fleet as groups of like machines, and their names. */
-#include "input/machine_groups.h"
+#include "input/fleet.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,22 +11,23 @@ enum {
 };
 
 bool in_fleet_add(struct input_fleet *fleet, const char *name, double speed, double count,
-                  struct feedback *feedback, uint64_t line)
+                  struct diagnostics *diagnostics, uint64_t line)
 {
     size_t size = strlen(name) + 1;
 
     if (count > (double)(INPUT_MAX_MACHINES - fleet->machines))
-        return FAIL(feedback, line, "the fleet has more than the limit of %d machines; use fewer",
+        return FAIL(diagnostics, line,
+                    "the fleet has more than the limit of %d machines; use fewer",
                     INPUT_MAX_MACHINES);
     if (size > MAX_NAME + 1)
-        return FAIL(feedback, line,
+        return FAIL(diagnostics, line,
                     "the name '%.40s...' is longer than the limit of %d bytes; shorten it", name,
                     MAX_NAME);
     if (count == 0)
         return true;
-    if (!RESERVE(feedback, fleet->groups, fleet->group_capacity, fleet->group_count + 1,
+    if (!RESERVE(diagnostics, fleet->groups, fleet->group_capacity, fleet->group_count + 1,
                  FOR_FLEET) ||
-        !RESERVE(feedback, fleet->names, fleet->names_capacity, fleet->names_size + size,
+        !RESERVE(diagnostics, fleet->names, fleet->names_capacity, fleet->names_size + size,
                  FOR_FLEET))
         return false;
     fleet->groups[fleet->group_count++] =
@@ -46,14 +47,14 @@ static int compare_named(const void *left, const void *right)
     return order ? order : (a->group > b->group) - (a->group < b->group);
 }
 
-bool in_fleet_finish(struct input_fleet *fleet, struct feedback *feedback)
+bool in_fleet_finish(struct input_fleet *fleet, struct diagnostics *diagnostics)
 {
     if (fleet->machines == 0)
-        return FAIL(feedback, 0, "the fleet has no machines; give it at least one");
+        return FAIL(diagnostics, 0, "the fleet has no machines; give it at least one");
     fleet->speeds = calloc(fleet->machines, sizeof *fleet->speeds);
     fleet->by_name = calloc(fleet->group_count, sizeof *fleet->by_name);
     if (!fleet->speeds || !fleet->by_name)
-        return FAIL_MEMORY(feedback, FOR_FLEET);
+        return FAIL_MEMORY(diagnostics, FOR_FLEET);
     for (size_t g = 0; g < fleet->group_count; g++) {
         const struct group *group = &fleet->groups[g];
         const char *name = fleet->names + group->name;
@@ -63,7 +64,7 @@ bool in_fleet_finish(struct input_fleet *fleet, struct feedback *feedback)
             fleet->by_name[fleet->named_count++] = (struct named_group){name, group};
     }
     qsort(fleet->by_name, fleet->named_count, sizeof *fleet->by_name, compare_named);
-    memcpy(fleet->notes, feedback->notes, sizeof fleet->notes);
+    memcpy(fleet->notes, diagnostics->notes, sizeof fleet->notes);
     return true;
 }
 
