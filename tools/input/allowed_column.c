@@ -10,9 +10,9 @@ static void add_range(struct allowed *allowed, size_t first, size_t count)
     bool is_full = allowed->range_count == INPUT_MAX_MACHINES;
 
     if (is_full)
-        in_error(allowed->diagnostics, allowed->line,
-                 "'allowed' lists more than the limit of %d machines; remove the repeats",
-                 INPUT_MAX_MACHINES);
+        in_report(allowed->diagnostics, true, allowed->line,
+                  "'allowed' lists more than the limit of %d machines; remove the repeats",
+                  INPUT_MAX_MACHINES);
     allowed->failed |=
         is_full || !RESERVE(allowed->diagnostics, allowed->ranges, allowed->range_capacity,
                             allowed->range_count + 1, FOR_ALLOWED);
@@ -21,17 +21,17 @@ static void add_range(struct allowed *allowed, size_t first, size_t count)
 }
 
 /*
- * Adds the machine number `member`, counted from 1, of each group of this name, or with 0 all.
- * This and the next four give whether the text names any machine.
+ * Adds the machine number `member`, counted from 1, of each group of this name; 0 adds them all.
+ * This function and the next four give whether the text named any machine.
  */
 static bool add_groups(struct allowed *allowed, struct slice name, uint64_t member)
 {
-    const struct named_group *named;
+    const struct group *named;
     size_t count = in_fleet_find(allowed->fleet, name, &named);
     bool found = false;
 
     for (size_t i = 0; i < count; i++) {
-        const struct group *group = named[i].group;
+        const struct group *group = &named[i];
         if (member == 0)
             add_range(allowed, group->first, group->count);
         else if (member <= group->count)
@@ -72,7 +72,7 @@ static bool add_hosts(struct allowed *allowed, struct slice text)
     double hosts = is_letter(*text.start) ? in_hostlist_count(text) : 0;
     bool found = hosts > 0 && hosts <= (double)allowed->fleet->machines;
     size_t before = allowed->range_count;
-    char name[MAX_HOSTLIST + 1];
+    char name[MAX_NAME + 1];
 
     for (uint64_t i = 0; found && i < (uint64_t)hosts; i++) {
         in_hostlist_name(text, i, name);
@@ -106,11 +106,11 @@ static void add_words(struct allowed *allowed, struct slice text)
         struct slice word = take_piece(&text, " \t[]{}'\"");
         if (slice_length(word) == 0 || add_one(allowed, word))
             continue;
-        in_error(allowed->diagnostics, allowed->line,
-                 "the fleet has no machine '%.*s'; in 'allowed', give its names or numbers from 0 "
-                 "to %zu",
-                 slice_length(word) < 40 ? (int)slice_length(word) : 40, word.start,
-                 allowed->fleet->machines - 1);
+        in_report(allowed->diagnostics, true, allowed->line,
+                  "the fleet has no machine '%.*s'; in 'allowed', give its names or numbers from 0 "
+                  "to %zu",
+                  slice_length(word) < 40 ? (int)slice_length(word) : 40, word.start,
+                  allowed->fleet->machines - 1);
         allowed->failed = true;
     }
 }
@@ -133,6 +133,7 @@ static int compare_ranges(const void *left, const void *right)
     return (a->first > b->first) - (a->first < b->first);
 }
 
+/* Sorts and merges the ranges into the job's list of distinct machines. */
 static bool list_machines(struct allowed *allowed, struct input_job *job)
 {
     size_t count = 0;
@@ -165,10 +166,4 @@ bool in_allowed_read(struct allowed *allowed, const char *text, struct input_job
         add_list(allowed, in_slice(text));
     }
     return !allowed->failed && list_machines(allowed, job);
-}
-
-void in_allowed_free(struct allowed *allowed)
-{
-    free(allowed->ranges);
-    free(allowed->machines);
 }

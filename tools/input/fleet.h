@@ -7,54 +7,44 @@
 #include "input/text/diagnostics.h"
 #include "input/text/slice.h"
 
-struct group {
-    size_t name; /* offset in `names` */
-    size_t first;
-    size_t count;
-    double speed;
+enum {
+    MAX_NAME = 255 /* bytes in a name or a host list */
 };
 
-struct named_group {
-    const char *name;
-    const struct group *group;
+struct group {
+    char *name;   /* "" if it has none */
+    size_t first; /* the number of its first machine */
+    size_t count;
+    double speed;
 };
 
 struct input_fleet {
     size_t machines;
     double *speeds;
-    struct group *groups;
+    struct group *groups; /* in the order of their machines, with no gaps */
     size_t group_count;
     size_t group_capacity;
-    char *names;
-    size_t names_size;
-    size_t names_capacity;
-    struct named_group *by_name; /* sorted; groups without a name are left out */
+    struct group *by_name; /* copies of the groups that have a name, sorted by it */
     size_t named_count;
-    char notes[NOTES_SIZE];
+    char notes[WARNINGS_SIZE];
 };
 
-/* `count` is a whole number, and `line` is for messages. */
+/* Adds a group. `count` is a whole number, and `line` is for messages. */
 bool in_fleet_add(struct input_fleet *fleet, const char *name, double speed, double count,
                   struct diagnostics *diagnostics, uint64_t line);
 
-/* Follows the last in_fleet_add(). */
+/* Fills in `speeds` and `by_name`, after the last in_fleet_add(). */
 bool in_fleet_finish(struct input_fleet *fleet, struct diagnostics *diagnostics);
 
 /* Gives the number of groups with this name, and points `first` at them. */
 size_t in_fleet_find(const struct input_fleet *fleet, struct slice name,
-                     const struct named_group **first);
-
-/* hostlist.c: lists of hosts with ranges of numbers, such as n[01-16,20],gpu[1-4]. */
-
-enum {
-    MAX_HOSTLIST = 255 /* bytes in a list, and so in each of its names */
-};
+                     const struct group **first);
 
 /* How many hosts the text lists; 0 if it is a plain name, with no range or comma in brackets. */
 double in_hostlist_count(struct slice text);
 
 /* Writes the name of one of those hosts, counted from 0. */
-void in_hostlist_name(struct slice text, uint64_t index, char name[MAX_HOSTLIST + 1]);
+void in_hostlist_name(struct slice text, uint64_t index, char name[MAX_NAME + 1]);
 
 /* allowed_column.c: the machines that a cell of the column `allowed` names. */
 
@@ -63,7 +53,7 @@ struct machine_range {
     size_t end;
 };
 
-/* Starts zeroed but for the first two members. */
+/* Starts zeroed but for the first two members. Its owner frees `ranges` and `machines`. */
 struct allowed {
     const struct input_fleet *fleet;
     struct diagnostics *diagnostics;
@@ -78,7 +68,5 @@ struct allowed {
 
 /* Sets the job's `allowed` and `allowed_count`. A list such as "[]" gives no machine at all. */
 bool in_allowed_read(struct allowed *allowed, const char *text, struct input_job *job);
-
-void in_allowed_free(struct allowed *allowed);
 
 #endif

@@ -61,7 +61,7 @@ static bool find_columns(struct fleet_file *file)
         file->count = NO_COLUMN;
     struct label unknown = in_table_labels(table, holds_unknown_numbers);
     if (file->count == NO_COLUMN && *unknown.text)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "each row is one machine; if a column among %s is a number of machines, "
                        "name it 'count'",
                        unknown.text);
@@ -70,7 +70,7 @@ static bool find_columns(struct fleet_file *file)
                               *unknown.text ? unknown.text : in_table_labels(table, NULL).text);
     const struct heading *speed = &table->columns[file->speed].heading;
     if (speed->rank >= WEAK_RANK || speed->unit != 0)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the column %s is taken as the speed, though it may be a price or a time; "
                        "if more of it is faster, name it 'speed'",
                        in_table_label(table, file->speed).text);
@@ -82,10 +82,10 @@ static bool add_machines(struct table *table, struct input_fleet *fleet, const c
                          double speed, double count)
 {
     double hosts = in_hostlist_count(in_slice(name));
-    char host[MAX_HOSTLIST + 1];
+    char host[MAX_NAME + 1];
 
     if (hosts > 0 && !isnan(count) && count != hosts)
-        NOTE_AT_ROW(
+        WARN_AT_ROW(
             table,
             "'%.40s' lists %.0f hosts, but the row's count of %.0f is used; correct one of them",
             name, hosts, count);
@@ -155,7 +155,9 @@ static bool read_file(struct input_fleet *fleet, const char *path, struct diagno
     return done;
 }
 
-/* A file may have any name, but one that is missing and starts with a digit is a slip in a list. */
+/*
+ * Whether the argument is a list. One that starts with a digit and names no file is a faulty list.
+ */
 static bool is_list(const char *spec)
 {
     if (strcmp(spec, "-") == 0)
@@ -181,10 +183,10 @@ static bool add_item(struct input_fleet *fleet, struct slice item, const char *s
         valid = true;
         count = 1;
         if (strpbrk(spec, "xX*\xc3"))
-            in_note(diagnostics, 0,
-                    "'%.*s' is read as one machine of that speed; for a count, write %.*sx1, and "
-                    "for decimals use a point",
-                    shown, item.start, shown, item.start);
+            WARN(diagnostics, 0,
+                 "'%.*s' is read as one machine of that speed; for a count, write %.*sx1, and "
+                 "for decimals use a point",
+                 shown, item.start, shown, item.start);
     } else if (valid && (rest < item.end || !alone)) {
         rest += strspn(rest, " ");
         valid = (in_take_word(&rest, "x") || in_take_word(&rest, "*") ||
@@ -222,7 +224,7 @@ struct input_fleet *input_fleet_read(const char *spec, struct input_error *error
 
     in_diagnostics_init(&diagnostics, list ? "--machines" : spec);
     if (!fleet)
-        in_error(&diagnostics, 0, NO_MEMORY(FOR_FLEET));
+        in_report(&diagnostics, true, 0, NO_MEMORY(FOR_FLEET));
     else if ((list ? read_list(fleet, spec, &diagnostics) : read_file(fleet, spec, &diagnostics)) &&
              in_fleet_finish(fleet, &diagnostics))
         return fleet;

@@ -12,7 +12,7 @@ struct swf {
     struct lines *lines;
     const struct input_options *options;
     size_t size_field;
-    size_t least_fields;
+    size_t min_fields;
     char name[32];
 };
 

@@ -1,14 +1,18 @@
 /* SPDX-License-Identifier: MIT */
-/* What the jobs' ids show: which rows are steps of a job, and which repeat one. */
+/*
+ * Finds by their ids the rows that are steps of a Slurm job, such as 7.batch, and the rows that
+ * repeat a job. Ids are remembered in a hash table of fixed size, in which a new id replaces an old
+ * one, so memory stays flat however long the log.
+ */
 #include "input/job_table.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    REMEMBERED = 1 << 18, /* job numbers; a fixed count keeps memory flat however long the log */
-    SEARCHED_COLUMNS = 128,
-    SEARCHED_ROWS = 1000,
+    MAX_REMEMBERED = 1 << 18, /* ids */
+    MAX_SEARCHED_COLUMNS = 128,
+    MAX_SEARCHED_ROWS = 1000,
     ID_SIZE = 24
 };
 
@@ -29,7 +33,7 @@ const char *in_end_of_job_id(const char *text)
     return *text == '\0' || *text == '.' ? text : NULL;
 }
 
-/* Takes what follows the job's id. PBS puts its server's name there. */
+/* Whether what follows a job's id names a step. Any text will not do: PBS puts its server there. */
 static bool is_named_step(const char *suffix)
 {
     return in_is_one_of(suffix, ".batch|.extern|.interactive|.TBD|");
@@ -52,7 +56,7 @@ static uint32_t hash(const char *bytes, size_t size)
     return (uint32_t)sum | 1;
 }
 
-/* Numbers in a row get slots in a row, so that neighbours in a log never push each other out. */
+/* Consecutive ids get consecutive slots, so that neighbours in a log never replace each other. */
 static struct seen_job *slot_of(const struct job_ids *ids, struct slice id)
 {
     size_t number = 0;
@@ -60,7 +64,7 @@ static struct seen_job *slot_of(const struct job_ids *ids, struct slice id)
     for (const char *p = id.start; p < id.end; p++)
         number =
             is_digit(*p) ? number * 10 + (size_t)(*p - '0') : number * 7919 + (unsigned char)*p;
-    return &ids->seen[number % REMEMBERED];
+    return &ids->seen[number % MAX_REMEMBERED];
 }
 
 static bool was_seen(const struct job_ids *ids, struct slice id)
@@ -68,7 +72,7 @@ static bool was_seen(const struct job_ids *ids, struct slice id)
     return slot_of(ids, id)->id == hash(id.start, slice_length(id));
 }
 
-/* Spreadsheets write 7 as 7.0, and Grid Engine numbers tasks so: a step needs its job. */
+/* Whether the id is surely a step. 7.0 is one only beside a job 7: spreadsheets also write 7 so. */
 static bool shows_steps(const struct job_ids *ids, const char *text)
 {
     const char *end = in_end_of_job_id(text);
@@ -76,7 +80,7 @@ static bool shows_steps(const struct job_ids *ids, const char *text)
     return end && *end == '.' && (is_named_step(end) || was_seen(ids, (struct slice){text, end}));
 }
 
-/* Sorted output may have a step above its job, so the sample's ids are all noted first. */
+/* Sets `has_steps` from the sample. All ids are noted first, as a step may precede its job. */
 static void look_for_steps(struct job_ids *ids, struct table *table)
 {
     bool has_dots = false;
@@ -90,20 +94,21 @@ static void look_for_steps(struct job_ids *ids, struct table *table)
         ids->has_steps = shows_steps(ids, cell(&table->row, ids->column));
 }
 
-/* A step follows its job, or another of its steps, which tells it from a decimal number. */
+/* Finds a column in which a step follows its job or another of that job's steps. */
 static size_t find_column_with_steps(struct table *table, size_t size)
 {
-    char previous[SEARCHED_COLUMNS][ID_SIZE] = {""};
-    bool bare = table->is_sacct && !table->layout.has_header;
+    char previous[MAX_SEARCHED_COLUMNS][ID_SIZE] = {""};
+    bool headerless = table->is_sacct && !table->layout.has_header;
 
     in_table_rewind(table);
-    for (int rows = 0; (bare || rows < SEARCHED_ROWS) && in_table_next(table) == INPUT_OK; rows++) {
-        for (size_t i = 0; i < table->width && i < SEARCHED_COLUMNS; i++) {
+    for (int rows = 0; (headerless || rows < MAX_SEARCHED_ROWS) && in_table_next(table) == INPUT_OK;
+         rows++) {
+        for (size_t i = 0; i < table->width && i < MAX_SEARCHED_COLUMNS; i++) {
             const char *text = cell(&table->row, i);
             const char *end = in_end_of_job_id(text);
             size_t length = end && end - text < ID_SIZE ? (size_t)(end - text) : 0;
             if (length > 0 && i != size &&
-                (is_named_step(end) || (bare && strcmp(end, ".0") == 0)) &&
+                (is_named_step(end) || (headerless && strcmp(end, ".0") == 0)) &&
                 strncmp(previous[i], text, length) == 0 && previous[i][length] == '\0')
                 return i;
             memcpy(previous[i], text, length);
@@ -130,7 +135,7 @@ bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size)
 {
     ids->column = find_column(table, size);
     if (ids->column != NO_COLUMN) {
-        ids->seen = calloc(REMEMBERED, sizeof *ids->seen);
+        ids->seen = calloc(MAX_REMEMBERED, sizeof *ids->seen);
         if (!ids->seen)
             return FAIL_MEMORY(table->diagnostics, FOR_READER);
         look_for_steps(ids, table);
@@ -138,7 +143,7 @@ bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size)
         ids->job_only = in_table_named(table, "User|Group|Partition|Timelimit|TimelimitRaw|");
         ids->job_name = in_table_named(table, "JobName|");
         if (ids->job_only == NO_COLUMN)
-            NOTE_AT_HEADER(table, "without JobID, steps may be counted as jobs; add it, or run "
+            WARN_AT_HEADER(table, "without JobID, steps may be counted as jobs; add it, or run "
                                   "sacct with --allocations");
     }
     return true;
@@ -160,21 +165,23 @@ static bool is_step(struct job_ids *ids, const struct table *table, const char *
     if (shows_steps(ids, text))
         return ids->has_steps = true;
     if (is_digit(end[1]) && !ids->has_steps && table->is_raw_sacct)
-        NOTE_AT_ROW(table,
+        WARN_AT_ROW(table,
                     "'%.40s' is read as a job, since no such id has a row for its job; if it is a "
                     "step, run sacct with --allocations",
                     text);
     return is_digit(end[1]) && ids->has_steps;
 }
 
-/* Where rows tell when their job came, equal rows are no accident. */
+/* Whether rows have a date, so that two equal rows are one job rather than a coincidence. */
 static bool is_dated(const struct table *table)
 {
     return in_table_first(table, ROLE_ARRIVAL) != NO_COLUMN ||
            in_table_first(table, ROLE_START) != NO_COLUMN;
 }
 
-/* Outside sacct, the tasks of a job may share its id. */
+/*
+ * Whether the row repeats an earlier one. An equal id is not enough: tasks may share their job's.
+ */
 static bool is_repeat(struct job_ids *ids, const struct table *table, struct slice id)
 {
     struct seen_job *slot = slot_of(ids, id);
@@ -189,14 +196,14 @@ static bool is_repeat(struct job_ids *ids, const struct table *table, struct sli
     if (is_same && (is_dump || (table->is_joined && is_dated(table))))
         return true;
     if (is_same || is_dump || table->is_joined)
-        NOTE_AT_ROW(table,
+        WARN_AT_ROW(table,
                     "the job '%.40s' is listed twice, and counts twice; if exports overlap, remove "
                     "the duplicate",
                     id.start);
     return false;
 }
 
-enum input_skip in_job_ids_judge(struct job_ids *ids, struct table *table)
+enum input_skip in_job_ids_classify(struct job_ids *ids, struct table *table)
 {
     const char *text = cell(&table->row, ids->column);
 
@@ -205,9 +212,4 @@ enum input_skip in_job_ids_judge(struct job_ids *ids, struct table *table)
     if (is_step(ids, table, text))
         return INPUT_SKIP_STEP;
     return *text && is_repeat(ids, table, in_slice(text)) ? INPUT_SKIP_REPEAT : USABLE;
-}
-
-void in_job_ids_free(struct job_ids *ids)
-{
-    free(ids->seen);
 }

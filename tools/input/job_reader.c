@@ -118,7 +118,7 @@ struct input_jobs *input_jobs_open(const char *path, const struct input_options 
     jobs->options = *options;
     in_diagnostics_init(&jobs->diagnostics, path);
     jobs->summary.file = jobs->diagnostics.file;
-    jobs->summary.notes = jobs->diagnostics.notes;
+    jobs->summary.notes = jobs->diagnostics.warnings;
     if (open_reader(jobs, path))
         return jobs;
     *error = jobs->diagnostics.error;
@@ -126,7 +126,7 @@ struct input_jobs *input_jobs_open(const char *path, const struct input_options 
     return NULL;
 }
 
-/* Clusters log a job that never ran, and a limit that was not set, as 0. */
+/* Whether the file is a cluster's log, where 0 marks a job that never ran or a limit not set. */
 static bool is_log(const struct input_jobs *jobs)
 {
     return jobs->summary.format == INPUT_SWF || jobs->summary.format == INPUT_SACCT;

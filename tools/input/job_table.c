@@ -3,6 +3,7 @@
 #include "input/job_table.h"
 #include "input/formats.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static struct layout_hints hints_from(const struct input_options *options)
@@ -120,7 +121,7 @@ static bool read_sized_job(struct job_table *jobs, struct input_job *job, double
 static enum input_skip classify_row(struct job_table *jobs)
 {
     struct table *table = &jobs->table;
-    enum input_skip skip = in_job_ids_judge(&jobs->ids, table);
+    enum input_skip skip = in_job_ids_classify(&jobs->ids, table);
 
     /* A row that has an id from Slurm is no total, whatever its name. */
     if (skip != USABLE || (table->is_sacct && is_digit(*cell(&table->row, jobs->ids.column))))
@@ -128,8 +129,11 @@ static enum input_skip classify_row(struct job_table *jobs)
     return in_row_is_total(table, jobs->name) == TOTAL_YES ? INPUT_SKIP_TOTAL : USABLE;
 }
 
-/* A missing last line break is a sign only from sacct, or after half of a time. */
-static void doubt_unfinished_row(struct table *table)
+/*
+ * Warns if a last line without a line break may be cut short. Many whole files end so, so this is
+ * done only for sacct, which ends every line, and where a column of times ends in part of one.
+ */
+static void check_unfinished_row(struct table *table)
 {
     size_t last = table->row.count - 1;
     const char *text = cell(&table->row, last);
@@ -141,7 +145,7 @@ static void doubt_unfinished_row(struct table *table)
     bool is_among_clocks =
         column->clocks > 0 && column->values <= column->clocks + 1 && !strchr(text, '.');
     if (column->use && is_digit(*text) && (table->is_raw_sacct || is_among_clocks))
-        NOTE_AT_ROW(table,
+        WARN_AT_ROW(table,
                     "the last line has no line break, and may be cut short at '%.40s'; if it is "
                     "truncated, remove it",
                     text);
@@ -157,7 +161,7 @@ enum input_result in_job_table_next(struct job_table *jobs, struct input_job *jo
     if (result != INPUT_OK)
         return result;
     if (line_is_unfinished(table->lines))
-        doubt_unfinished_row(table);
+        check_unfinished_row(table);
     job->line = table->row.line;
     job->name = cell(&table->row, jobs->name);
     *skip = classify_row(jobs);
@@ -165,7 +169,7 @@ enum input_result in_job_table_next(struct job_table *jobs, struct input_job *jo
         return INPUT_OK;
     if (!(jobs->options->matrix ? in_matrix_read(&jobs->matrix, table, job)
                                 : read_sized_job(jobs, job, processors)) ||
-        (jobs->options->arrivals && !in_cell_moment(table, jobs->arrival, &job->arrival)))
+        (jobs->options->arrivals && !in_cell_timestamp(table, jobs->arrival, &job->arrival)))
         return INPUT_FAILED;
     return INPUT_OK;
 }
@@ -173,8 +177,12 @@ enum input_result in_job_table_next(struct job_table *jobs, struct input_job *jo
 void in_job_table_close(struct job_table *jobs)
 {
     in_table_close(&jobs->table);
-    in_allowed_free(&jobs->allowed);
-    in_job_ids_free(&jobs->ids);
-    in_sacct_free(&jobs->sacct);
-    in_matrix_free(&jobs->matrix);
+    free(jobs->allowed.ranges);
+    free(jobs->allowed.machines);
+    free(jobs->ids.seen);
+    free(jobs->sacct.contents);
+    free(jobs->sacct.fields);
+    input_fleet_free(jobs->matrix.machines);
+    free(jobs->matrix.columns);
+    free(jobs->matrix.times);
 }

@@ -49,16 +49,14 @@ const char *in_end_of_job_id(const char *text);
 bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size);
 
 /* Gives INPUT_SKIP_STEP, INPUT_SKIP_REPEAT or USABLE for the current row.  */
-enum input_skip in_job_ids_judge(struct job_ids *ids, struct table *table);
-
-void in_job_ids_free(struct job_ids *ids);
+enum input_skip in_job_ids_classify(struct job_ids *ids, struct table *table);
 
 /* sacct.c */
 
 /* Starts zeroed. */
 struct sacct {
     size_t id;
-    size_t step_sign; /* the column that tells a step from a job, or NO_COLUMN */
+    size_t step_column; /* the column that tells a step from a job, or NO_COLUMN */
     size_t size;
     bool has_rows;
     unsigned char *contents; /* for each column, what it can hold */
@@ -75,8 +73,6 @@ bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_id
 /* Reads a row of the table's width, with each "|" and line break put back into its field. */
 enum input_result in_sacct_next(struct sacct *sacct, struct table *table);
 
-void in_sacct_free(struct sacct *sacct);
-
 /* matrix.c */
 
 /* Starts zeroed. */
@@ -91,8 +87,6 @@ bool in_matrix_open(struct matrix *matrix, struct table *table);
 
 /* Sets the job's times, and its size to the least of them, which may be infinite. */
 bool in_matrix_read(struct matrix *matrix, struct table *table, struct input_job *job);
-
-void in_matrix_free(struct matrix *matrix);
 
 /* job_table.c */
 

@@ -6,7 +6,6 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/fleet_reader.c \
 	tools/input/foreign_formats.c \
 	tools/input/formats.h \
-	tools/input/hostlist.c \
 	tools/input/input.h \
 	tools/input/job_ids.c \
 	tools/input/job_reader.c \
@@ -23,8 +22,6 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/table/table.h \
 	tools/input/table/totals.c \
 	tools/input/text/date.c \
-	tools/input/text/decoder.c \
-	tools/input/text/decoder.h \
 	tools/input/text/diagnostics.c \
 	tools/input/text/diagnostics.h \
 	tools/input/text/lines.c \

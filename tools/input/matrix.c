@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Separators at the end of every row do not make a machine. */
+/* The width of the table, less the empty columns that a separator at the end of each row makes. */
 static size_t used_width(struct table *table)
 {
     size_t width = in_row_extent(&table->header);
@@ -19,8 +19,7 @@ static size_t used_width(struct table *table)
     return width > 0 && width < table->width ? width : table->width;
 }
 
-/* How many rows the first column numbers, 0, 1, 2 ... or 1, 2, 3 ...; 0 unless it is all of them.
- */
+/* Gives the number of rows if the first column counts them from 0 or 1, and otherwise 0. */
 static uint64_t numbered_rows(struct table *table, uint64_t *first)
 {
     uint64_t rows = 0;
@@ -37,7 +36,9 @@ static uint64_t numbered_rows(struct table *table, uint64_t *first)
     return rows;
 }
 
-/* Times may happen to be 1, 2, 3, but hardly 0, 1, 2. */
+/*
+ * Whether the first column holds row numbers. Times may be 1, 2, 3 by chance, but hardly 0, 1, 2.
+ */
 static bool numbers_the_rows(struct table *table)
 {
     uint64_t first = 0;
@@ -46,7 +47,7 @@ static bool numbers_the_rows(struct table *table)
         first == 0 ? rows >= 3 : rows >= 2 && in_heading_is(cell(&table->header, 0), "i|j|n|");
 
     if (is_clear || rows >= 2 + first)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        is_clear ? "the column %s counts up, and is taken as row numbers; confirm "
                                   "it with the name 'job'"
                                 : "the column %s counts up, but is taken as a machine; if it holds "
@@ -65,22 +66,22 @@ static void find_labels(struct table *table)
         return;
     first->heading = (struct heading){.role = ROLE_NAME, .rank = INT_MAX};
     if (first->spelled > 0 && first->spelled == first->words && !unnamed)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the column %s is taken as the jobs' names; if it is a machine, write its "
                        "times as plain numbers",
                        in_table_label(table, 0).text);
 }
 
-static void note_missing_header(struct table *table)
+static void warn_of_missing_header(struct table *table)
 {
     if (table->layout.has_header)
         return;
     if (table->width == 1)
-        NOTE_AT_HEADER(table, "the file is read as the times of one machine; if there are more, "
+        WARN_AT_HEADER(table, "the file is read as the times of one machine; if there are more, "
                               "add a header that names them");
     in_table_rewind(table);
     if (in_table_next(table) == INPUT_OK && in_counts_up(&table->row, 0))
-        NOTE_AT_ROW(
+        WARN_AT_ROW(
             table,
             "the first row is read as a job; if it numbers the machines, name them m1, m2 ...");
 }
@@ -93,7 +94,7 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
     if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL || in_same_word(name, "total"))
         return true;
     if (heading->role == ROLE_NONE && holds_text(&table->columns[column])) {
-        NOTE_AT_HEADER(table, "the column %s holds text, and is not taken as a machine",
+        WARN_AT_HEADER(table, "the column %s holds text, and is not taken as a machine",
                        in_table_label(table, column).text);
         return true;
     }
@@ -105,7 +106,7 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
     if (in_heading_is(
             name, "start|end|deadline|due|priority|weight|sum|mean|average|avg|min|max|best|") ||
         (table->columns[column].spelled > 0 && in_has_form(name, FORM_SPELLED)))
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the column %s is taken as a machine of that name; check the header, and "
                        "remove what is not a machine",
                        in_table_label(table, column).text);
@@ -114,8 +115,8 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
     return in_fleet_add(matrix->machines, name, 1, 1, table->diagnostics, table->layout.first_line);
 }
 
-/* "node-d" is not in days: units count only if every machine has one, and some are clear. */
-static void settle_units(const struct matrix *matrix, struct table *table)
+/* Uses the units in the names only if all have one and some are clear: "node-d" is not in days. */
+static void choose_units(const struct matrix *matrix, struct table *table)
 {
     size_t machines = matrix->machines->machines;
     double first = table->columns[matrix->columns[0]].heading.unit;
@@ -138,7 +139,7 @@ static void settle_units(const struct matrix *matrix, struct table *table)
     for (size_t i = 0; i < machines; i++)
         table->columns[matrix->columns[i]].heading.unit = 0;
     if (differ && (all || clear))
-        NOTE_AT_HEADER(
+        WARN_AT_HEADER(
             table, "the machines' names may end in different units, but all times are read in one; "
                    "to have them converted, give each its unit, as in 'cpu (s)' and 'gpu (ms)'");
 }
@@ -152,11 +153,11 @@ bool in_matrix_open(struct matrix *matrix, struct table *table)
     if (!matrix->machines || !matrix->columns || !matrix->times)
         return FAIL_MEMORY(table->diagnostics, FOR_COLUMNS);
     find_labels(table);
-    note_missing_header(table);
+    warn_of_missing_header(table);
     for (size_t column = 0; column < table->width; column++)
         if (!add_column(matrix, table, column))
             return false;
-    settle_units(matrix, table);
+    choose_units(matrix, table);
     return in_fleet_finish(matrix->machines, table->diagnostics);
 }
 
@@ -175,11 +176,4 @@ bool in_matrix_read(struct matrix *matrix, struct table *table, struct input_job
             job->size = matrix->times[i];
     }
     return true;
-}
-
-void in_matrix_free(struct matrix *matrix)
-{
-    input_fleet_free(matrix->machines);
-    free(matrix->columns);
-    free(matrix->times);
 }

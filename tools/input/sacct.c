@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-/* What sets the output of Slurm's sacct apart from other tables. */
+/*
+ * The output of Slurm's sacct, which escapes neither a "|" nor a line break in free text such as a
+ * job's name. A row that is too short is joined to the next lines. In a row that is too long, the
+ * extra fields belong to free text, so each block of columns between two free texts is shifted to
+ * the right as a whole. The shift is found from what the block's columns can hold.
+ */
 #include "input/formats.h"
 #include "input/job_table.h"
 
@@ -90,7 +95,7 @@ static enum content content_of(const struct sacct *sacct, const struct table *ta
                                                                         : CONTENT_FREE_TEXT;
 }
 
-/* Other tables have a "|" and a column "elapsed" too, but not the ids and names of Slurm. */
+/* Whether the ids or the names are Slurm's. Other tables have a "|" and a column "elapsed" too. */
 static bool is_raw(struct table *table, const struct job_ids *ids)
 {
     char separator = table->dialect.separator;
@@ -106,7 +111,7 @@ static bool is_raw(struct table *table, const struct job_ids *ids)
 bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_ids *ids, size_t size)
 {
     sacct->id = ids->column;
-    sacct->step_sign = ids->column != NO_COLUMN ? ids->column : ids->job_only;
+    sacct->step_column = ids->column != NO_COLUMN ? ids->column : ids->job_only;
     sacct->size = size;
     sacct->contents = calloc(table->width, sizeof *sacct->contents);
     sacct->fields = calloc(table->width, sizeof *sacct->fields);
@@ -126,12 +131,9 @@ static bool can_hold(enum content content, const char *text)
            in_has_form(text, contents[content].forms | FORM_MISSING);
 }
 
-/*
- * A run is the columns from `first` up to the next free text, which extra fields can only move as a
- * whole. The last run must end with the row.
- */
-static bool run_fits(const struct sacct *sacct, const struct table *table, size_t first,
-                     size_t shift)
+/* Whether the block that starts at column `first` can hold the fields `shift` places further on. */
+static bool block_fits(const struct sacct *sacct, const struct table *table, size_t first,
+                       size_t shift)
 {
     size_t i = first;
 
@@ -141,30 +143,30 @@ static bool run_fits(const struct sacct *sacct, const struct table *table, size_
     return i < table->width || i + shift == table->row.count;
 }
 
-static bool run_reads_alike(const struct sacct *sacct, const struct table *table, size_t first,
-                            size_t shift, size_t other)
+static bool block_reads_alike(const struct sacct *sacct, const struct table *table, size_t first,
+                              size_t shift, size_t other)
 {
     for (size_t i = first; i < table->width && sacct->contents[i] != CONTENT_FREE_TEXT; i++)
-        if ((table->columns[i].use || i == sacct->step_sign) &&
+        if ((table->columns[i].use || i == sacct->step_column) &&
             strcmp(cell(&table->row, i + shift), cell(&table->row, i + other)) != 0)
             return false;
     return true;
 }
 
-/* Notes in `fields` the greatest shift of each run that leaves room for the runs after it. */
+/* Stores in `fields` the greatest shift of each block that leaves room for the blocks after it. */
 static bool find_greatest_shifts(struct sacct *sacct, const struct table *table)
 {
     size_t shift = table->row.count - table->width;
 
     for (size_t i = table->width; i-- > 0; sacct->fields[i] = shift)
-        while (sacct->contents[i] == CONTENT_FREE_TEXT && !run_fits(sacct, table, i + 1, shift))
+        while (sacct->contents[i] == CONTENT_FREE_TEXT && !block_fits(sacct, table, i + 1, shift))
             if (shift-- == 0)
                 return false;
     return true;
 }
 
-/* Gives each run the least shift at which it fits. Fails if another would give another job. */
-static bool share_out_fields(struct sacct *sacct, const struct table *table)
+/* Gives each block the least shift that fits. Fails if another shift would give a different job. */
+static bool assign_fields(struct sacct *sacct, const struct table *table)
 {
     size_t shift = 0;
 
@@ -173,11 +175,11 @@ static bool share_out_fields(struct sacct *sacct, const struct table *table)
     for (size_t i = 0; i < table->width; i++) {
         size_t before = shift;
         if (sacct->contents[i] == CONTENT_FREE_TEXT) {
-            while (!run_fits(sacct, table, i + 1, shift))
+            while (!block_fits(sacct, table, i + 1, shift))
                 shift++;
             for (size_t other = shift + 1; other <= sacct->fields[i]; other++)
-                if (run_fits(sacct, table, i + 1, other) &&
-                    !run_reads_alike(sacct, table, i + 1, shift, other))
+                if (block_fits(sacct, table, i + 1, other) &&
+                    !block_reads_alike(sacct, table, i + 1, shift, other))
                     return false;
         }
         sacct->fields[i] = 1 + shift - before;
@@ -196,7 +198,7 @@ static bool continues_last_field(const struct sacct *sacct, const struct table *
         return false;
     if (row->count == 1 && !line_is_unfinished(table->lines)) {
         if (sacct->id == 0 && in_end_of_job_id(cell(row, 0)))
-            NOTE_AT_ROW(table, "the line is read as more of the text above; if it is a row cut "
+            WARN_AT_ROW(table, "the line is read as more of the text above; if it is a row cut "
                                "short, complete it");
         return true;
     }
@@ -204,7 +206,7 @@ static bool continues_last_field(const struct sacct *sacct, const struct table *
            !memchr(sacct->contents, CONTENT_FREE_TEXT, sacct->id);
 }
 
-/* A row may break off in free text, and go on in lines that are too short to be rows themselves. */
+/* Joins to a short row the lines that continue its free text, which are too short to be rows. */
 static bool complete_row(const struct sacct *sacct, struct table *table)
 {
     struct row *row = &table->row;
@@ -243,17 +245,11 @@ enum input_result in_sacct_next(struct sacct *sacct, struct table *table)
     if (row->count == table->width || table->dialect.quotes)
         return INPUT_OK;
     if (row->count - table->width > MAX_EXTRA_FIELDS || table->dialect.separator != '|' ||
-        !share_out_fields(sacct, table))
+        !assign_fields(sacct, table))
         return FAIL_READ(table->diagnostics, row->line,
                          "the row has %zu fields for %zu columns, and it is not clear which holds "
                          "a '|'; run again: " SACCT_COMMAND,
                          row->count, table->width);
     return in_row_regroup(row, table->diagnostics, sacct->fields, table->width) ? INPUT_OK
                                                                                 : INPUT_FAILED;
-}
-
-void in_sacct_free(struct sacct *sacct)
-{
-    free(sacct->contents);
-    free(sacct->fields);
 }

@@ -123,10 +123,10 @@ bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_option
                     options->size_column, STANDARD_FIELDS);
     *swf = (struct swf){lines, options, (size_t)column - 1, (size_t)column, ""};
     in_lines_rewind(lines);
-    if (next_row(lines, &first, &comments) == INPUT_OK && first.count > swf->least_fields)
-        swf->least_fields = first.count;
+    if (next_row(lines, &first, &comments) == INPUT_OK && first.count > swf->min_fields)
+        swf->min_fields = first.count;
     in_lines_rewind(lines);
-    in_lines_end_sampling(lines);
+    lines->sampling = false;
     return true;
 }
 
@@ -178,11 +178,11 @@ enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *pr
     if (result != INPUT_OK)
         return result;
     job->line = swf->lines->number;
-    if (fields.count < swf->least_fields)
+    if (fields.count < swf->min_fields)
         return FAIL_READ(swf->lines->diagnostics, job->line,
                          "the row has %zu of the %zu fields of SWF that are expected; complete it, "
                          "or make it a comment with ';'",
-                         fields.count, swf->least_fields);
+                         fields.count, swf->min_fields);
     if (!read_field(swf, &fields, swf->size_field, &job->size) ||
         !read_processors(swf, &fields, processors) ||
         (swf->options->arrivals && !read_field(swf, &fields, SUBMIT_TIME, &job->arrival)) ||

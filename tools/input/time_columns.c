@@ -8,8 +8,8 @@
 
 /* Of a column's numbers in the sample; NAN if it has none. */
 struct range {
-    double least;
-    double most;
+    double min;
+    double max;
     bool has_fractions;
 };
 
@@ -22,8 +22,8 @@ static struct range range_of(struct table *table, size_t column)
         if (!in_numeral(cell(&table->row, column), &numeral))
             continue;
         double value = fmin(numeral.first, numeral.second);
-        range.least = fmin(range.least, value);
-        range.most = fmax(range.most, value);
+        range.min = fmin(range.min, value);
+        range.max = fmax(range.max, value);
         range.has_fractions |= value != floor(value);
     }
     return range;
@@ -37,25 +37,25 @@ static double unix_unit(struct range range)
     const double year_2100 = 4102444800 * SECOND;
 
     for (size_t i = 0; i < COUNT_OF(units); i++)
-        if (range.least * units[i] >= year_1990 && range.most * units[i] < year_2100)
+        if (range.min * units[i] >= year_1990 && range.max * units[i] < year_2100)
             return units[i];
     return 0;
 }
 
 /* Spreadsheets count days from 1900. */
-static bool doubt_serial_dates(struct table *table, struct range range, const char *use)
+static bool check_serial_dates(struct table *table, struct range range, const char *use)
 {
     const double days_to_2000 = 36526;
     const double days_to_2050 = 54789;
 
-    if (!(range.least >= days_to_2000 && range.most <= days_to_2050))
+    if (!(range.min >= days_to_2000 && range.max <= days_to_2050))
         return true;
     if (range.has_fractions)
         return FAIL_AT_HEADER(table,
                               "the %ss are ambiguous, as they may be a spreadsheet's serial dates; "
                               "name the column '%s (days)' or '%s (s)'",
                               use, use, use);
-    NOTE_AT_HEADER(table,
+    WARN_AT_HEADER(table,
                    "the %ss are read in the unit of the sizes; if they are dates as numbers, name "
                    "the column '%s (days)'",
                    use, use);
@@ -66,12 +66,12 @@ bool in_starts_open(struct table *table, size_t column)
 {
     double named = table->columns[column].heading.unit;
     struct range range = range_of(table, column);
-    double shown = isnan(range.least) ? SECOND : unix_unit(range);
+    double shown = isnan(range.min) ? SECOND : unix_unit(range);
 
     table->has_unit = named != 0 || shown != 0;
     if (table->has_unit)
         table->unit = named != 0 ? named : shown;
-    return named != 0 || doubt_serial_dates(table, range, "start");
+    return named != 0 || check_serial_dates(table, range, "start");
 }
 
 /* Sizes without a unit may well be in that of the arrivals, so then nothing is converted. */
@@ -81,10 +81,10 @@ static bool guess_unit(struct table *table, size_t arrivals)
     double unit = unix_unit(range);
 
     if (unit == 0 || unit == table->unit)
-        return doubt_serial_dates(table, range, "arrival");
+        return check_serial_dates(table, range, "arrival");
     if (table->has_unit)
         table->columns[arrivals].heading.unit = unit;
-    NOTE_AT_HEADER(table,
+    WARN_AT_HEADER(table,
                    "the arrivals look like Unix times in %s, and are read %s; confirm their unit "
                    "by naming the column 'arrival (%s)'",
                    unit == SECOND ? "seconds" : in_unit_symbol(unit),
@@ -102,7 +102,7 @@ bool in_arrivals_open(struct table *table, size_t *column)
             table->is_sacct ? "Submit" : "arrival");
     const struct heading *heading = &table->columns[*column].heading;
     if (heading->rank >= WEAK_RANK)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the column %s is taken as the arrival; to use another, name it 'arrival'",
                        in_table_label(table, *column).text);
     in_cells_use(table, *column, "arrival");
@@ -166,7 +166,7 @@ static bool find_only_numbers(struct table *table, size_t *column)
             like_decimals ? ", or give --format list if these are decimal commas"
                           : ", or give --model unrelated if each is a machine");
     if (table->layout.has_header || table->width > 1)
-        NOTE_AT_HEADER(table, "the column %s is taken as the size; confirm it with --size-column",
+        WARN_AT_HEADER(table, "the column %s is taken as the size; confirm it with --size-column",
                        in_table_label(table, *column).text);
     return true;
 }
@@ -199,7 +199,7 @@ static size_t find_times(const struct table *table)
 }
 
 /* In logs of clusters, "size" is often a job's number of processors. */
-static void doubt_plain_size(struct table *table, size_t column)
+static void check_plain_size(struct table *table, size_t column)
 {
     const struct column *size = &table->columns[column];
     size_t times = find_times(table);
@@ -210,14 +210,14 @@ static void doubt_plain_size(struct table *table, size_t column)
     if (times == NO_COLUMN && in_table_first(table, ROLE_START) != NO_COLUMN)
         times = in_table_first(table, ROLE_END);
     if (times != NO_COLUMN)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the column %s is taken as the jobs' run times, though %s holds times; "
                        "choose one with --size-column",
                        in_table_label(table, column).text, in_table_label(table, times).text);
 }
 
 /* By the first row that has both. A day alone is too coarse where another column could serve. */
-static bool hold_moments(struct table *table, size_t start, size_t end, bool days_will_do)
+static bool hold_timestamps(struct table *table, size_t start, size_t end, bool days_will_do)
 {
     for (in_table_rewind(table); in_table_next(table) == INPUT_OK;) {
         const char *first = cell(&table->row, start);
@@ -240,7 +240,7 @@ static bool has_start_and_end(struct table *table)
 
     for (size_t i = 0; i < table->width && !table->is_sacct; i++)
         numbers += holds_unknown_numbers(&table->columns[i]);
-    if (start != NO_COLUMN && end != NO_COLUMN && hold_moments(table, start, end, numbers == 0))
+    if (start != NO_COLUMN && end != NO_COLUMN && hold_timestamps(table, start, end, numbers == 0))
         return numbers != 1 || times == NO_COLUMN || !holds_unknown_numbers(&table->columns[times]);
     for (size_t i = 0; i < table->width; i++)
         if (table->columns[i].heading.role == ROLE_START ||
@@ -260,13 +260,13 @@ static bool open_interval(struct sizes *sizes, struct table *table)
     in_cells_use(table, sizes->start, "start");
     in_cells_use(table, sizes->end, "end");
     if (*others.text && !table->is_sacct)
-        NOTE_AT_HEADER(table,
+        WARN_AT_HEADER(table,
                        "the size is taken as %s less %s; to use one of %s, give --size-column",
                        in_table_label(table, sizes->end).text,
                        in_table_label(table, sizes->start).text, others.text);
     for (size_t i = 0; i < table->width && table->columns[sizes->end].clocks > 0; i++)
         if (i != sizes->end && table->columns[i].heading.role == ROLE_END)
-            NOTE_AT_HEADER(table,
+            WARN_AT_HEADER(table,
                            "each job is taken to end on the day that it starts; for %s to count, "
                            "put date and time in one column",
                            in_table_label(table, i).text);
@@ -286,7 +286,7 @@ static bool find(struct table *table, const char *wanted, size_t *column)
         return false;
     if (*column == NO_COLUMN)
         return find_only_numbers(table, column);
-    doubt_plain_size(table, *column);
+    check_plain_size(table, *column);
     return true;
 }
 
@@ -316,7 +316,8 @@ static bool read_interval(const struct sizes *sizes, struct table *table, double
 
     if (!in_table_check_width(table, sizes->start + 1) ||
         !in_table_check_width(table, sizes->end + 1) ||
-        !in_cell_moment(table, sizes->start, &start) || !in_cell_moment(table, sizes->end, size))
+        !in_cell_timestamp(table, sizes->start, &start) ||
+        !in_cell_timestamp(table, sizes->end, size))
         return false;
     *size -= start;
     if (isnan(*size))

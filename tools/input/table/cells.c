@@ -1,41 +1,44 @@
 /* SPDX-License-Identifier: MIT */
-/* Values from the current row of a table. The file's other values settle those with two meanings.
+/*
+ * Reads values from the current row. One with two meanings, such as "1,234" or 01/02/2024, is read
+ * by the convention that the file's other values follow.
  */
 #include "input/table/table.h"
 
 #include <math.h>
 #include <string.h>
 
-enum verdict {
-    VERDICT_CLEAR,
-    VERDICT_AMBIGUOUS,
-    VERDICT_CONTRADICTS /* this value shows that an earlier one may have been misread */
+enum reading {
+    READING_CLEAR,
+    READING_AMBIGUOUS,
+    READING_CONTRADICTS /* this value shows that an earlier one may have been misread */
 };
 
+/* Records the convention that a value shows by having only one meaning. */
 static void observe(struct convention *convention, struct meanings value)
 {
     if (isnan(value.first) != isnan(value.second))
-        convention->seen |= isnan(value.second) ? SIDE_FIRST : SIDE_SECOND;
+        convention->seen |= isnan(value.second) ? CHOICE_FIRST : CHOICE_SECOND;
 }
 
-/* `presumed` holds if no value has shown the convention. */
-static enum verdict decide(struct convention *convention, struct meanings value, enum side presumed,
-                           double *chosen)
+/* Chooses a value's meaning. `presumed` holds if no value has yet shown the convention. */
+static enum reading decide(struct convention *convention, struct meanings value,
+                           enum choice presumed, double *chosen)
 {
     *chosen = isnan(value.first) ? value.second : value.first;
     if (value.first == value.second)
-        return VERDICT_CLEAR;
+        return READING_CLEAR;
     if (isnan(value.first) || isnan(value.second)) {
         observe(convention, value);
         bool contradicts = convention->relied_on && (convention->seen & ~convention->relied_on);
-        return contradicts ? VERDICT_CONTRADICTS : VERDICT_CLEAR;
+        return contradicts ? READING_CONTRADICTS : READING_CLEAR;
     }
-    enum side side = convention->seen ? convention->seen : presumed;
-    if (side != SIDE_FIRST && side != SIDE_SECOND)
-        return VERDICT_AMBIGUOUS;
-    convention->relied_on = side;
-    *chosen = side == SIDE_FIRST ? value.first : value.second;
-    return VERDICT_CLEAR;
+    enum choice choice = convention->seen ? convention->seen : presumed;
+    if (choice != CHOICE_FIRST && choice != CHOICE_SECOND)
+        return READING_AMBIGUOUS;
+    convention->relied_on = choice;
+    *chosen = choice == CHOICE_FIRST ? value.first : value.second;
+    return READING_CLEAR;
 }
 
 void in_cells_use(struct table *table, size_t column, const char *use)
@@ -44,7 +47,7 @@ void in_cells_use(struct table *table, size_t column, const char *use)
         table->columns[column].use = use;
 }
 
-/* A whole number shows no convention, and is not worth reading twice. */
+/* Records the convention that a cell shows. A whole number shows none, and is passed over. */
 static void observe_cell(struct table *table, const char *text)
 {
     struct meanings value;
@@ -61,7 +64,7 @@ void in_cells_start(struct table *table)
             if (table->columns[i].use)
                 observe_cell(table, cell(&table->row, i));
     in_table_rewind(table);
-    in_lines_end_sampling(table->lines);
+    table->lines->sampling = false;
 }
 
 static bool fail(struct table *table, size_t column, const char *fault, const char *hint)
@@ -79,27 +82,28 @@ bool in_cell_fail(struct table *table, size_t column, const char *fault)
     return fail(table, column, fault, "");
 }
 
-/* Spreadsheets part fields with semicolons where the decimal mark is a comma. */
-static enum side presumed_mark(const struct table *table, struct meanings numeral)
+/* The decimal mark if no value shows it. Spreadsheets use semicolons where it is a comma. */
+static enum choice presumed_mark(const struct table *table, struct meanings numeral)
 {
     bool has_point = fabs(numeral.first) < fabs(numeral.second);
 
     if (table->dialect.separator == ';')
-        return has_point ? SIDE_NEITHER : SIDE_SECOND;
-    return has_point ? SIDE_FIRST : SIDE_NEITHER;
+        return has_point ? CHOICE_NEITHER : CHOICE_SECOND;
+    return has_point ? CHOICE_FIRST : CHOICE_NEITHER;
 }
 
 /* Chooses the decimal mark, and adds the value to the sum of its column. */
-static bool settle(struct table *table, size_t column, struct meanings meanings, double *value)
+static bool resolve_number(struct table *table, size_t column, struct meanings meanings,
+                           double *value)
 {
-    enum verdict verdict =
+    enum reading reading =
         decide(&table->decimal_mark, meanings, presumed_mark(table, meanings), value);
 
-    if (verdict == VERDICT_AMBIGUOUS)
+    if (reading == READING_AMBIGUOUS)
         return in_cell_fail(table, column,
                             "is ambiguous, as its mark may be decimal or part thousands; remove "
                             "thousands separators, or write a fourth decimal");
-    if (verdict == VERDICT_CONTRADICTS)
+    if (reading == READING_CONTRADICTS)
         return in_cell_fail(table, column,
                             "has another decimal mark than the rows above; use one throughout");
     if (isinf(*value))
@@ -127,7 +131,7 @@ bool in_cell_number(struct table *table, size_t column, double *value)
     struct meanings number;
     enum form form = in_value(cell(&table->row, column), SECOND, &number);
 
-    return form == FORM_NUMBER ? settle(table, column, number, value)
+    return form == FORM_NUMBER ? resolve_number(table, column, number, value)
                                : accept_missing(table, column, form, value);
 }
 
@@ -141,8 +145,8 @@ static double convert(const struct table *table, double time, double unit)
 
 #define TWO_PARTS "is ambiguous, as it may be hours and minutes or minutes and seconds"
 
-static bool settle_time(struct table *table, size_t column, enum form form, struct meanings time,
-                        double *value)
+static bool resolve_time(struct table *table, size_t column, enum form form, struct meanings time,
+                         double *value)
 {
     const struct column *about = &table->columns[column];
 
@@ -151,11 +155,11 @@ static bool settle_time(struct table *table, size_t column, enum form form, stru
     if (form == FORM_TWO_PARTS && !table->is_sacct)
         return in_cell_fail(table, column, TWO_PARTS "; write HH:MM:SS");
     if (form == FORM_TWO_PARTS && (!table->is_raw_sacct || about->writes_zero_hours))
-        NOTE_AT_ROW(
+        WARN_AT_ROW(
             table,
             "the %s '%.40s' " TWO_PARTS "%s, and is read as minutes and seconds; write HH:MM:SS",
             about->use, cell(&table->row, column), table->is_raw_sacct ? ", or cut short" : "");
-    if (!settle(table, column, time, value))
+    if (!resolve_number(table, column, time, value))
         return false;
     if (form != FORM_SPELLED)
         *value = convert(table, *value, form == FORM_NUMBER ? about->heading.unit : SECOND);
@@ -167,7 +171,7 @@ bool in_cell_time(struct table *table, size_t column, double *value)
     struct meanings time;
     enum form form = in_value(cell(&table->row, column), table->unit, &time);
 
-    return settle_time(table, column, form, time, value);
+    return resolve_time(table, column, form, time, value);
 }
 
 bool in_cell_time_or_never(struct table *table, size_t column, double *value)
@@ -180,28 +184,28 @@ bool in_cell_time_or_never(struct table *table, size_t column, double *value)
     if (*text == '#') /* a formula that failed says nothing about the machine */
         return in_cell_fail(
             table, column, "is not a number; correct it, or write inf if the job cannot run there");
-    return form & (FORM_INFINITY | FORM_MISSING) || settle_time(table, column, form, time, value);
+    return form & (FORM_INFINITY | FORM_MISSING) || resolve_time(table, column, form, time, value);
 }
 
-bool in_cell_moment(struct table *table, size_t column, double *value)
+bool in_cell_timestamp(struct table *table, size_t column, double *value)
 {
     const char *hint = table->is_sacct ? ", or run sacct with SLURM_TIME_FORMAT=standard" : "";
     struct column *about = &table->columns[column];
-    struct meanings moment;
-    enum form form = in_value(cell(&table->row, column), table->unit, &moment);
+    struct meanings timestamp;
+    enum form form = in_value(cell(&table->row, column), table->unit, &timestamp);
 
     if (form == FORM_TEXT)
         return fail(table, column, "is neither a number nor a date; write YYYY-MM-DD HH:MM:SS",
                     hint);
     if (form == FORM_DATE) {
-        if (decide(&table->day_order, moment, SIDE_NEITHER, value) != VERDICT_CLEAR)
+        if (decide(&table->day_order, timestamp, CHOICE_NEITHER, value) != READING_CLEAR)
             return fail(table, column,
                         "is ambiguous, as the dates do not agree on whether the day or the month "
                         "is first; write them as YYYY-MM-DD",
                         hint);
         *value = convert(table, *value, SECOND);
         about->has_dates = true;
-    } else if (!settle_time(table, column, form, moment, value)) {
+    } else if (!resolve_time(table, column, form, timestamp, value)) {
         return false;
     }
     return !about->has_dates || about->summed == 0 ||

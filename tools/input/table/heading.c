@@ -88,8 +88,8 @@ static struct words join_words(const char *text)
     for (; *p && bracket_length(p) == 0; p++) {
         if (!is_word_character(*p) || used + 1 == MAX_HEADING)
             continue;
-        bool hump = p > text && *p != to_lower(*p) && p[-1] == to_lower(p[-1]);
-        if (p > text && (hump || !is_word_character(p[-1])))
+        bool is_camel_case = p > text && *p != to_lower(*p) && p[-1] == to_lower(p[-1]);
+        if (p > text && (is_camel_case || !is_word_character(p[-1])))
             words.last = used;
         words.text[used++] = *p;
     }

@@ -13,7 +13,7 @@ enum {
 };
 
 /* What one row looks like. Masks have the bit `column % 64` for each column. */
-struct glance {
+struct row_profile {
     uint64_t line;
     size_t count;
     size_t filled;
@@ -32,7 +32,7 @@ struct trial {
     size_t agreeing; /* rows with values and the layout's width */
     bool fits;       /* most rows have columns and values */
     bool is_regular; /* there are rows, all of the layout's width */
-    bool unlikely;
+    bool unlikely;   /* it has one column, but the text suggests several */
 };
 
 bool in_is_comment(const struct row *row, char separator)
@@ -58,7 +58,7 @@ bool in_counts_up(const struct row *row, size_t first)
     return extent >= first + 2;
 }
 
-/* `roles` collects a bit for each role. */
+/* How strongly a cell suggests that its row is the header. `roles` collects a bit for each role. */
 static int score_cell(const char *text, const struct layout_hints *hints, unsigned *roles)
 {
     if (hints->size_column && in_same_word(text, hints->size_column))
@@ -70,7 +70,7 @@ static int score_cell(const char *text, const struct layout_hints *hints, unsign
     return role != ROLE_NONE && role != ROLE_START && role != ROLE_END;
 }
 
-/* Machines may have any names, even numbers, so only the corner of a matrix gives a sign. */
+/* Machines may have any names, even numbers, so a matrix's header is known by its first cell. */
 static bool is_matrix_header(const struct row *row, bool has_values)
 {
     const char *corner = cell(row, 0);
@@ -91,10 +91,10 @@ static bool is_like_value(const char *text, enum form form)
            (*text && form & (FORM_SPELLED | FORM_MISSING));
 }
 
-static struct glance glance_at(const struct row *row, char separator,
-                               const struct layout_hints *hints)
+static struct row_profile profile_row(const struct row *row, char separator,
+                                      const struct layout_hints *hints)
 {
-    struct glance glance = {.line = row->line, .count = row->count};
+    struct row_profile profile = {.line = row->line, .count = row->count};
     bool matrix = hints->kind == TABLE_MATRIX;
     unsigned roles = 0;
 
@@ -106,26 +106,26 @@ static struct glance glance_at(const struct row *row, char separator,
         bool is_value = form & ANY_PLAIN;
         int score = is_value || matrix || !*text ? 0 : score_cell(text, hints, &roles);
 
-        glance.filled += *text != '\0';
-        glance.values |= is_value ? bit : 0;
-        glance.keys |= score == CONVINCING_SCORE ? bit : 0;
-        glance.score += score;
-        glance.has_spelled_time |= form == FORM_SPELLED;
-        glance.is_data |= is_value || (!matrix && is_like_value(text, form));
+        profile.filled += *text != '\0';
+        profile.values |= is_value ? bit : 0;
+        profile.keys |= score == CONVINCING_SCORE ? bit : 0;
+        profile.score += score;
+        profile.has_spelled_time |= form == FORM_SPELLED;
+        profile.is_data |= is_value || (!matrix && is_like_value(text, form));
     }
-    /* These two stand for the size, but are common words in a title. */
+    /* A start with an end gives the size. Between spaces they may be just words in a title. */
     if (roles & 1U << ROLE_START && roles & 1U << ROLE_END && separator != SPACES)
-        glance.score += CONVINCING_SCORE;
+        profile.score += CONVINCING_SCORE;
     if (matrix)
-        glance.score = is_matrix_header(row, glance.values != 0) ? CONVINCING_SCORE : 0;
-    else if (glance.is_data && glance.score <= CONVINCING_SCORE)
-        glance.score = 0; /* "Duration,120" is no header */
-    glance.holds_separator = strpbrk(cell(row, 0), ",;\t|") != NULL;
-    return glance;
+        profile.score = is_matrix_header(row, profile.values != 0) ? CONVINCING_SCORE : 0;
+    else if (profile.is_data && profile.score <= CONVINCING_SCORE)
+        profile.score = 0; /* "Duration,120" is no header */
+    profile.holds_separator = strpbrk(cell(row, 0), ",;\t|") != NULL;
+    return profile;
 }
 
-static size_t glance_at_rows(struct lines *lines, struct row *row, struct dialect dialect,
-                             const struct layout_hints *hints, struct glance *rows)
+static size_t profile_rows(struct lines *lines, struct row *row, struct dialect dialect,
+                           const struct layout_hints *hints, struct row_profile *rows)
 {
     char separator = dialect.separator;
     enum input_result result;
@@ -134,11 +134,11 @@ static size_t glance_at_rows(struct lines *lines, struct row *row, struct dialec
     in_lines_rewind(lines);
     while (count < TRIAL_ROWS && (result = in_row_read(row, lines, dialect)) != INPUT_END) {
         if (result == INPUT_FAILED) { /* perhaps for the wrong separator */
-            rows[count++] = (struct glance){
+            rows[count++] = (struct row_profile){
                 .line = row->line, .is_data = true, .is_too_wide = row->count == INPUT_MAX_COLUMNS};
             continue;
         }
-        rows[count] = glance_at(row, separator, hints);
+        rows[count] = profile_row(row, separator, hints);
         if (separator != ONE_COLUMN && row->count < 2)
             rows[count].score = 0;
         bool is_header = rows[count].score >= CONVINCING_SCORE && separator != SPACES;
@@ -149,7 +149,7 @@ static size_t glance_at_rows(struct lines *lines, struct row *row, struct dialec
 }
 
 /* These three give a row's index, or `count` for none. */
-static size_t find_named_header(const struct glance *rows, size_t count)
+static size_t find_named_header(const struct row_profile *rows, size_t count)
 {
     size_t best = count;
 
@@ -164,7 +164,7 @@ static size_t find_named_header(const struct glance *rows, size_t count)
     return best;
 }
 
-static size_t find_data(const struct glance *rows, size_t count)
+static size_t find_data(const struct row_profile *rows, size_t count)
 {
     size_t first = 0;
 
@@ -173,7 +173,7 @@ static size_t find_data(const struct glance *rows, size_t count)
     return first;
 }
 
-static size_t find_unnamed_header(const struct glance *rows, size_t count, size_t least_width)
+static size_t find_unnamed_header(const struct row_profile *rows, size_t count, size_t min_width)
 {
     size_t data = find_data(rows, count);
     size_t widest = 0;
@@ -186,18 +186,18 @@ static size_t find_unnamed_header(const struct glance *rows, size_t count, size_
             widest = rows[i].filled;
     }
     size_t above = data < count ? data - 1 : 0;
-    return data > 0 && rows[above].count >= least_width ? above : count;
+    return data > 0 && rows[above].count >= min_width ? above : count;
 }
 
-static void measure_fit(struct trial *trial, const struct glance *rows, size_t count,
-                        size_t least_width)
+static void measure_fit(struct trial *trial, const struct row_profile *rows, size_t count,
+                        size_t min_width)
 {
     size_t fitting = 0;
 
     trial->is_regular = count > 0;
     for (size_t i = 0; i < count; i++) {
         trial->is_regular &= rows[i].count == trial->layout.width;
-        if ((rows[i].values || rows[i].has_spelled_time) && rows[i].count >= least_width) {
+        if ((rows[i].values || rows[i].has_spelled_time) && rows[i].count >= min_width) {
             fitting++;
             trial->agreeing += rows[i].count == trial->layout.width;
         }
@@ -208,10 +208,10 @@ static void measure_fit(struct trial *trial, const struct glance *rows, size_t c
 static struct trial try_dialect(struct lines *lines, struct row *row, struct dialect dialect,
                                 const struct layout_hints *hints)
 {
-    struct glance rows[TRIAL_ROWS];
+    struct row_profile rows[TRIAL_ROWS];
     struct trial trial = {.layout = {.dialect = dialect}};
-    size_t least_width = dialect.separator == ONE_COLUMN ? 1 : 2;
-    size_t count = glance_at_rows(lines, row, dialect, hints, rows);
+    size_t min_width = dialect.separator == ONE_COLUMN ? 1 : 2;
+    size_t count = profile_rows(lines, row, dialect, hints, rows);
     size_t top = find_named_header(rows, count);
 
     if (count == 0)
@@ -219,7 +219,7 @@ static struct trial try_dialect(struct lines *lines, struct row *row, struct dia
     if (top < count)
         trial.score = rows[top].score;
     else
-        top = find_unnamed_header(rows, count, least_width);
+        top = find_unnamed_header(rows, count, min_width);
     trial.layout.has_header = top < count;
     if (top == count)
         top = find_data(rows, count) < count ? find_data(rows, count) : 0;
@@ -233,7 +233,7 @@ static struct trial try_dialect(struct lines *lines, struct row *row, struct dia
     trial.layout.width = rows[top].count;
 
     size_t data = top + trial.layout.has_header;
-    measure_fit(&trial, rows + data, count - data, least_width);
+    measure_fit(&trial, rows + data, count - data, min_width);
     if (dialect.separator == ONE_COLUMN) /* "1,5" may be two columns */
         trial.unlikely = trial.layout.has_header ? rows[top].holds_separator && !trial.score
                                                  : hints->kind == TABLE_MATRIX;

@@ -50,7 +50,10 @@ static void profile_cell(struct column *column, const char *text)
         form == FORM_CLOCK && strncmp(text, "00:", 3) == 0 && strchr(text + 3, ':');
 }
 
-/* A column of "2d" and "3d" may be names, so it yields to any column of plain numbers. */
+/*
+ * Counts the kinds of cell in each column. Cells such as "2d" and "3d" may be times or names: a
+ * column of them counts as text if the table has plain numbers elsewhere.
+ */
 static void profile_columns(struct table *table)
 {
     bool has_numbers = table->kind == TABLE_FLEET;
@@ -85,10 +88,9 @@ bool in_table_open(struct table *table, struct lines *lines, const struct layout
     if (table->layout.first_line == 0)
         return FAIL(table->diagnostics, 0, "the file has no rows; check the command that wrote it");
     if (table->layout.doubtful_line)
-        in_note(
-            table->diagnostics, table->layout.doubtful_line,
-            "this row is passed over as a title, since the table seems to start on line %" PRIu64,
-            table->layout.first_line);
+        WARN(table->diagnostics, table->layout.doubtful_line,
+             "this row is passed over as a title, since the table seems to start on line %" PRIu64,
+             table->layout.first_line);
     table->dialect = table->layout.dialect;
     table->dialect.quotes = table->dialect.separator != DELIMITER;
     table->width = table->layout.width > 0 ? table->layout.width : 1;
@@ -120,7 +122,7 @@ void in_table_rewind(struct table *table)
     table->is_joined = false;
 }
 
-/* As when several exports are joined into one file. */
+/* Whether the row is the header again, as when several exports are joined into one file. */
 static bool repeats_header(struct table *table)
 {
     bool repeats = table->row.text_size == table->header.text_size && table->header.count > 0 &&
@@ -130,7 +132,7 @@ static bool repeats_header(struct table *table)
     return repeats;
 }
 
-/* A full row that starts with "#7" or "#a" is a job of that name. */
+/* Whether the row is a comment. A full row that starts with "#7" or "#a" is a job of that name. */
 static bool is_comment(const struct table *table)
 {
     const struct row *row = &table->row;

@@ -35,11 +35,11 @@ static inline bool holds_unknown_numbers(const struct column *column)
     return column->heading.role == ROLE_NONE && column->values > column->words;
 }
 
-enum side {
-    SIDE_NEITHER = 0,
-    SIDE_FIRST = 1,
-    SIDE_SECOND = 2,
-    SIDE_BOTH = 3
+enum choice {
+    CHOICE_NEITHER = 0,
+    CHOICE_FIRST = 1,
+    CHOICE_SECOND = 2,
+    CHOICE_BOTH = 3
 };
 
 /*
@@ -47,8 +47,8 @@ enum side {
  * have a meaning under only one of them settle those that have two.
  */
 struct convention {
-    enum side seen;
-    enum side relied_on;
+    enum choice seen;
+    enum choice relied_on;
 };
 
 struct table {
@@ -74,10 +74,10 @@ struct table {
 /* Errors and warnings about the table's first line, and about its current row. */
 #define FAIL_AT_HEADER(table, ...)                                                                 \
     FAIL((table)->diagnostics, (table)->layout.first_line, __VA_ARGS__)
-#define NOTE_AT_HEADER(table, ...)                                                                 \
-    in_note((table)->diagnostics, (table)->layout.first_line, __VA_ARGS__)
+#define WARN_AT_HEADER(table, ...)                                                                 \
+    WARN((table)->diagnostics, (table)->layout.first_line, __VA_ARGS__)
 #define FAIL_AT_ROW(table, ...) FAIL((table)->diagnostics, (table)->row.line, __VA_ARGS__)
-#define NOTE_AT_ROW(table, ...) in_note((table)->diagnostics, (table)->row.line, __VA_ARGS__)
+#define WARN_AT_ROW(table, ...) WARN((table)->diagnostics, (table)->row.line, __VA_ARGS__)
 
 /* `table` starts zeroed, and needs closing also after a failure. */
 bool in_table_open(struct table *table, struct lines *lines, const struct layout_hints *hints);
@@ -129,7 +129,7 @@ bool in_cell_time(struct table *table, size_t column, double *value);
 bool in_cell_time_or_never(struct table *table, size_t column, double *value);
 
 /* Reads a time or a date. */
-bool in_cell_moment(struct table *table, size_t column, double *value);
+bool in_cell_timestamp(struct table *table, size_t column, double *value);
 
 /* Reports "the USE 'cell' in column C FAULT", and gives false. */
 bool in_cell_fail(struct table *table, size_t column, const char *fault);

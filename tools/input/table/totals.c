@@ -9,10 +9,10 @@
 #define MEANS "average|averages|avg|mean|mittelwert|durchschnitt|moyenne|promedio|"
 #define OTHERS "subtotal|overall|median|min|minimum|max|maximum|std|stdev|stddev|count|"
 
-/* Of a label such as "Total:" or "Mean (s)". Empty if its first letter is that of no word above. */
+/* The first word of a label such as "Total:" or "Mean (s)"; empty if it can be none of those. */
 struct first_word {
     char text[16];
-    bool is_all;
+    bool is_whole_label;
 };
 
 static struct first_word first_word_of(const char *text)
@@ -27,7 +27,7 @@ static struct first_word first_word_of(const char *text)
         p++;
     if ((size_t)(p - text) < sizeof word.text && strchr(" :.", *p)) {
         memcpy(word.text, text, (size_t)(p - text));
-        word.is_all = p[strspn(p, ":.")] == '\0';
+        word.is_whole_label = p[strspn(p, ":.")] == '\0';
     }
     return word;
 }
@@ -38,8 +38,11 @@ static bool is_close(struct meanings value, double expected)
     return fmin(fabs(value.first - expected), fabs(value.second - expected)) < expected / 100;
 }
 
-/* A column of like values is its own mean, so a mean must hold in every column that gives one. */
-static bool adds_up(const struct table *table, bool as_mean, uint64_t least_rows)
+/*
+ * Whether the row holds the sum of a column above, or the mean of every column in which it has a
+ * value. One column is too little for a mean, since any row of equal values is their mean.
+ */
+static bool adds_up(const struct table *table, bool as_mean, uint64_t min_rows)
 {
     bool found = false;
 
@@ -47,7 +50,7 @@ static bool adds_up(const struct table *table, bool as_mean, uint64_t least_rows
         const struct column *column = &table->columns[i];
         struct meanings value;
         enum form form = in_value(cell(&table->row, i), table->unit, &value);
-        if (column->summed < least_rows || column->sum == 0 || form == FORM_MISSING)
+        if (column->summed < min_rows || column->sum == 0 || form == FORM_MISSING)
             continue;
         if (form & ANY_TIME &&
             is_close(value, as_mean ? column->sum / (double)column->summed : column->sum))
@@ -58,26 +61,28 @@ static bool adds_up(const struct table *table, bool as_mean, uint64_t least_rows
     return found;
 }
 
-static enum total doubt(const struct table *table)
+static enum total warn_of_total(const struct table *table)
 {
-    NOTE_AT_ROW(
+    WARN_AT_ROW(
         table, "the row is named like a total or an average, or adds up like one, but is read like "
                "any other; if it sums up the others, remove it");
     return TOTAL_NO;
 }
 
-static enum total judge(const struct table *table, struct first_word word, const char *label)
+static enum total classify_by_label(const struct table *table, struct first_word word,
+                                    const char *label)
 {
     if (in_is_one_of(word.text, SUMS)) {
-        if (adds_up(table, false, word.is_all ? 1 : 2))
+        if (adds_up(table, false, word.is_whole_label ? 1 : 2))
             return TOTAL_YES;
-        doubt(table);
+        warn_of_total(table);
         return in_is_one_of(label, SUMS "total:|") ? TOTAL_BY_NAME : TOTAL_NO;
     }
     if (!in_is_one_of(word.text, MEANS))
-        return word.is_all && in_is_one_of(word.text, OTHERS) ? doubt(table) : TOTAL_NO;
+        return word.is_whole_label && in_is_one_of(word.text, OTHERS) ? warn_of_total(table)
+                                                                      : TOTAL_NO;
     /* A machine named "average" may well have the speed halfway between "slow" and "fast". */
-    return table->kind != TABLE_FLEET && adds_up(table, true, 2) ? TOTAL_YES : doubt(table);
+    return table->kind != TABLE_FLEET && adds_up(table, true, 2) ? TOTAL_YES : warn_of_total(table);
 }
 
 enum total in_row_is_total(const struct table *table, size_t name)
@@ -91,7 +96,7 @@ enum total in_row_is_total(const struct table *table, size_t name)
         word = first_word_of(label);
     }
     if (*word.text)
-        return judge(table, word, label);
+        return classify_by_label(table, word, label);
     bool lacks_name = !*label && name != NO_COLUMN && table->columns[name].words > 0;
-    return lacks_name && adds_up(table, false, 2) ? doubt(table) : TOTAL_NO;
+    return lacks_name && adds_up(table, false, 2) ? warn_of_total(table) : TOTAL_NO;
 }

@@ -17,7 +17,7 @@ static bool is_leap(uint64_t year)
     return year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
 }
 
-/* Not timegm(), which counts leap seconds under a TZ such as right/UTC. */
+/* The start of a day, or NAN. timegm() would count leap seconds under a TZ such as right/UTC. */
 static double midnight(struct part year_part, uint64_t month, uint64_t day)
 {
     static const uint64_t before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
@@ -105,6 +105,7 @@ static double take_fraction(const char **cursor)
     return digits / scale;
 }
 
+/* Takes "AM" or "PM", if it is there, and converts the hour to 0 to 23. */
 static bool take_half_of_day(const char **cursor, uint64_t *hour)
 {
     if (!in_take_word(cursor, " "))
@@ -165,8 +166,7 @@ static bool take_zone(const char **cursor, double *offset)
     return hours < 24 && minutes < 60;
 }
 
-/* The forms of ctime(), date(1), mail and compact ISO 8601, in which the order is never in doubt.
- */
+/* Reads the forms of ctime(), date(1), mail and compact ISO 8601. */
 static bool read_fixed_form(const char *text, struct meanings *date)
 {
     static const char *const forms[] = {"%a %b %d %T %Y", "%a %b %d %T UTC %Y", "%a, %d %b %Y %T",

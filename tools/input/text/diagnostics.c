@@ -23,45 +23,37 @@ void in_diagnostics_init(struct diagnostics *diagnostics, const char *path)
     in_make_printable(diagnostics->file);
 }
 
-__attribute__((format(printf, 4, 0))) static void
-compose(struct input_error *out, const char *file, uint64_t line, const char *format, va_list args)
+/* Gives whether a warning of this format is the first, and there is room for it. */
+static bool is_new_warning(struct diagnostics *diagnostics, const char *format)
 {
-    size_t size = sizeof out->message;
-    int used = line ? snprintf(out->message, size, "%s:%" PRIu64 ": ", file, line)
-                    : snprintf(out->message, size, "%s: ", file);
-
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): both callers start the list */
-    vsnprintf(out->message + used, size - (size_t)used, format, args);
-    in_make_printable(out->message);
+    for (size_t i = 0; i < MAX_WARNINGS && diagnostics->warning_formats[i] != format; i++) {
+        if (!diagnostics->warning_formats[i]) {
+            diagnostics->warning_formats[i] = format;
+            return true;
+        }
+    }
+    return false;
 }
 
-void in_error(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
+void in_report(struct diagnostics *diagnostics, bool is_error, uint64_t line, const char *format,
+               ...)
 {
+    const size_t size = sizeof diagnostics->error.message;
+    char *text = diagnostics->error.message;
     va_list args;
 
-    va_start(args, format);
-    compose(&diagnostics->error, diagnostics->file, line, format, args);
-    va_end(args);
-}
-
-void in_note(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
-{
-    struct input_error note;
-    va_list args;
-    size_t slot = 0;
-
-    while (slot < MAX_NOTES && diagnostics->note_formats[slot] &&
-           diagnostics->note_formats[slot] != format)
-        slot++;
-    if (slot == MAX_NOTES || diagnostics->note_formats[slot])
+    if (!is_error && !is_new_warning(diagnostics, format))
         return;
-    diagnostics->note_formats[slot] = format;
+    if (!is_error)
+        text = strchr(diagnostics->warnings, '\0');
+    int used = line ? snprintf(text, size, "%s:%" PRIu64 ": ", diagnostics->file, line)
+                    : snprintf(text, size, "%s: ", diagnostics->file);
     va_start(args, format);
-    compose(&note, diagnostics->file, line, format, args);
+    vsnprintf(text + used, size - (size_t)used, format, args);
     va_end(args);
-
-    size_t used = strlen(diagnostics->notes);
-    snprintf(diagnostics->notes + used, sizeof diagnostics->notes - used, "%s\n", note.message);
+    in_make_printable(text);
+    if (!is_error)
+        memcpy(strchr(text, '\0'), "\n", 2);
 }
 
 bool in_grow(void *array, size_t *capacity, size_t count, size_t size)

@@ -10,31 +10,31 @@
 #include <stdint.h>
 
 enum {
-    MAX_NOTES = 16,
-    NOTES_SIZE = MAX_NOTES * sizeof(struct input_error) + 1
+    MAX_WARNINGS = 16,
+    WARNINGS_SIZE = MAX_WARNINGS * sizeof(struct input_error) + 1
 };
 
 /* What the reader of one file has to tell the user. */
 struct diagnostics {
     char file[320];
     struct input_error error;
-    char notes[NOTES_SIZE];
-    const char *note_formats[MAX_NOTES];
+    char warnings[WARNINGS_SIZE];
+    const char *warning_formats[MAX_WARNINGS];
 };
 
 void in_diagnostics_init(struct diagnostics *diagnostics, const char *path);
 
-/* A line of 0 stands for the file as a whole. */
-void in_error(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+/*
+ * Sets the error, or adds a warning unless there is one of this format already. A line of 0 stands
+ * for the file as a whole.
+ */
+void in_report(struct diagnostics *diagnostics, bool is_error, uint64_t line, const char *format,
+               ...) __attribute__((format(printf, 4, 5)));
 
-/* Records a guess. Only the first note of each format is kept. */
-void in_note(struct diagnostics *diagnostics, uint64_t line, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
-
-/* Macros, so that static analysis sees the value. */
-#define FAIL(...) (in_error(__VA_ARGS__), false)
-#define FAIL_READ(...) (in_error(__VA_ARGS__), INPUT_FAILED)
+/* These take a line and a message. The first two give what a function that fails is to return. */
+#define FAIL(diagnostics, ...) (in_report(diagnostics, true, __VA_ARGS__), false)
+#define FAIL_READ(diagnostics, ...) (in_report(diagnostics, true, __VA_ARGS__), INPUT_FAILED)
+#define WARN(diagnostics, ...) in_report(diagnostics, false, __VA_ARGS__)
 
 /* What memory is needed for, and how to need less. */
 #define FOR_READER "the reader's buffers; close other programs"

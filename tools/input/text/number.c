@@ -51,7 +51,7 @@ static bool convert_by_strtod(struct slice text, double *value)
     return true;
 }
 
-/* One operation on two exact values is rounded once, and so correctly. */
+/* The fast path: one operation on two exact values is rounded once, and so correctly. */
 static bool convert_exactly(struct digits digits, int64_t exponent, double *value)
 {
     static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
@@ -94,7 +94,7 @@ bool in_decimal(struct slice text, char mark, double *value)
     return true;
 }
 
-/* A plain space is not among them, since it also parts columns. */
+/* A plain space is no thousands separator, since it also separates columns. */
 static bool take_thousands_separator(const char **cursor, char mark)
 {
     static const char *const others[] = {"'", "\xc2\xa0", "\xe2\x80\x89", "\xe2\x80\x99",

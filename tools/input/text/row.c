@@ -2,6 +2,7 @@
 /* Splits lines into rows of cells. */
 #include "input/text/row.h"
 
+#include <csv.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -82,20 +83,14 @@ bool in_row_regroup(struct row *row, struct diagnostics *diagnostics, const size
     return true;
 }
 
+/* Reads the next line into `row->source`, as valid UTF-8. */
 static enum input_result read_line(struct row *row, struct lines *lines)
 {
     enum input_result result = in_lines_next(lines, &row->source);
 
     if (result != INPUT_OK || in_is_utf8(row->source))
         return result;
-    if (!RESERVE(lines->diagnostics, row->repaired, row->repaired_capacity,
-                 3 * slice_length(row->source) + 1, FOR_ROW))
-        return INPUT_FAILED;
-    in_note(lines->diagnostics, lines->number,
-            "the text is not UTF-8, and is read as Windows-1252; if names look wrong, save the "
-            "file as UTF-8");
-    return in_decoder_repair(&lines->decoder, &row->source, row->repaired) ? INPUT_OK
-                                                                           : INPUT_FAILED;
+    return in_lines_repair(lines, &row->source) ? INPUT_OK : INPUT_FAILED;
 }
 
 static bool join_source(struct row *row, struct diagnostics *diagnostics, size_t *used)
@@ -143,7 +138,9 @@ static bool has_quoted_field(struct slice line, char separator)
     return false;
 }
 
+/* The state of libcsv and its callbacks while they split one row. */
 struct quoted_row {
+    struct csv_parser parser;
     struct row *row;
     struct diagnostics *diagnostics;
     char separator;
@@ -174,9 +171,10 @@ static bool feed_line(struct quoted_row *quoted)
     struct row *row = quoted->row;
     size_t length = slice_length(row->source) + 1; /* with its line break */
 
-    if (csv_parse(&row->parser, row->source.start, length, on_field, on_row_end, quoted) < length)
+    if (csv_parse(&quoted->parser, row->source.start, length, on_field, on_row_end, quoted) <
+        length)
         return FAIL(quoted->diagnostics, row->line, "%s",
-                    csv_error(&row->parser) == CSV_EPARSE
+                    csv_error(&quoted->parser) == CSV_EPARSE
                         ? "a quote is out of place; put quotes around the whole field, and double "
                           "those inside it"
                         : NO_MEMORY(FOR_ROW));
@@ -201,13 +199,6 @@ static bool feed_row(struct quoted_row *quoted, struct lines *lines)
     return false;
 }
 
-static void drop_parser(struct row *row)
-{
-    if (row->has_parser)
-        csv_free(&row->parser);
-    row->has_parser = false;
-}
-
 static bool quotes_pair_up(const struct row *row)
 {
     bool open = false;
@@ -218,8 +209,8 @@ static bool quotes_pair_up(const struct row *row)
 }
 
 /*
- * Strict, since otherwise a stray quote would swallow the rows after it. A line that breaks the
- * rules, as `"./my tool" a` does, keeps its quotes as text if no separator stands between a pair.
+ * Splits by RFC 4180, strictly, since otherwise a stray quote would swallow the rows after it. A
+ * line that breaks the rules, as `"./my tool" a` does, is split plainly if its quotes pair up.
  */
 static bool split_quoted(struct row *row, struct lines *lines, struct dialect dialect)
 {
@@ -227,17 +218,15 @@ static bool split_quoted(struct row *row, struct lines *lines, struct dialect di
     struct quoted_row quoted = {
         .row = row, .diagnostics = lines->diagnostics, .separator = separator};
 
-    if (!row->has_parser && csv_init(&row->parser, CSV_STRICT) != 0)
-        return FAIL_MEMORY(lines->diagnostics, FOR_ROW);
-    row->has_parser = true;
-    csv_set_blk_size(&row->parser, CHUNK);
-    csv_set_delim(&row->parser, separator == ONE_COLUMN ? '\0' : (unsigned char)separator);
+    csv_init(&quoted.parser, CSV_STRICT);
+    csv_set_blk_size(&quoted.parser, CHUNK);
+    csv_set_delim(&quoted.parser, separator == ONE_COLUMN ? '\0' : (unsigned char)separator);
     clear(row);
-    if (feed_row(&quoted, lines))
-        return true;
-    bool breaks_rules = csv_error(&row->parser) == CSV_EPARSE && lines->number == row->line;
-    drop_parser(row);
-    return breaks_rules && split_plain(row, lines->diagnostics, dialect) && quotes_pair_up(row);
+    bool done = feed_row(&quoted, lines);
+    bool breaks_rules = csv_error(&quoted.parser) == CSV_EPARSE && lines->number == row->line;
+    csv_free(&quoted.parser);
+    return done ||
+           (breaks_rules && split_plain(row, lines->diagnostics, dialect) && quotes_pair_up(row));
 }
 
 /* "(2 rows)", "[2 rows x 3 columns]" or "2 rows in set", as databases and pandas end a table. */
@@ -308,9 +297,7 @@ size_t in_row_extent(const struct row *row)
 
 void in_row_free(struct row *row)
 {
-    drop_parser(row);
     free(row->offsets);
     free(row->text);
-    free(row->repaired);
     free(row->joined);
 }

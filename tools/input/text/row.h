@@ -5,8 +5,6 @@
 
 #include "input/text/lines.h"
 
-#include <csv.h>
-
 enum {
     ONE_COLUMN = '\n', /* as a separator, it never occurs */
     SPACES = ' ',      /* as a separator, any run of blanks */
@@ -24,20 +22,16 @@ struct row {
     uint64_t line;
     size_t count;
     struct slice source; /* until the next read; of a quoted row, only its last line */
-    size_t *offsets;
+    size_t *offsets;     /* of each cell in `text` */
     size_t offsets_capacity;
-    char *text;
+    char *text; /* the cells, each with a NUL after it */
     size_t text_size;
     size_t text_capacity;
-    char *repaired;
-    size_t repaired_capacity;
-    char *joined;
+    char *joined; /* the source of a row that in_row_continue() has extended */
     size_t joined_capacity;
-    struct csv_parser parser;
-    bool has_parser;
 };
 
-/* Past the last cell it gives "". */
+/* The text of a cell, or "" past the last one. */
 static inline const char *cell(const struct row *row, size_t column)
 {
     return column < row->count ? row->text + row->offsets[column] : "";
@@ -55,7 +49,7 @@ enum input_result in_row_continue(struct row *row, struct lines *lines);
 bool in_row_regroup(struct row *row, struct diagnostics *diagnostics, const size_t *fields,
                     size_t count);
 
-/* Gives false. */
+/* Reports that the row has too many columns, and gives false. */
 bool in_row_fail_as_too_wide(struct diagnostics *diagnostics, uint64_t line);
 
 /* The number of cells up to the last that is not empty. */

@@ -78,11 +78,11 @@ bool in_is_one_of(const char *text, const char *words)
     return false;
 }
 
-bool in_take_digits(const char **cursor, int most, uint64_t *value)
+bool in_take_digits(const char **cursor, int max_digits, uint64_t *value)
 {
     const char *p = *cursor;
 
-    for (*value = 0; is_digit(*p) && p - *cursor < most; p++)
+    for (*value = 0; is_digit(*p) && p - *cursor < max_digits; p++)
         *value = *value * 10 + (uint64_t)(*p - '0');
     if (p == *cursor || is_digit(*p))
         return false;

@@ -44,18 +44,21 @@ struct slice in_slice(const char *text);
 /* Removes blanks, no-break spaces and byte-order marks from both ends. */
 struct slice in_trim(struct slice text);
 
-/* These ignore the letter case. `words` has a "|" after each word. */
+/*
+ * These ignore the letter case. `words` has a "|" after each word. Here and in all the readers, a
+ * function named "take" moves the cursor past what it matches.
+ */
 bool in_same_word(const char *a, const char *b);
 bool in_is_one_of(const char *text, const char *words);
 bool in_take_word(const char **cursor, const char *word);
 
-/* Consumes 1 to `most` digits. It fails if there are more. */
-bool in_take_digits(const char **cursor, int most, uint64_t *value);
+/* Consumes 1 to `max_digits` digits. It fails if there are more. */
+bool in_take_digits(const char **cursor, int max_digits, uint64_t *value);
 
 /* Whether the whole text is a number of at most nine digits. */
 bool in_whole_number(const char *text, uint64_t *value);
 
-/* Takes a line that is followed by its line end. */
+/* The text must be followed by a line end or a NUL. */
 bool in_is_utf8(struct slice text);
 
 /* Replaces control characters and broken UTF-8 with question marks. */

@@ -56,7 +56,7 @@ static bool take_days(const char **cursor, uint64_t *days)
     return true;
 }
 
-/* The sum of the two parts would be rounded twice. */
+/* Reads whole seconds and their fraction as one number, since a sum would be rounded twice. */
 static bool join_fraction(uint64_t whole, const char *fraction, double *seconds)
 {
     char text[64];
