@@ -115,7 +115,7 @@ static const struct example arrivals[] = {
     {"size,arrival,Arrival time\n1,2,3\n",
      "error:1: the columns 'arrival' and 'Arrival time' ...",
      {.arrivals = true}},
-    {"1\n", "error:1: no column holds arrivals...", {.arrivals = true}},
+    {"1\n", "error:1: no column is named 'arrival'; give --arrival-column...", {.arrivals = true}},
 };
 
 START_TEST(reads_arrivals)
@@ -152,8 +152,12 @@ static const struct example faults[] = {
     {"name,size\na,1\n",
      "error:1: there is no column 'x'...one of 'name', 'size'",
      {.size_column = "x"}},
-    {"name,size\na,1\n", "error:1: there is no column 0...from 1 to 2", {.size_column = "0"}},
-    {"name,size\na,1\n", "error:1: there is no column 3...from 1 to 2", {.size_column = "3"}},
+    {"name,size\na,1\n",
+     "error:1: there is no column '0'...one of 'name', 'size'",
+     {.size_column = "0"}},
+    {"name,size\na,1\n",
+     "error:1: there is no column '3'...one of 'name', 'size'",
+     {.size_column = "3"}},
     {"x,x\n1,2\n", "error:1: the columns 1 and 2 are both named 'x'...", {.size_column = "x"}},
     {"size\n1\n", "error:1: there is no column 'estimate'...", {.estimates = true}},
     {"size\n1\n", "error:1: there is no column 'processors'...", {.times_processors = true}},

@@ -33,6 +33,10 @@ static const struct example repeats[] = {
     {"job_id,runtime\n1,5\njob_id,runtime\n1,5\n", "csv: 1=5 1=5 note:4: ...listed twice...", {0}},
     {"job_id,task,runtime\n1,a,5\n1,b,5\n", "csv: a=5 b=5", {0}},
     {"name,size\na,5\nname,size\na,5\n", "csv: a=5 a=5", {0}},
+    {"name,duration\na,5s\nname,duration\nb,6s\n", "csv: a=5 b=6", {0}},
+    {"start,end\n2024-01-01,2024-01-02\nstart,end\n2024-01-01,2024-01-03\n",
+     "csv: 86400 172800",
+     {0}},
 };
 
 START_TEST(counts_a_job_of_overlapping_exports_once)
@@ -42,11 +46,17 @@ START_TEST(counts_a_job_of_overlapping_exports_once)
 END_TEST
 
 static const struct example sizes[] = {
-    {"Size;Time used\n64;1:00:00\n", "csv: 64 note:1: ...'Time used' holds times...", {0}},
-    {"size,start,end\n64,0,5\n", "csv: 64 note:1: ...'end' holds times...", {0}},
+    {"Size;Time used\n64;1:00:00\n", "csv: 64 note:1: ...'Time used' may hold times...", {0}},
+    {"size,start,end\n64,0,5\n", "csv: 64 note:1: ...'end' may hold times...", {0}},
     {"size,walltime\n64,3600\n", "csv: 64", {.size_column = "size"}},
     {"size,memory,estimate\n64,3600,70\n", "csv: 64", {0}},
-    {"duration,walltime\n64,3600\n", "csv: 64", {0}},
+    {"runtime,walltime\n64,3600\n", "csv: 64", {0}},
+    {"duration,walltime\n64,3600\n", "csv: 64 note:1: ...'walltime' may hold times...", {0}},
+    {"size,upstream\n900,0.25\n", "csv: 900 note:1: ...'upstream' may hold times...", {0}},
+    {"size,rt\n900,250\n", "csv: 900 note:1: ...'rt' may hold times...", {0}},
+    {"date,time,duration\n2025-03-14,09:00:00,60\n", "csv: 60", {0}},
+    {"start,end\n5,4\n5,7\n", "csv: 2 -ends_before_start:1", {0}},
+    {"start,end\n5,4\n", "error: no usable jobs...an end before its start...", {0}},
     {"finished_at;id;started_at\n14.03.2024 09:10;1;14.03.2024 09:00\n", "csv: 1=600", {0}},
     {"start_time,end_time,exit\n5,7.5,0\n",
      "csv: 2.5 note:1: the size is taken as 'end_time' less 'start_time'...",
@@ -59,7 +69,7 @@ static const struct example sizes[] = {
      "csv: 5 note:1: the column 'effort' is taken...",
      {0}},
     {"start time,end date,end time\n9:00:00,2024-01-09,9:00:05\n",
-     "csv: 5 note:1: each job is taken to end on the day...",
+     "csv: 5 note:1: ...without 'end date'...--start-column 2+1",
      {0}},
     {"start,completed\n5,no\n", "csv: 5 note:1: the column 'start' is taken...", {0}},
     {"Job start and end\nwall x\n5 a\n", "csv: 5 note:2: the column 'wall' is taken...", {0}},

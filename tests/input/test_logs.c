@@ -117,18 +117,23 @@ START_TEST(puts_a_bar_back_into_its_field)
 }
 END_TEST
 
-static const struct example bare_logs[] = {
+static const struct example headerless_logs[] = {
     {"7|x|00:00:10\n", "error:1: there is no header...--size-column NUMBER", {0}},
     {"7|x|00:00:10\n7.batch|batch|00:00:10\n", "sacct: 7=10 -job_step:1", {.size_column = "3"}},
     {"10|x|7|\n10|y|7.0|\n", "sacct: 7=10 -job_step:1", {.size_column = "1"}},
     {"7|a|b|00:00:10|OK\n8|c|00:00:20|OK\n", "sacct: 7=10 8=20", {.size_column = "3"}},
     {"7|a|b|10|\n8|c|20|\n", "sacct: 7=10 8=20", {.size_column = "3"}},
+    {"/a|200|0.000\n/b|200|0.500\n", "csv: /a=0 /b=0.5", {.size_column = "3"}},
+    {"7|/a|0\n8|/b|5\n",
+     "sacct: 8=5 -zero_run_time:1 note:1: ...--format csv",
+     {.size_column = "3"}},
+    {"7|/a|0\n8|/b|5\n", "csv: 0 5", {.size_column = "3", .format = INPUT_CSV}},
     {"x|00:00:10\n", "sacct: 10 note:1: without JobID...", {.size_column = "2"}},
 };
 
 START_TEST(reads_sacct_without_a_header)
 {
-    expect_example(&bare_logs[_i]);
+    expect_example(&headerless_logs[_i]);
 }
 END_TEST
 
@@ -187,7 +192,7 @@ int main(void)
     ADD_LOOP(tests, reads_the_standard_workload_format, swf_logs);
     ADD_LOOP(tests, reads_sacct, sacct_logs);
     ADD_LOOP(tests, puts_a_bar_back_into_its_field, bars);
-    ADD_LOOP(tests, reads_sacct_without_a_header, bare_logs);
+    ADD_LOOP(tests, reads_sacct_without_a_header, headerless_logs);
     tcase_add_test(tests, finds_swf_fields_at_any_offset);
     ADD_LOOP(tests, tells_the_unit_and_the_work_left_out, summaries);
     return run_tests("logs", tests);

@@ -175,7 +175,7 @@ static const struct example matrices[] = {
      "error:2: the time '#REF!' in column 'b' is not a number...",
      {.matrix = true}},
     {"name,size\nx,1\n", "error:1: the column 'size' does not name a machine...", {.matrix = true}},
-    {"a,b\n1,2\n", "error: ...leave out --size-column", {.matrix = true, .size_column = "1"}},
+    {"a,b\n1,2\n", "error: ...leave out --format", {.matrix = true, .format = INPUT_SWF}},
 };
 
 START_TEST(reads_matrices)

@@ -39,7 +39,7 @@ static const struct example job_files[] = {
     {"sge-tasks.csv", "sacct: 4711=60 4712.1=60 4712.2=60", {0}},
     {"sge.txt", "error:1: this is a Grid Engine (SGE) accounting file...awk...", {0}},
     {"size-is-cores.csv",
-     "csv: 1=64 2=8 note:1: the column 'size' ...'walltime' holds times...",
+     "csv: 1=64 2=8 note:1: the column 'size' ...'walltime' may hold times...",
      {0}},
     {"spreadsheet.csv", "csv: link=1.5 test=2.5 docs=4", {0}},
     {"start-end.csv", "csv: a=600 b=600", {0}},

@@ -13,22 +13,12 @@ enum {
     MAX_NAMED_HOSTS = 1 << 17 /* past this, the hosts of a list share its name, to spare memory */
 };
 
-struct fleet_file {
-    struct lines lines;
-    struct table table;
-    size_t name;
-    size_t speed;
-    size_t count;
-};
-
 /* Without a header the order is name, speed, count; a lone column is the speed. */
-static bool assume_columns(struct fleet_file *file)
+static bool assume_columns(struct table *table)
 {
-    struct table *table = &file->table;
-
-    file->name = table->width > 1 ? 0 : NO_COLUMN;
-    file->speed = table->width > 1;
-    file->count = table->width > 2 ? 2 : NO_COLUMN;
+    in_table_use(table, ROLE_NAME, table->width > 1 ? 0 : NO_COLUMN);
+    in_table_use(table, ROLE_SPEED, table->width > 1);
+    in_table_use(table, ROLE_COUNT, table->width > 2 ? 2 : NO_COLUMN);
     if (table->width == 1 || (table->width <= 3 && holds_text(&table->columns[0])))
         return true;
     return FAIL_AT_HEADER(
@@ -45,35 +35,31 @@ static size_t find_hostlists(struct table *table)
     return NO_COLUMN;
 }
 
-static bool find_columns(struct fleet_file *file)
+static bool find_columns(struct table *table)
 {
-    struct table *table = &file->table;
-
     if (!table->layout.has_header)
-        return assume_columns(file);
-    file->name = in_table_first(table, ROLE_NAME);
-    if (!in_table_find(table, ROLE_SPEED, &file->speed) ||
-        !in_table_find(table, ROLE_COUNT, &file->count))
+        return assume_columns(table);
+    size_t name = in_table_first(table, ROLE_NAME);
+    in_table_use(table, ROLE_NAME, name != NO_COLUMN ? name : find_hostlists(table));
+    bool counts_are_names = in_table_first(table, ROLE_COUNT) == table->used[ROLE_NAME];
+    if (!in_table_find(table, ROLE_SPEED) ||
+        !(counts_are_names || in_table_find(table, ROLE_COUNT)))
         return false;
-    if (file->name == NO_COLUMN)
-        file->name = find_hostlists(table);
-    if (file->count == file->name)
-        file->count = NO_COLUMN;
     struct label unknown = in_table_labels(table, holds_unknown_numbers);
-    if (file->count == NO_COLUMN && *unknown.text)
+    if (table->used[ROLE_COUNT] == NO_COLUMN && *unknown.text)
         WARN_AT_HEADER(table,
                        "each row is one machine; if a column among %s is a number of machines, "
                        "name it 'count'",
                        unknown.text);
-    if (file->speed == NO_COLUMN)
+    if (table->used[ROLE_SPEED] == NO_COLUMN)
         return FAIL_AT_HEADER(table, "no column is named 'speed'; rename one of %s, or add it",
                               *unknown.text ? unknown.text : in_table_labels(table, NULL).text);
-    const struct heading *speed = &table->columns[file->speed].heading;
+    const struct heading *speed = &table->columns[table->used[ROLE_SPEED]].heading;
     if (speed->rank >= WEAK_RANK || speed->unit != 0)
         WARN_AT_HEADER(table,
                        "the column %s is taken as the speed, though it may be a price or a time; "
                        "if more of it is faster, name it 'speed'",
-                       in_table_label(table, file->speed).text);
+                       in_table_label(table, table->used[ROLE_SPEED]).text);
     return true;
 }
 
@@ -100,12 +86,12 @@ static bool add_machines(struct table *table, struct input_fleet *fleet, const c
     return true;
 }
 
-static bool add_row(struct fleet_file *file, struct input_fleet *fleet)
+static bool add_row(struct table *table, struct input_fleet *fleet)
 {
-    struct table *table = &file->table;
-    enum total total = in_row_is_total(table, file->name);
+    const size_t *used = table->used;
+    enum total total = in_row_is_total(table, used[ROLE_NAME]);
     double speed;
-    const char *name = cell(&table->row, file->name);
+    const char *name = cell(&table->row, used[ROLE_NAME]);
     double count = NAN;
 
     if (total == TOTAL_YES)
@@ -113,30 +99,27 @@ static bool add_row(struct fleet_file *file, struct input_fleet *fleet)
     if (total == TOTAL_BY_NAME)
         return FAIL_AT_ROW(table, "the row is named like a total but is not the sum of those "
                                   "above; remove it, or rename the machine");
-    if (!in_table_check_width(table, file->speed + 1) ||
-        !in_cell_number(table, file->speed, &speed) ||
-        (file->count != NO_COLUMN && !in_cell_number(table, file->count, &count)))
+    if (!in_table_check_width(table, used[ROLE_SPEED] + 1) ||
+        !in_cell_number(table, used[ROLE_SPEED], &speed) ||
+        (used[ROLE_COUNT] != NO_COLUMN && !in_cell_number(table, used[ROLE_COUNT], &count)))
         return false;
     if (!(speed > 0))
-        return in_cell_fail(table, file->speed,
+        return in_cell_fail(table, used[ROLE_SPEED],
                             "is not a positive number; correct it, or remove the row");
-    if (isnan(count) ? file->count != NO_COLUMN && in_hostlist_count(in_slice(name)) == 0
+    if (isnan(count) ? used[ROLE_COUNT] != NO_COLUMN && in_hostlist_count(in_slice(name)) == 0
                      : count < 0 || count != floor(count))
-        return in_cell_fail(table, file->count,
+        return in_cell_fail(table, used[ROLE_COUNT],
                             "is not a whole number of machines; correct it, or remove the row");
     return add_machines(table, fleet, name, speed, count);
 }
 
-static bool read_rows(struct fleet_file *file, struct input_fleet *fleet)
+static bool read_rows(struct table *table, struct input_fleet *fleet)
 {
-    struct table *table = &file->table;
     enum input_result result;
 
-    in_cells_use(table, file->speed, "speed");
-    in_cells_use(table, file->count, "count");
     in_cells_start(table);
     while ((result = in_table_next(table)) == INPUT_OK)
-        if (!add_row(file, fleet))
+        if (!add_row(table, fleet))
             return false;
     return result == INPUT_END;
 }
@@ -144,14 +127,14 @@ static bool read_rows(struct fleet_file *file, struct input_fleet *fleet)
 static bool read_file(struct input_fleet *fleet, const char *path, struct diagnostics *diagnostics)
 {
     const struct layout_hints hints = {.kind = TABLE_FLEET};
-    struct fleet_file file = {0};
-    bool done = in_lines_open(&file.lines, path, diagnostics) &&
-                in_refuse_foreign_format(&file.lines, INPUT_CSV) &&
-                in_table_open(&file.table, &file.lines, &hints) && find_columns(&file) &&
-                read_rows(&file, fleet);
+    struct lines lines = {0};
+    struct table table = {0};
+    bool done =
+        in_lines_open(&lines, path, diagnostics) && in_refuse_foreign_format(&lines, INPUT_CSV) &&
+        in_table_open(&table, &lines, &hints) && find_columns(&table) && read_rows(&table, fleet);
 
-    in_table_close(&file.table);
-    in_lines_close(&file.lines);
+    in_table_close(&table);
+    in_lines_close(&lines);
     return done;
 }
 

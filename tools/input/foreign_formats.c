@@ -11,15 +11,40 @@ enum {
     BYTES_TO_CHECK = 1000
 };
 
-/* The patterns see a file's first two lines that are neither blank nor comments, trimmed. */
-static const struct {
+/* A pattern sees a file's first two lines that are neither blank nor comments, trimmed. */
+struct format {
     const char *clue; /* a piece of any match, which spares most files the pattern */
     const char *pattern;
-    const char *advice;
-} formats[] = {
+    const char *advice; /* ends with the command, if there is one */
+};
+
+#define NGINX_START "^[^,;|\t\n\"]*\\[[0-9]+/[A-Za-z]+/[0-9:]+ [-+][0-9]+\\] \""
+
+static const struct format web_logs[] = {
+    {"] \"", NGINX_START "[^\n]*[ =\"][0-9]+\\.[0-9]{3}[ \",\n]",
+     "an nginx access log, whose times include waiting; log in the format of doc/nginx.md, which "
+     "removes that, or convert it with: "
+     "sed -nE -e '1i end,duration (s)' -e 's/^[^[]*\\[([^]]*)\\] \"[^\"]*\"(( [0-9-]+| "
+     "\"[^\"]*\")* |.* (rt|request_time)=)\"?([0-9]+\\.[0-9]{3})([ \",].*)?$/\\1,\\5/p'"},
+    {"] \"", NGINX_START,
+     "an access log of nginx or Apache, whose standard fields hold no run time; log in the format "
+     "of doc/nginx.md"},
+    {"] ", "^[^,;|\t\n\"]*\\[[0-9]+/[A-Za-z]+/[0-9:.]+\\] [^ ]+ [^ ]+ (-?[0-9]+/){4}",
+     "an HAProxy log; convert it, less the time in HAProxy's queue, with: "
+     "awk 'BEGIN {print \"arrival,duration (s)\"} sub(/^[^\"]* \\[/, \"\") && split($4, t, \"/\") "
+     "== 5 && t[3] >= 0 {sub(/]/, \"\"); print $1 \",\" (t[5] - t[1] - t[2]) / 1000}'"},
+    {"time-taken", "^#Fields:[^\n]* time-taken",
+     "a W3C log, whose times include waiting; convert it with: "
+     "awk 'BEGIN {print \"end,duration (ms)\"} {sub(/\\r/, \"\")} /^#Fields:/ {for (i = 2; i <= "
+     "NF; i++) f[$i] = i - 1} /^[^#]/ {t = $f[\"time-taken\"]; print $f[\"date\"] \" \" "
+     "$f[\"time\"] \",\" (t ~ /\\./ ? t * 1000 : t)}'"},
+};
+
+static const struct format formats[] = {
     {"", "^[[{]([0-9\"{[\n]|[ \t]+[\"{[\n]| *[]}]\n| +[0-9.]+ *,)",
-     "JSON, which is not read; convert it, as with jq -r '.[] | [.name, .duration] | @csv', or run "
-     "sacct with --parsable2"},
+     "JSON or JSON Lines, which is not read; run sacct with --parsable2, or convert it with: "
+     "jq -rs 'flatten | map(objects // {size: .}) | ([.[] | keys[]] | unique) as $k | $k, (.[] | "
+     "[.[$k[]] | tostring]) | @csv'"},
     {"<", "^<(![Dd][Oo][Cc]|[Hh][Tt][Mm][Ll]|\\?xml)",
      "a web page or XML; download the data itself, or save it as CSV"},
     {";", "^[0-9]+/[0-9]+/[0-9]+ [0-9:]+;[A-Za-z];[^;\n]*;[^;\n]*[=:]",
@@ -53,68 +78,66 @@ static bool matches(const char *text, const char *pattern)
     return found;
 }
 
-static bool refuse_by_pattern(struct lines *lines)
+/* Gives the advice of the first format that matches, or NULL, and the line at which it does. */
+static const char *find_advice(struct lines *lines, const struct format *list, size_t size,
+                               uint64_t *first)
 {
     char text[2 * BYTES_TO_CHECK + 3] = "";
-    uint64_t first = 0;
     struct slice line;
 
     in_lines_rewind(lines);
     for (int count = 0, used = 0; count < 2 && in_lines_next(lines, &line) == INPUT_OK;) {
         line = in_trim(line);
         size_t length = slice_length(line) < BYTES_TO_CHECK ? slice_length(line) : BYTES_TO_CHECK;
-        if (length == 0 || *line.start == '#')
+        if (length == 0 ||
+            (*line.start == '#' && !(list == web_logs && strncmp(line.start, "#Fields:", 8) == 0)))
             continue;
         used +=
             snprintf(text + used, sizeof text - (size_t)used, "%.*s\n", (int)length, line.start);
         if (count++ == 0)
-            first = lines->number;
+            *first = lines->number;
     }
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (strstr(text, formats[i].clue) && matches(text, formats[i].pattern))
-            return FAIL(lines->diagnostics, first, "this is %s", formats[i].advice);
-    return true;
+    for (size_t i = 0; i < size; i++)
+        if (strstr(text, list[i].clue) && matches(text, list[i].pattern))
+            return list[i].advice;
+    return NULL;
 }
 
-static bool contains(struct slice line, const char *word)
+const char *in_web_log_advice(struct lines *lines)
 {
-    return memmem(line.start, slice_length(line), word, strlen(word)) != NULL;
+    uint64_t line;
+
+    return find_advice(lines, web_logs, COUNT_OF(web_logs), &line);
 }
 
-static bool is_padded_row(struct slice line)
-{
-    static const char *const signs[] = {" COMPLETED", " CANCELLED", " FAILED",
-                                        " TIMEOUT",   " RUNNING",   " PENDING"};
-    const char *id = in_trim(line).start;
-    const char *step = id + strspn(id, "0123456789_+");
-
-    if (!is_digit(*id) || !contains(line, "  ") ||
-        line.start + strcspn(line.start, "|,;\t\n") < line.end)
-        return false;
-    for (size_t i = 0; i < COUNT_OF(signs); i++)
-        if (contains(line, signs[i]))
-            return true;
-    return in_take_word(&step, ".b") || in_take_word(&step, ".ex");
-}
-
+/* Looks for the rule under sacct's header, or for a padded row with a job's state or a step. */
 static bool refuse_fixed_width(struct lines *lines)
 {
-    bool under_header = false;
+    const char *row =
+        "^ *[0-9].* (COMPLETED|CANCELLED|FAILED|TIMEOUT|RUNNING|PENDING)|^ *[0-9][0-9_+]*\\.(b|ex)";
+    char text[BYTES_TO_CHECK] = "";
     struct slice line;
 
     in_lines_rewind(lines);
     while (lines->number < LINES_TO_CHECK && in_lines_next(lines, &line) == INPUT_OK) {
-        bool is_rule = *line.start == '-' && line.start + strspn(line.start, "- ") == line.end;
-        if ((under_header && is_rule && slice_length(line) > 2) || is_padded_row(line))
+        bool under_header = strstr(text, "JobID") || strstr(text, "Elapsed");
+        snprintf(text, sizeof text, "%.*s", (int)slice_length(line), line.start);
+        bool is_rule = *text == '-' && strlen(text) > 2 && !text[strspn(text, "- ")];
+        if ((under_header && is_rule) ||
+            (strstr(text, "  ") && !strpbrk(text, "|,;\t") && matches(text, row)))
             return FAIL(lines->diagnostics, lines->number,
                         "this is sacct's fixed-width output, which cuts fields short; run "
                         "again: " SACCT_COMMAND);
-        under_header = contains(line, "JobID") || contains(line, "Elapsed");
     }
     return true;
 }
 
 bool in_refuse_foreign_format(struct lines *lines, enum input_format format)
 {
-    return refuse_by_pattern(lines) && (format == INPUT_CSV || refuse_fixed_width(lines));
+    uint64_t line = 0;
+    const char *advice = find_advice(lines, formats, COUNT_OF(formats), &line);
+
+    if (advice)
+        return FAIL(lines->diagnostics, line, "this is %s", advice);
+    return format == INPUT_CSV || refuse_fixed_width(lines);
 }

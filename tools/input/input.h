@@ -55,17 +55,18 @@ enum input_format {
     INPUT_LIST,
     INPUT_CSV,
     INPUT_SWF,
-    INPUT_SACCT
+    INPUT_SACCT,
+    INPUT_NGINX
 };
 
-/* "auto", "list", "csv", "swf" and "sacct". */
+/* "auto", "list", "csv", "swf", "sacct" and "nginx". */
 const char *input_format_name(enum input_format format);
 bool input_format_parse(const char *name, enum input_format *format);
 
 /* All zeros are the defaults. The strings and the fleet must outlive the reader. */
 struct input_options {
     enum input_format format;
-    /* Each is a name, a number from 1, or NULL to find the column by its name. */
+    /* Each is a name, a number from 1 or NULL. The last three may also be DATE+TIME, as in 1+2. */
     const char *size_column;
     const char *arrival_column;
     const char *start_column;
@@ -101,6 +102,7 @@ enum input_skip {
     INPUT_SKIP_NO_MACHINE,
     INPUT_SKIP_TOTAL,
     INPUT_SKIP_REPEAT,
+    INPUT_SKIP_ENDS_BEFORE_START,
     INPUT_SKIP_REASONS
 };
 

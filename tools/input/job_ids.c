@@ -39,23 +39,6 @@ static bool is_named_step(const char *suffix)
     return in_is_one_of(suffix, ".batch|.extern|.interactive|.TBD|");
 }
 
-static uint32_t hash(const char *bytes, size_t size)
-{
-    uint64_t sum = size;
-
-    for (size_t i = 0; i < size; i += sizeof sum) {
-        uint64_t word = 0;
-        if (size - i >= sizeof word)
-            memcpy(&word, bytes + i, sizeof word);
-        else
-            for (size_t j = i; j < size; j++)
-                word = word << 8 | (unsigned char)bytes[j];
-        sum = (sum ^ word) * UINT64_C(0x9e3779b97f4a7c15);
-        sum ^= sum >> 32;
-    }
-    return (uint32_t)sum | 1;
-}
-
 /* Consecutive ids get consecutive slots, so that neighbours in a log never replace each other. */
 static struct seen_job *slot_of(const struct job_ids *ids, struct slice id)
 {
@@ -69,7 +52,7 @@ static struct seen_job *slot_of(const struct job_ids *ids, struct slice id)
 
 static bool was_seen(const struct job_ids *ids, struct slice id)
 {
-    return slot_of(ids, id)->id == hash(id.start, slice_length(id));
+    return slot_of(ids, id)->id == in_hash(id.start, slice_length(id));
 }
 
 /* Whether the id is surely a step. 7.0 is one only beside a job 7: spreadsheets also write 7 so. */
@@ -87,7 +70,7 @@ static void look_for_steps(struct job_ids *ids, struct table *table)
 
     for (in_table_rewind(table); in_table_next(table) == INPUT_OK;) {
         struct slice id = in_slice(cell(&table->row, ids->column));
-        slot_of(ids, id)->id = hash(id.start, slice_length(id));
+        slot_of(ids, id)->id = in_hash(id.start, slice_length(id));
         has_dots |= strchr(id.start, '.') != NULL;
     }
     for (in_table_rewind(table); has_dots && !ids->has_steps && in_table_next(table) == INPUT_OK;)
@@ -95,7 +78,7 @@ static void look_for_steps(struct job_ids *ids, struct table *table)
 }
 
 /* Finds a column in which a step follows its job or another of that job's steps. */
-static size_t find_column_with_steps(struct table *table, size_t size)
+static size_t find_column_with_steps(struct table *table)
 {
     char previous[MAX_SEARCHED_COLUMNS][ID_SIZE] = {""};
     bool headerless = table->is_sacct && !table->layout.has_header;
@@ -107,7 +90,7 @@ static size_t find_column_with_steps(struct table *table, size_t size)
             const char *text = cell(&table->row, i);
             const char *end = in_end_of_job_id(text);
             size_t length = end && end - text < ID_SIZE ? (size_t)(end - text) : 0;
-            if (length > 0 && i != size &&
+            if (length > 0 && i != table->used[ROLE_SIZE] &&
                 (is_named_step(end) || (headerless && strcmp(end, ".0") == 0)) &&
                 strncmp(previous[i], text, length) == 0 && previous[i][length] == '\0')
                 return i;
@@ -118,22 +101,23 @@ static size_t find_column_with_steps(struct table *table, size_t size)
     return NO_COLUMN;
 }
 
-static size_t find_column(struct table *table, size_t size)
+static size_t find_column(struct table *table)
 {
     for (size_t i = 0; i < table->header.count && i < table->width; i++)
         if (in_heading_is(cell(&table->header, i), ID_COLUMNS "SlurmJobID|"))
             return i;
-    size_t column = find_column_with_steps(table, size);
-    if (column != NO_COLUMN || !table->is_sacct || table->layout.has_header || size == 0)
+    size_t column = find_column_with_steps(table);
+    if (column != NO_COLUMN || !table->is_sacct || table->layout.has_header ||
+        table->used[ROLE_SIZE] == 0)
         return column;
     in_table_rewind(table);
     return in_table_next(table) == INPUT_OK && in_end_of_job_id(cell(&table->row, 0)) ? 0
                                                                                       : NO_COLUMN;
 }
 
-bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size)
+bool in_job_ids_open(struct job_ids *ids, struct table *table)
 {
-    ids->column = find_column(table, size);
+    ids->column = find_column(table);
     if (ids->column != NO_COLUMN) {
         ids->seen = calloc(MAX_REMEMBERED, sizeof *ids->seen);
         if (!ids->seen)
@@ -187,8 +171,8 @@ static bool is_repeat(struct job_ids *ids, const struct table *table, struct sli
     struct seen_job *slot = slot_of(ids, id);
     struct seen_job before = *slot;
 
-    *slot = (struct seen_job){hash(id.start, slice_length(id)),
-                              hash(table->row.text, table->row.text_size)};
+    *slot = (struct seen_job){in_hash(id.start, slice_length(id)),
+                              in_hash(table->row.text, table->row.text_size)};
     if (before.id != slot->id || before.row == 0)
         return false;
     bool is_same = before.row == slot->row;

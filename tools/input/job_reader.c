@@ -14,6 +14,7 @@ struct input_jobs {
     double work;          /* the sum of the sizes delivered */
     double work_left_out; /* and of their time on further processors */
     struct swf swf;
+    struct nginx_log nginx;
     struct job_table table;
     struct diagnostics diagnostics;
     struct lines lines;
@@ -21,7 +22,7 @@ struct input_jobs {
 
 static const char *const format_names[] = {
     [INPUT_AUTO] = "auto", [INPUT_LIST] = "list",   [INPUT_CSV] = "csv",
-    [INPUT_SWF] = "swf",   [INPUT_SACCT] = "sacct",
+    [INPUT_SWF] = "swf",   [INPUT_SACCT] = "sacct", [INPUT_NGINX] = "nginx",
 };
 
 static const struct {
@@ -36,6 +37,7 @@ static const struct {
     [INPUT_SKIP_NO_MACHINE] = {"no_machine", "no machine that can run it"},
     [INPUT_SKIP_TOTAL] = {"total_row", "a total or average of the rows above"},
     [INPUT_SKIP_REPEAT] = {"repeated_job", "a duplicate of a job above"},
+    [INPUT_SKIP_ENDS_BEFORE_START] = {"ends_before_start", "an end before its start"},
 };
 
 const char *input_format_name(enum input_format format)
@@ -64,46 +66,33 @@ const char *input_skip_phrase(enum input_skip reason)
     return skip_reasons[reason].phrase;
 }
 
-static bool check_matrix_options(const struct input_options *options,
-                                 struct diagnostics *diagnostics)
-{
-    const char *misfit = NULL;
-
-    if (options->format != INPUT_AUTO && options->format != INPUT_CSV)
-        misfit = "--format";
-    else if (options->size_column)
-        misfit = "--size-column";
-    else if (options->times_processors)
-        misfit = "--times-processors";
-    else if (options->estimates)
-        misfit = "--estimates";
-    return !misfit ||
-           FAIL(diagnostics, 0,
-                "--model unrelated reads CSV with a time for each machine; leave out %s", misfit);
-}
-
-static bool is_swf(struct input_jobs *jobs)
-{
-    if (jobs->options.format != INPUT_AUTO)
-        return jobs->options.format == INPUT_SWF;
-    return !jobs->options.matrix && in_swf_recognize(&jobs->lines);
-}
-
 static bool open_reader(struct input_jobs *jobs, const char *path)
 {
-    if ((jobs->options.matrix && !check_matrix_options(&jobs->options, &jobs->diagnostics)) ||
-        !in_lines_open(&jobs->lines, path, &jobs->diagnostics))
+    const struct input_options *options = &jobs->options;
+    struct input_summary *summary = &jobs->summary;
+    struct lines *lines = &jobs->lines;
+
+    summary->format = options->format;
+    if (options->matrix && options->format != INPUT_AUTO && options->format != INPUT_CSV)
+        return FAIL(&jobs->diagnostics, 0,
+                    "--model unrelated reads CSV with a time for each machine; leave out --format");
+    if (!in_lines_open(lines, path, &jobs->diagnostics))
         return false;
-    if (is_swf(jobs)) {
-        jobs->summary.format = INPUT_SWF;
-        jobs->summary.unit = jobs->options.size_column ? NULL : "s";
-        return in_swf_open(&jobs->swf, &jobs->lines, &jobs->options);
-    }
-    if (!in_job_table_open(&jobs->table, &jobs->lines, &jobs->options))
-        return false;
-    jobs->summary.format = in_job_table_format(&jobs->table);
-    jobs->summary.has_allowed = jobs->table.allowed_column != NO_COLUMN;
-    return true;
+    if (options->format == INPUT_AUTO && !options->matrix)
+        summary->format = in_swf_recognize(lines)     ? INPUT_SWF
+                          : in_nginx_recognize(lines) ? INPUT_NGINX
+                                                      : INPUT_AUTO;
+    if (summary->format == INPUT_SWF)
+        return in_swf_open(&jobs->swf, lines, options, summary);
+    if (summary->format == INPUT_NGINX)
+        return in_nginx_open(&jobs->nginx, lines, options, summary);
+
+    /* A web server's log may pass as a table. If it does not, its format is the real cause. */
+    const char *advice = in_web_log_advice(lines);
+    bool is_open = in_job_table_open(&jobs->table, lines, options, summary);
+    if (advice)
+        in_report(&jobs->diagnostics, !is_open, 0, "this is %s", advice);
+    return is_open;
 }
 
 struct input_jobs *input_jobs_open(const char *path, const struct input_options *options,
@@ -141,6 +130,8 @@ static enum input_skip reason_to_skip(const struct input_jobs *jobs, const struc
         return INPUT_SKIP_NEVER_RAN;
     if (isnan(job->size))
         return INPUT_SKIP_NO_SIZE;
+    if (job->size < 0)
+        return INPUT_SKIP_ENDS_BEFORE_START;
     if (isnan(job->arrival))
         return INPUT_SKIP_NO_ARRIVAL;
     if (jobs->options.times_processors && !(processors > 0))
@@ -156,7 +147,7 @@ static void count_job(struct input_jobs *jobs, double size, double processors)
     jobs->work += size;
     if (processors > 1) {
         summary->parallel_jobs++;
-        if (!jobs->options.times_processors && !jobs->table.sizes.are_processor_time)
+        if (!jobs->options.times_processors && !jobs->table.sizes_count_processors)
             jobs->work_left_out += size * (processors - 1);
     }
     if (jobs->work_left_out > 0 && isfinite(jobs->work_left_out))
@@ -206,8 +197,10 @@ static enum input_result next_job(struct input_jobs *jobs, struct input_job *job
         enum input_skip reason = USABLE;
         double processors = NAN;
         *job = (struct input_job){.estimate = NAN};
-        enum input_result result = jobs->summary.format == INPUT_SWF
-                                       ? in_swf_next(&jobs->swf, job, &processors)
+        enum input_format format = jobs->summary.format;
+        enum input_result result = format == INPUT_SWF ? in_swf_next(&jobs->swf, job, &processors)
+                                   : format == INPUT_NGINX
+                                       ? in_nginx_next(&jobs->nginx, job)
                                        : in_job_table_next(&jobs->table, job, &processors, &reason);
         if (result != INPUT_OK)
             return result == INPUT_END && jobs->summary.jobs == 0 ? fail_without_jobs(jobs)
@@ -242,6 +235,7 @@ void input_jobs_close(struct input_jobs *jobs)
     if (!jobs)
         return;
     in_job_table_close(&jobs->table);
+    free(jobs->nginx.requests);
     in_lines_close(&jobs->lines);
     free(jobs);
 }

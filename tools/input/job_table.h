@@ -8,29 +8,18 @@
 
 /* time_columns.c */
 
-/* Starts zeroed. */
-struct sizes {
-    size_t column; /* NO_COLUMN if the size is the end less the start */
-    size_t start;
-    size_t end;
-    bool are_processor_time; /* as CPUTime, which counts all of a job's processors */
-};
+/* Puts to use the column of sizes, or the start and the end, and gives the table their unit. */
+bool in_sizes_open(struct table *table);
 
-/* Also takes the table's unit from the sizes. `wanted` is a name, a number or NULL. */
-bool in_sizes_open(struct sizes *sizes, struct table *table, const char *wanted);
+/* Then puts to use the column of arrivals. `source` is ROLE_ARRIVAL, ROLE_START or ROLE_END. */
+bool in_arrivals_open(struct table *table, enum role *source);
 
-/* Gives NAN if the row has none. */
-bool in_sizes_read(const struct sizes *sizes, struct table *table, double *size);
-
-/* Gives the table the unit of its starts, where the sizes are ends less starts. */
-bool in_starts_open(struct table *table, size_t column);
-
-/* Finds the column of arrivals and its unit, once that of the sizes is known. None is an error. */
-bool in_arrivals_open(struct table *table, size_t *column);
+/* Gives NAN if the row has no size, and a negative one if it ends before it starts. */
+bool in_sizes_read(struct table *table, double *size);
 
 /* job_ids.c */
 
-#define USABLE INPUT_SKIP_REASONS
+#define USABLE INPUT_SKIP_REASONS /* no reason to skip the row */
 #define ID_COLUMNS "JobID|JobIDRaw|"
 
 /* Starts zeroed. */
@@ -45,19 +34,18 @@ struct job_ids {
 /* Gives the end of a Slurm id such as 7, 8_3, 8_[4-9%2] or 9+1, before any step, or else NULL. */
 const char *in_end_of_job_id(const char *text);
 
-/* Finds the column of ids, which is not `size`, by its name or by the steps in it. */
-bool in_job_ids_open(struct job_ids *ids, struct table *table, size_t size);
+/* Finds the column of ids by its name or by the steps in it. */
+bool in_job_ids_open(struct job_ids *ids, struct table *table);
 
-/* Gives INPUT_SKIP_STEP, INPUT_SKIP_REPEAT or USABLE for the current row.  */
+/* Gives INPUT_SKIP_STEP, INPUT_SKIP_REPEAT or USABLE for the current row. */
 enum input_skip in_job_ids_classify(struct job_ids *ids, struct table *table);
 
 /* sacct.c */
 
 /* Starts zeroed. */
 struct sacct {
-    size_t id;
+    size_t id;          /* the column of ids, or NO_COLUMN */
     size_t step_column; /* the column that tells a step from a job, or NO_COLUMN */
-    size_t size;
     bool has_rows;
     unsigned char *contents; /* for each column, what it can hold */
     size_t *fields;          /* for each column, how many fields of the row belong to it */
@@ -66,9 +54,7 @@ struct sacct {
 /* Marks the table as sacct's if it is, before its columns are chosen. */
 void in_sacct_recognize(struct table *table, enum input_format asked_for);
 
-/* `size` is a column, or NO_COLUMN. */
-bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_ids *ids,
-                   size_t size);
+bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_ids *ids);
 
 /* Reads a row of the table's width, with each "|" and line break put back into its field. */
 enum input_result in_sacct_next(struct sacct *sacct, struct table *table);
@@ -93,12 +79,8 @@ bool in_matrix_read(struct matrix *matrix, struct table *table, struct input_job
 struct job_table {
     const struct input_options *options;
     struct table table;
-    size_t name; /* columns, or NO_COLUMN */
-    size_t arrival;
-    size_t estimate;
-    size_t processors;
-    size_t allowed_column;
-    struct sizes sizes;
+    enum role arrivals;          /* where they come from, or ROLE_NONE if they are not read */
+    bool sizes_count_processors; /* as CPUTime does */
     struct job_ids ids;
     struct allowed allowed;
     struct sacct sacct;
@@ -107,8 +89,7 @@ struct job_table {
 
 /* `jobs` starts zeroed, and needs closing also after a failure. */
 bool in_job_table_open(struct job_table *jobs, struct lines *lines,
-                       const struct input_options *options);
-enum input_format in_job_table_format(const struct job_table *jobs);
+                       const struct input_options *options, struct input_summary *summary);
 
 /* What the row lacks is NAN. `skip` is set for a step, a repeat or a total, which is not read. */
 enum input_result in_job_table_next(struct job_table *jobs, struct input_job *job,

@@ -12,6 +12,7 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/job_table.c \
 	tools/input/job_table.h \
 	tools/input/matrix.c \
+	tools/input/nginx_log.c \
 	tools/input/sacct.c \
 	tools/input/swf.c \
 	tools/input/table/cells.c \

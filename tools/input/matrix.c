@@ -91,7 +91,8 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
     struct heading *heading = &table->columns[column].heading;
     const char *name = cell(&table->header, column);
 
-    if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL || in_same_word(name, "total"))
+    if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL ||
+        column == table->named[ROLE_ARRIVAL] || in_same_word(name, "total"))
         return true;
     if (heading->role == ROLE_NONE && holds_text(&table->columns[column])) {
         WARN_AT_HEADER(table, "the column %s holds text, and is not taken as a machine",
@@ -110,7 +111,7 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
                        "the column %s is taken as a machine of that name; check the header, and "
                        "remove what is not a machine",
                        in_table_label(table, column).text);
-    in_cells_use(table, column, "time");
+    table->columns[column].use = "time";
     matrix->columns[matrix->machines->machines] = column;
     return in_fleet_add(matrix->machines, name, 1, 1, table->diagnostics, table->layout.first_line);
 }

@@ -43,10 +43,14 @@ static const struct {
 static bool has_sacct_columns(const struct table *table)
 {
     const char *first = cell(&table->header, 0);
+    size_t size = table->named[ROLE_SIZE];
 
+    /* sacct writes run times as on a clock or as whole seconds. */
+    if (table->dialect.separator == '|' && !table->layout.has_header)
+        return size == NO_COLUMN || table->columns[size].clocks > 0 ||
+               !table->columns[size].has_fractions;
     if (table->dialect.separator == '|')
-        return !table->layout.has_header ||
-               in_table_named(table, ID_COLUMNS ELAPSED_COLUMNS
+        return in_table_named(table, ID_COLUMNS ELAPSED_COLUMNS
                               "JobName|Submit|Timelimit|CPUTime|TotalCPU|") != NO_COLUMN;
     if (table->width == 1)
         return strcmp(first, "Elapsed") == 0 || strcmp(first, "ElapsedRaw") == 0;
@@ -88,7 +92,7 @@ static enum content content_of(const struct sacct *sacct, const struct table *ta
         return CONTENT_ID;
     if (table->layout.has_header)
         return content_by_name(cell(&table->header, i));
-    if (i == sacct->size)
+    if (i == table->used[ROLE_SIZE])
         return column->clocks > 0 ? CONTENT_CLOCK : CONTENT_NUMBER;
     /* --parsable ends each row with a "|". */
     return i + 1 == table->width && column->values + column->words == 0 ? CONTENT_OTHER
@@ -108,11 +112,10 @@ static bool is_raw(struct table *table, const struct job_ids *ids)
     return table->header.count > 0 && in_table_first(table, ROLE_NAME) == ids->job_name;
 }
 
-bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_ids *ids, size_t size)
+bool in_sacct_open(struct sacct *sacct, struct table *table, const struct job_ids *ids)
 {
     sacct->id = ids->column;
     sacct->step_column = ids->column != NO_COLUMN ? ids->column : ids->job_only;
-    sacct->size = size;
     sacct->contents = calloc(table->width, sizeof *sacct->contents);
     sacct->fields = calloc(table->width, sizeof *sacct->fields);
     if (!sacct->contents || !sacct->fields)
@@ -194,7 +197,7 @@ static bool continues_last_field(const struct sacct *sacct, const struct table *
 
     if (!sacct->has_rows || !table->is_raw_sacct || !table->layout.has_header ||
         sacct->contents[table->width - 1] != CONTENT_FREE_TEXT ||
-        in_has_form(cell(row, sacct->size), ANY_PLAIN))
+        in_has_form(cell(row, table->used[ROLE_SIZE]), ANY_PLAIN))
         return false;
     if (row->count == 1 && !line_is_unfinished(table->lines)) {
         if (sacct->id == 0 && in_end_of_job_id(cell(row, 0)))

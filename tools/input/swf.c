@@ -110,18 +110,39 @@ bool in_swf_recognize(struct lines *lines)
     return comments > 0 || (in_decimal(field_text(&fields, STATUS), '.', &value) && value <= 5);
 }
 
-bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options)
+/* Gives the field that an option names by its number, or else the standard one, and lists it. */
+static bool choose_field(struct swf *swf, struct input_summary *summary, const char *use,
+                         const char *option, size_t *field)
 {
-    uint64_t column = RUN_TIME + 1;
+    uint64_t number = *field + 1;
+
+    if (option && (!in_whole_number(option, &number) || number < 1 || number > STANDARD_FIELDS))
+        return FAIL(swf->lines->diagnostics, 0,
+                    "SWF has no column '%.40s'; give --%s-column a number from 1 to %d", option,
+                    use, STANDARD_FIELDS);
+    *field = (size_t)number - 1;
+    list_column(summary, use, "", *field);
+    return true;
+}
+
+bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options,
+                 struct input_summary *summary)
+{
     uint64_t comments = 0;
     struct fields first;
 
-    if (options->size_column &&
-        (!in_whole_number(options->size_column, &column) || column < 1 || column > STANDARD_FIELDS))
-        return FAIL(lines->diagnostics, 0,
-                    "SWF has no column '%.40s'; give --size-column a number from 1 to %d",
-                    options->size_column, STANDARD_FIELDS);
-    *swf = (struct swf){lines, options, (size_t)column - 1, (size_t)column, ""};
+    *swf = (struct swf){lines, options, RUN_TIME, SUBMIT_TIME, 0, ""};
+    if (options->start_column || options->end_column)
+        return FAIL(lines->diagnostics, 0, "SWF has no start or end; leave out their options");
+    if (!choose_field(swf, summary, "size", options->size_column, &swf->size_field) ||
+        (options->arrivals &&
+         !choose_field(swf, summary, "arrival", options->arrival_column, &swf->arrival_field)))
+        return false;
+    if (options->estimates)
+        list_column(summary, "estimate", "", REQUESTED_TIME);
+    list_column(summary, "processors", "", ALLOCATED_PROCESSORS);
+    summary->unit = options->size_column ? NULL : "s";
+    swf->min_fields = swf->size_field + 1;
     in_lines_rewind(lines);
     if (next_row(lines, &first, &comments) == INPUT_OK && first.count > swf->min_fields)
         swf->min_fields = first.count;
@@ -130,25 +151,18 @@ bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_option
     return true;
 }
 
-static bool read_decimal(struct swf *swf, const struct fields *fields, size_t field, double *value)
-{
-    struct slice text = field_text(fields, field);
-
-    if (in_decimal(text, '.', value) && isfinite(*value))
-        return true;
-    return FAIL(swf->lines->diagnostics, swf->lines->number,
-                "field %zu, '%.*s', is not a finite number; correct it, or write -1 for unknown",
-                field + 1, slice_length(text) < 40 ? (int)slice_length(text) : 40, text.start);
-}
-
 /* Gives NAN for the format's -1, and for a field that the file does not have. */
 static bool read_field(struct swf *swf, const struct fields *fields, size_t field, double *value)
 {
     *value = NAN;
     if (field >= fields->count)
         return true;
-    if (!read_decimal(swf, fields, field, value))
-        return false;
+    struct slice text = field_text(fields, field);
+    if (!in_decimal(text, '.', value) || !isfinite(*value))
+        return FAIL(
+            swf->lines->diagnostics, swf->lines->number,
+            "field %zu, '%.*s', is not a finite number; correct it, or write -1 for unknown",
+            field + 1, slice_length(text) < 40 ? (int)slice_length(text) : 40, text.start);
     if (*value < 0)
         *value = NAN;
     return true;
@@ -185,7 +199,7 @@ enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *pr
                          fields.count, swf->min_fields);
     if (!read_field(swf, &fields, swf->size_field, &job->size) ||
         !read_processors(swf, &fields, processors) ||
-        (swf->options->arrivals && !read_field(swf, &fields, SUBMIT_TIME, &job->arrival)) ||
+        (swf->options->arrivals && !read_field(swf, &fields, swf->arrival_field, &job->arrival)) ||
         (swf->options->estimates && !read_field(swf, &fields, REQUESTED_TIME, &job->estimate)))
         return INPUT_FAILED;
     copy_name(swf, fields.starts[JOB_NUMBER]);

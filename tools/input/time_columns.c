@@ -1,10 +1,17 @@
 /* SPDX-License-Identifier: MIT */
-/* Where a table has its jobs' sizes: in one column, or between a start and an end. */
+/*
+ * Finds the columns from which a job's size and arrival come, and their units. The size is a
+ * column, or the end less the start. The arrival is a column, or the start, or the end less the
+ * size. An option such as --size-column overrides the names in the header, and a doubtful choice
+ * brings a warning that names the option.
+ */
 #include "input/formats.h"
 #include "input/job_table.h"
 
 #include <math.h>
 #include <string.h>
+
+#define SIZE_OPTIONS "choose with --size-column, or with --start-column and --end-column"
 
 /* Of a column's numbers in the sample; NAN if it has none. */
 struct range {
@@ -42,7 +49,7 @@ static double unix_unit(struct range range)
     return 0;
 }
 
-/* Spreadsheets count days from 1900. */
+/* Warns of or refuses numbers that may be a spreadsheet's dates, which count days from 1900. */
 static bool check_serial_dates(struct table *table, struct range range, const char *use)
 {
     const double days_to_2000 = 36526;
@@ -62,86 +69,53 @@ static bool check_serial_dates(struct table *table, struct range range, const ch
     return true;
 }
 
-bool in_starts_open(struct table *table, size_t column)
+/* Finds the unit of timestamps whose name gives none. If the sizes have none, they share theirs. */
+static bool guess_unit(struct table *table, size_t column)
 {
-    double named = table->columns[column].heading.unit;
+    const char *use = table->columns[column].use;
     struct range range = range_of(table, column);
-    double shown = isnan(range.min) ? SECOND : unix_unit(range);
-
-    table->has_unit = named != 0 || shown != 0;
-    if (table->has_unit)
-        table->unit = named != 0 ? named : shown;
-    return named != 0 || check_serial_dates(table, range, "start");
-}
-
-/* Sizes without a unit may well be in that of the arrivals, so then nothing is converted. */
-static bool guess_unit(struct table *table, size_t arrivals)
-{
-    struct range range = range_of(table, arrivals);
     double unit = unix_unit(range);
 
     if (unit == 0 || unit == table->unit)
-        return check_serial_dates(table, range, "arrival");
+        return check_serial_dates(table, range, use);
     if (table->has_unit)
-        table->columns[arrivals].heading.unit = unit;
+        table->columns[column].heading.unit = unit;
     WARN_AT_HEADER(table,
-                   "the arrivals look like Unix times in %s, and are read %s; confirm their unit "
-                   "by naming the column 'arrival (%s)'",
-                   unit == SECOND ? "seconds" : in_unit_symbol(unit),
-                   table->has_unit ? "so" : "in the unit of the sizes", in_unit_symbol(unit));
+                   "the %ss look like Unix times in %s, and are read %s; confirm their unit "
+                   "by naming the column '%s (%s)'",
+                   use, unit == SECOND ? "seconds" : in_unit_symbol(unit),
+                   table->has_unit ? "so" : "in the unit of the sizes", use, in_unit_symbol(unit));
     return true;
 }
 
-bool in_arrivals_open(struct table *table, size_t *column)
+static bool holds_days(const struct column *column)
 {
-    if (!in_table_find(table, ROLE_ARRIVAL, column))
-        return false;
-    if (*column == NO_COLUMN)
-        return FAIL_AT_HEADER(
-            table, "no column holds arrivals; add one named '%s', or leave out --arrivals",
-            table->is_sacct ? "Submit" : "arrival");
-    const struct heading *heading = &table->columns[*column].heading;
-    if (heading->rank >= WEAK_RANK)
-        WARN_AT_HEADER(table,
-                       "the column %s is taken as the arrival; to use another, name it 'arrival'",
-                       in_table_label(table, *column).text);
-    in_cells_use(table, *column, "arrival");
-    return heading->unit != 0 || guess_unit(table, *column);
+    return column->days > 0 && column->days == column->words;
 }
 
-static bool find_by_number(struct table *table, uint64_t number, size_t *column)
+/* Warns if the role's timestamps seem to be split into a column of days and one of times of day. */
+static void check_split_timestamps(struct table *table, enum role role)
 {
-    *column = (size_t)number - 1;
-    return (number >= 1 && number <= table->width) ||
-           FAIL_AT_HEADER(table,
-                          "there is no column %zu; give --size-column a number from 1 to %zu",
-                          (size_t)number, table->width);
-}
+    size_t own = table->used[role];
+    bool is_day = holds_days(&table->columns[own]);
 
-static bool find_by_name(struct table *table, const char *name, size_t *column)
-{
-    *column = NO_COLUMN;
-    for (size_t i = 0; i < table->header.count && i < table->width; i++) {
-        if (!in_same_word(cell(&table->header, i), name))
-            continue;
-        if (*column != NO_COLUMN)
-            return FAIL_AT_HEADER(
-                table,
-                "the columns %zu and %zu are both named '%.40s'; give --size-column the number",
-                *column + 1, i + 1, name);
-        *column = i;
+    /* The time is looked for to the right of the day, and the day to the left of the time. */
+    for (size_t step = 1; step < table->width && table->time_of_day[role] == NO_COLUMN; step++) {
+        size_t day = is_day ? own : (own + table->width - step) % table->width;
+        size_t time = is_day ? (own + step) % table->width : own;
+        if (holds_days(&table->columns[day]) && table->columns[time].has_times_of_day &&
+            time != table->used[ROLE_SIZE] && time != table->used[ROLE_ESTIMATE])
+            WARN_AT_HEADER(table,
+                           "the %s is read from %s alone, without %s; to join date and time, give "
+                           "--%s-column %zu+%zu",
+                           in_role_name(role), in_table_label(table, own).text,
+                           in_table_label(table, is_day ? time : day).text, in_role_name(role),
+                           day + 1, time + 1);
     }
-    if (*column != NO_COLUMN)
-        return true;
-    if (!table->layout.has_header)
-        return FAIL_AT_HEADER(
-            table, "there is no header with a column '%.40s'; give --size-column a number from 1",
-            name);
-    return FAIL_AT_HEADER(table, "there is no column '%.40s'; give --size-column one of %s", name,
-                          in_table_labels(table, NULL).text);
 }
 
-static bool find_only_numbers(struct table *table, size_t *column)
+/* Takes as the size the only column of numbers that has no other role. */
+static bool find_only_numbers(struct table *table)
 {
     bool like_decimals =
         !table->layout.has_header && table->width == 2 && table->dialect.separator == ',';
@@ -150,73 +124,72 @@ static bool find_only_numbers(struct table *table, size_t *column)
     for (size_t i = 0; i < table->width; i++) {
         if (table->width == 1 ? table->columns[i].heading.role == ROLE_NONE
                               : holds_unknown_numbers(&table->columns[i])) {
-            *column = i;
+            in_table_use(table, ROLE_SIZE, i);
             count++;
         }
     }
     if (count == 0)
-        return FAIL_AT_HEADER(
-            table,
-            "none of the columns %s holds sizes; name one 'size', or choose one with --size-column",
-            in_table_labels(table, NULL).text);
+        return FAIL_AT_HEADER(table, "none of the columns %s holds sizes; " SIZE_OPTIONS,
+                              in_table_labels(table, NULL).text);
     if (count > 1)
-        return FAIL_AT_HEADER(
-            table, "the size could be in any of the columns %s; choose one with --size-column%s",
-            in_table_labels(table, holds_unknown_numbers).text,
-            like_decimals ? ", or give --format list if these are decimal commas"
-                          : ", or give --model unrelated if each is a machine");
+        return FAIL_AT_HEADER(table,
+                              "the size could be in any of the columns %s; " SIZE_OPTIONS "%s",
+                              in_table_labels(table, holds_unknown_numbers).text,
+                              like_decimals ? ", or give --format list if these are decimal commas"
+                                            : ", or give --model unrelated if each is a machine");
     if (table->layout.has_header || table->width > 1)
         WARN_AT_HEADER(table, "the column %s is taken as the size; confirm it with --size-column",
-                       in_table_label(table, *column).text);
+                       in_table_label(table, table->used[ROLE_SIZE]).text);
     return true;
 }
 
-static bool find_elapsed(struct table *table, size_t *column)
+/* Whether the column has no role, and its name or its cells suggest lengths of time. */
+static bool suggests_times(const struct column *column)
 {
-    *column = in_table_first(table, ROLE_SIZE);
-    if (*column != NO_COLUMN)
-        return true;
-    if (!table->layout.has_header)
-        return FAIL_AT_HEADER(
-            table, "there is no header; say which column is Elapsed with --size-column NUMBER");
-    return FAIL_AT_HEADER(table, "there is neither Elapsed nor ElapsedRaw; choose a column with "
-                                 "--size-column, or run again: " SACCT_COMMAND);
+    const char *name = column->name;
+
+    return column->heading.role == ROLE_NONE && column->values + column->spelled > 0 &&
+           (holds_durations(column) || column->heading.unit != 0 || strcasestr(name, "time") ||
+            strcasestr(name, "wall") || strcasestr(name, "dur") || strcasestr(name, "elapsed") ||
+            in_heading_is(name, "took|latency|length|"));
 }
 
-/* The first column without a role whose name or cells suggest lengths of time, or NO_COLUMN. */
-static size_t find_times(const struct table *table)
+/*
+ * Warns if another column may hold the run times. A "size" is often a number of processors or of
+ * bytes, and a "duration" often includes waiting.
+ */
+static void check_vague_size(struct table *table)
 {
-    for (size_t i = 0; i < table->width; i++) {
-        const struct column *column = &table->columns[i];
-        const char *name = cell(&table->header, i);
-        if (column->heading.role == ROLE_NONE && column->values + column->spelled > 0 &&
-            (holds_durations(column) || column->heading.unit != 0 || strcasestr(name, "time") ||
-             strcasestr(name, "wall") || strcasestr(name, "dur") || strcasestr(name, "elapsed") ||
-             in_heading_is(name, "took|latency|length|")))
-            return i;
-    }
-    return NO_COLUMN;
-}
+    const struct column *size = &table->columns[table->used[ROLE_SIZE]];
+    bool may_be_count = in_heading_is(size->name, "size|jobsize|") && size->heading.unit == 0 &&
+                        !holds_durations(size);
+    size_t rival = may_be_count && in_table_first(table, ROLE_START) != NO_COLUMN
+                       ? in_table_first(table, ROLE_END)
+                       : NO_COLUMN;
 
-/* In logs of clusters, "size" is often a job's number of processors. */
-static void check_plain_size(struct table *table, size_t column)
-{
-    const struct column *size = &table->columns[column];
-    size_t times = find_times(table);
-
-    if (!in_heading_is(cell(&table->header, column), "size|jobsize|") || size->heading.unit != 0 ||
-        holds_durations(size))
+    if (!may_be_count && !in_heading_is(size->name, "duration|"))
         return;
-    if (times == NO_COLUMN && in_table_first(table, ROLE_START) != NO_COLUMN)
-        times = in_table_first(table, ROLE_END);
-    if (times != NO_COLUMN)
+    for (size_t i = table->width; i-- > 0;) {
+        const struct column *other = &table->columns[i];
+        bool is_time_of_day = i > 0 && holds_days(other - 1) && in_heading_is(other->name, "time|");
+        bool is_measured =
+            (other->has_fractions && !size->has_fractions) || in_heading_is(other->name, "rt|urt|");
+        if ((suggests_times(other) && !is_time_of_day) ||
+            (may_be_count && holds_unknown_numbers(other) && is_measured))
+            rival = i;
+    }
+    if (rival != NO_COLUMN)
         WARN_AT_HEADER(table,
-                       "the column %s is taken as the jobs' run times, though %s holds times; "
-                       "choose one with --size-column",
-                       in_table_label(table, column).text, in_table_label(table, times).text);
+                       "the column %s is taken as the jobs' run times, though %s may hold "
+                       "times; " SIZE_OPTIONS,
+                       in_table_label(table, table->used[ROLE_SIZE]).text,
+                       in_table_label(table, rival).text);
 }
 
-/* By the first row that has both. A day alone is too coarse where another column could serve. */
+/*
+ * Whether the first row that has both holds two numbers or two dates, with times unless days will
+ * do.
+ */
 static bool hold_timestamps(struct table *table, size_t start, size_t end, bool days_will_do)
 {
     for (in_table_rewind(table); in_table_next(table) == INPUT_OK;) {
@@ -230,18 +203,21 @@ static bool hold_timestamps(struct table *table, size_t start, size_t end, bool 
     return false;
 }
 
-/* A start or an end without its other half is a column like any other. */
+/* Whether the names show a start and an end. If not, columns of such names lose their roles. */
 static bool has_start_and_end(struct table *table)
 {
     size_t start = in_table_first(table, ROLE_START);
     size_t end = in_table_first(table, ROLE_END);
-    size_t times = find_times(table);
+    const struct column *times = NULL;
     size_t numbers = 0;
 
-    for (size_t i = 0; i < table->width && !table->is_sacct; i++)
+    for (size_t i = 0; i < table->width && !table->is_sacct; i++) {
         numbers += holds_unknown_numbers(&table->columns[i]);
+        if (!times && suggests_times(&table->columns[i]))
+            times = &table->columns[i];
+    }
     if (start != NO_COLUMN && end != NO_COLUMN && hold_timestamps(table, start, end, numbers == 0))
-        return numbers != 1 || times == NO_COLUMN || !holds_unknown_numbers(&table->columns[times]);
+        return numbers != 1 || !times || !holds_unknown_numbers(times);
     for (size_t i = 0; i < table->width; i++)
         if (table->columns[i].heading.role == ROLE_START ||
             table->columns[i].heading.role == ROLE_END)
@@ -249,90 +225,131 @@ static bool has_start_and_end(struct table *table)
     return false;
 }
 
-static bool open_interval(struct sizes *sizes, struct table *table)
+/* Takes the end less the start as the size, and gives the table the unit of the starts. */
+static bool open_interval(struct table *table, bool is_guess)
 {
     struct label others = in_table_labels(table, holds_unknown_numbers);
 
-    sizes->column = NO_COLUMN;
-    if (!in_table_find(table, ROLE_START, &sizes->start) ||
-        !in_table_find(table, ROLE_END, &sizes->end))
+    if (!in_table_find(table, ROLE_START) || !in_table_find(table, ROLE_END))
         return false;
-    in_cells_use(table, sizes->start, "start");
-    in_cells_use(table, sizes->end, "end");
-    if (*others.text && !table->is_sacct)
+    size_t start = table->used[ROLE_START];
+    if (is_guess && *others.text && !table->is_sacct)
         WARN_AT_HEADER(table,
                        "the size is taken as %s less %s; to use one of %s, give --size-column",
-                       in_table_label(table, sizes->end).text,
-                       in_table_label(table, sizes->start).text, others.text);
-    for (size_t i = 0; i < table->width && table->columns[sizes->end].clocks > 0; i++)
-        if (i != sizes->end && table->columns[i].heading.role == ROLE_END)
-            WARN_AT_HEADER(table,
-                           "each job is taken to end on the day that it starts; for %s to count, "
-                           "put date and time in one column",
-                           in_table_label(table, i).text);
-    return in_starts_open(table, sizes->start);
+                       in_table_label(table, table->used[ROLE_END]).text,
+                       in_table_label(table, start).text, others.text);
+    check_split_timestamps(table, ROLE_START);
+    check_split_timestamps(table, ROLE_END);
+
+    double named = table->columns[start].heading.unit;
+    struct range range = range_of(table, start);
+    double shown = isnan(range.min) ? SECOND : unix_unit(range);
+    table->has_unit = named != 0 || shown != 0;
+    if (table->has_unit)
+        table->unit = named != 0 ? named : shown;
+    return named != 0 || check_serial_dates(table, range, "start");
 }
 
-static bool find(struct table *table, const char *wanted, size_t *column)
+/* Finds the size where no option names it. */
+static bool guess_size(struct table *table)
 {
-    uint64_t number;
-
-    if (wanted)
-        return in_whole_number(wanted, &number) ? find_by_number(table, number, column)
-                                                : find_by_name(table, wanted, column);
-    if (table->is_sacct && table->width > 1)
-        return find_elapsed(table, column);
-    if (!in_table_find(table, ROLE_SIZE, column))
+    if (table->is_sacct && table->width > 1) {
+        in_table_use(table, ROLE_SIZE, in_table_first(table, ROLE_SIZE));
+        return table->used[ROLE_SIZE] != NO_COLUMN ||
+               FAIL_AT_HEADER(table, table->layout.has_header
+                                         ? "there is neither Elapsed nor ElapsedRaw; choose a "
+                                           "column with --size-column, or run again: " SACCT_COMMAND
+                                         : "there is no header; say which column holds the run "
+                                           "times with --size-column NUMBER");
+    }
+    if (!in_table_find(table, ROLE_SIZE))
         return false;
-    if (*column == NO_COLUMN)
-        return find_only_numbers(table, column);
-    check_plain_size(table, *column);
+    if (table->used[ROLE_SIZE] == NO_COLUMN)
+        return find_only_numbers(table);
+    check_vague_size(table);
     return true;
 }
 
-bool in_sizes_open(struct sizes *sizes, struct table *table, const char *wanted)
+static bool names_start_or_end(const struct table *table)
 {
-    if (!wanted && in_table_first(table, ROLE_SIZE) == NO_COLUMN && has_start_and_end(table))
-        return open_interval(sizes, table);
-    if (!find(table, wanted, &sizes->column))
+    return table->named[ROLE_START] != NO_COLUMN || table->named[ROLE_END] != NO_COLUMN;
+}
+
+bool in_sizes_open(struct table *table)
+{
+    bool is_named = table->named[ROLE_SIZE] != NO_COLUMN;
+    bool is_guess = !names_start_or_end(table);
+
+    if (is_guess ? in_table_first(table, ROLE_SIZE) == NO_COLUMN && has_start_and_end(table)
+                 : !is_named && in_table_first(table, ROLE_START) != NO_COLUMN &&
+                       in_table_first(table, ROLE_END) != NO_COLUMN)
+        return open_interval(table, is_guess);
+    if (!(is_named ? in_table_find(table, ROLE_SIZE) : guess_size(table)))
         return false;
 
-    struct column *column = &table->columns[sizes->column];
-    const char *name = cell(&table->header, sizes->column);
-    in_cells_use(table, sizes->column, "size");
-    if (column->heading.role == ROLE_NAME || column->heading.role == ROLE_ALLOWED)
-        column->heading.role = ROLE_SIZE;
+    const struct column *column = &table->columns[table->used[ROLE_SIZE]];
     if (column->heading.unit != 0)
         table->unit = column->heading.unit;
     table->has_unit = column->heading.unit != 0 || holds_durations(column) ||
-                      in_is_one_of(name, "ElapsedRaw|CPUTimeRAW|");
-    sizes->are_processor_time = strcasestr(name, "cpu") || strcasestr(name, "core");
+                      in_is_one_of(column->name, "ElapsedRaw|CPUTimeRAW|");
     return true;
 }
 
-static bool read_interval(const struct sizes *sizes, struct table *table, double *size)
+/* The role that the arrivals come from, or ROLE_NONE. Options come before names in the header. */
+static enum role source_of_arrivals(const struct table *table)
 {
-    double start;
+    enum role last = table->is_sacct ? ROLE_ARRIVAL : ROLE_END; /* sacct can always give Submit */
 
-    if (!in_table_check_width(table, sizes->start + 1) ||
-        !in_table_check_width(table, sizes->end + 1) ||
-        !in_cell_timestamp(table, sizes->start, &start) ||
-        !in_cell_timestamp(table, sizes->end, size))
-        return false;
-    *size -= start;
-    if (isnan(*size))
-        return true;
-    if (table->columns[sizes->start].has_dates != table->columns[sizes->end].has_dates)
-        return in_cell_fail(table, sizes->end,
-                            "and its start are not both dates; write both in one form");
-    return *size >= 0 ||
-           in_cell_fail(table, sizes->end, "is before the start; correct it, or remove the row");
+    for (enum role role = ROLE_ARRIVAL; role <= ROLE_END; role++)
+        if (table->named[role] != NO_COLUMN && table->used[role] == NO_COLUMN)
+            return role;
+    for (enum role role = ROLE_ARRIVAL; role <= last; role++)
+        if (in_table_first(table, role) != NO_COLUMN)
+            return role;
+    return ROLE_NONE;
 }
 
-bool in_sizes_read(const struct sizes *sizes, struct table *table, double *size)
+bool in_arrivals_open(struct table *table, enum role *source)
 {
-    if (sizes->column == NO_COLUMN)
-        return read_interval(sizes, table, size);
-    return in_table_check_width(table, sizes->column + 1) &&
-           in_cell_time(table, sizes->column, size);
+    enum role role = *source = source_of_arrivals(table);
+
+    if (role == ROLE_NONE)
+        return FAIL_AT_HEADER(
+            table,
+            "no column is named '%s'; give --arrival-column one of %s, or leave out --arrivals",
+            table->is_sacct ? "Submit" : "arrival", in_table_labels(table, NULL).text);
+    bool is_open = table->used[role] != NO_COLUMN; /* as the start of the size */
+    if (!in_table_find(table, role))
+        return false;
+    size_t column = table->used[role];
+    const struct heading *heading = &table->columns[column].heading;
+    if (table->named[role] == NO_COLUMN && (role != ROLE_ARRIVAL || heading->rank >= WEAK_RANK))
+        WARN_AT_HEADER(table,
+                       "the column %s%s is taken as the arrival; confirm it with --%s-column, or "
+                       "choose another with --arrival-column",
+                       in_table_label(table, column).text, role == ROLE_END ? " less the size" : "",
+                       in_role_name(role));
+    check_split_timestamps(table, role);
+    return is_open || heading->unit != 0 || guess_unit(table, column);
+}
+
+bool in_sizes_read(struct table *table, double *size)
+{
+    size_t start = table->used[ROLE_START];
+    size_t end = table->used[ROLE_END];
+    double start_time;
+
+    if (table->used[ROLE_SIZE] != NO_COLUMN)
+        return in_table_check_width(table, table->used[ROLE_SIZE] + 1) &&
+               in_cell_time(table, table->used[ROLE_SIZE], size);
+    if (!in_table_check_width(table, (start > end ? start : end) + 1) ||
+        !in_cell_timestamp(table, ROLE_START, &start_time) ||
+        !in_cell_timestamp(table, ROLE_END, size))
+        return false;
+    *size -= start_time;
+    if (!isnan(*size) && table->columns[start].has_dates != table->columns[end].has_dates)
+        return in_cell_fail(table, end, "and its start are not both dates; write both in one form");
+    /* Times of day that run backwards are a real job across midnight, which must not be skipped. */
+    return !(*size < 0 && table->columns[end].has_times_of_day) ||
+           in_cell_fail(table, end, "is before the start; add the dates, or remove the row");
 }

@@ -6,6 +6,7 @@
 #include "input/table/table.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum reading {
@@ -39,12 +40,6 @@ static enum reading decide(struct convention *convention, struct meanings value,
     convention->relied_on = choice;
     *chosen = choice == CHOICE_FIRST ? value.first : value.second;
     return READING_CLEAR;
-}
-
-void in_cells_use(struct table *table, size_t column, const char *use)
-{
-    if (column != NO_COLUMN)
-        table->columns[column].use = use;
 }
 
 /* Records the convention that a cell shows. A whole number shows none, and is passed over. */
@@ -187,13 +182,28 @@ bool in_cell_time_or_never(struct table *table, size_t column, double *value)
     return form & (FORM_INFINITY | FORM_MISSING) || resolve_time(table, column, form, time, value);
 }
 
-bool in_cell_timestamp(struct table *table, size_t column, double *value)
+bool in_cell_timestamp(struct table *table, enum role role, double *value)
 {
     const char *hint = table->is_sacct ? ", or run sacct with SLURM_TIME_FORMAT=standard" : "";
+    size_t column = table->used[role];
     struct column *about = &table->columns[column];
+    const char *text = cell(&table->row, column);
     struct meanings timestamp;
-    enum form form = in_value(cell(&table->row, column), table->unit, &timestamp);
+    char joined[128];
 
+    if (table->time_of_day[role] != NO_COLUMN) {
+        const char *time = cell(&table->row, table->time_of_day[role]);
+        *value = NAN;
+        if (in_has_form(text, FORM_MISSING) || in_has_form(time, FORM_MISSING))
+            return true;
+        snprintf(joined, sizeof joined, "%.60s %.60s", text, time);
+        if (!in_date(joined, &timestamp))
+            return FAIL_AT_ROW(
+                table, "the %s '%s' is not a date and a time; write YYYY-MM-DD and HH:MM:SS",
+                about->use, joined);
+        text = joined;
+    }
+    enum form form = in_value(text, table->unit, &timestamp);
     if (form == FORM_TEXT)
         return fail(table, column, "is neither a number nor a date; write YYYY-MM-DD HH:MM:SS",
                     hint);

@@ -17,6 +17,7 @@ struct row_profile {
     uint64_t line;
     size_t count;
     size_t filled;
+    uint32_t hash;   /* of its cells */
     uint64_t values; /* mask of the numbers and durations */
     uint64_t keys;   /* mask of the cells that name the size or the speed */
     int score;
@@ -61,8 +62,12 @@ bool in_counts_up(const struct row *row, size_t first)
 /* How strongly a cell suggests that its row is the header. `roles` collects a bit for each role. */
 static int score_cell(const char *text, const struct layout_hints *hints, unsigned *roles)
 {
-    if (hints->size_column && in_same_word(text, hints->size_column))
-        return CONVINCING_SCORE;
+    for (enum role role = 0; role < ROLES; role++) {
+        const char *name = hints->options[role];
+        const char *plus = name ? strchr(name, '+') : NULL;
+        if ((name && in_same_word(text, name)) || (plus && in_same_word(text, plus + 1)))
+            return CONVINCING_SCORE;
+    }
     enum role role = in_heading(text, hints->kind).role;
     *roles |= 1U << role;
     if (role == ROLE_SIZE || role == ROLE_SPEED)
@@ -98,6 +103,7 @@ static struct row_profile profile_row(const struct row *row, char separator,
     bool matrix = hints->kind == TABLE_MATRIX;
     unsigned roles = 0;
 
+    profile.hash = in_hash(row->text, row->text_size);
     for (size_t i = 0; i < row->count; i++) {
         const char *text = cell(row, i);
         uint64_t bit = UINT64_C(1) << i % 64;
@@ -156,7 +162,9 @@ static size_t find_named_header(const struct row_profile *rows, size_t count)
     if (count > 0 && rows[0].values && rows[0].count == 1) /* a list */
         return count;
     for (size_t i = 0; i < count; i++) {
-        if (best < count && rows[i].values & (rows[best].keys ? rows[best].keys : UINT64_MAX))
+        /* The search ends with the first values under the best header, or where it is repeated. */
+        if (best < count && (rows[i].values & (rows[best].keys ? rows[best].keys : UINT64_MAX) ||
+                             rows[i].hash == rows[best].hash))
             break;
         if (rows[i].score >= (best < count ? rows[best].score : CONVINCING_SCORE))
             best = i;
@@ -283,7 +291,12 @@ struct layout in_layout_find(struct lines *lines, struct row *row, const struct 
 {
     /* Later ones win ties: the rarer a character is in text, the likelier it is a separator. */
     static const char separators[] = ",;|\t";
-    char first = (char)(hints->several_columns ? ',' : ONE_COLUMN);
+    const char *const *options = hints->options;
+    uint64_t size;
+    bool several_columns =
+        options[ROLE_ARRIVAL] || options[ROLE_START] || options[ROLE_END] ||
+        (options[ROLE_SIZE] && in_whole_number(options[ROLE_SIZE], &size) && size > 1);
+    char first = (char)(several_columns ? ',' : ONE_COLUMN);
 
     if (hints->separator)
         return try_separator(lines, row, hints->separator, hints).layout;

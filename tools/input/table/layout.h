@@ -12,6 +12,7 @@ enum table_kind {
     TABLE_FLEET
 };
 
+/* What a column is for. Those from ROLE_SIZE to ROLE_END have an option such as --size-column. */
 enum role {
     ROLE_NONE,
     ROLE_NAME,
@@ -23,7 +24,8 @@ enum role {
     ROLE_ALLOWED,
     ROLE_PROCESSORS,
     ROLE_SPEED,
-    ROLE_COUNT
+    ROLE_COUNT,
+    ROLES
 };
 
 enum {
@@ -50,9 +52,8 @@ bool in_is_units_row(const struct row *row);
 
 struct layout_hints {
     enum table_kind kind;
-    char separator;          /* 0 to find it */
-    const char *size_column; /* a name that the header is to have, or NULL */
-    bool several_columns;
+    char separator;             /* 0 to find it */
+    const char *options[ROLES]; /* the values of --size-column and the like, or NULL */
 };
 
 struct layout {

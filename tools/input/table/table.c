@@ -46,6 +46,9 @@ static void profile_cell(struct column *column, const char *text)
     column->clocks += (form & ANY_CLOCK) != 0;
     column->spelled += form == FORM_SPELLED;
     column->words += form == FORM_TEXT || form == FORM_DATE;
+    column->days += form == FORM_DATE && !strpbrk(text, ":T");
+    column->has_fractions |= form == FORM_NUMBER && strchr(text, '.');
+    column->has_times_of_day |= is_digit(text[0]) && text[1 + is_digit(text[1])] == ':';
     column->writes_zero_hours |=
         form == FORM_CLOCK && strncmp(text, "00:", 3) == 0 && strchr(text + 3, ':');
 }
@@ -76,6 +79,63 @@ static void profile_columns(struct table *table)
     }
 }
 
+const char *in_role_name(enum role role)
+{
+    static const char *const names[ROLES] = {"",           "name",  "size",     "arrival",
+                                             "start",      "end",   "estimate", "allowed",
+                                             "processors", "speed", "count"};
+
+    return names[role];
+}
+
+/* The first column from `first` on that has this name in any letter case, or NO_COLUMN. */
+static size_t find_name(const struct table *table, const char *name, size_t first)
+{
+    for (size_t i = first; i < table->width && table->layout.has_header; i++)
+        if (in_same_word(table->columns[i].name, name))
+            return i;
+    return NO_COLUMN;
+}
+
+/* Finds a column by its name or its number from 1. `role` is for messages. */
+static bool look_up(struct table *table, enum role role, const char *name, size_t *column)
+{
+    uint64_t number;
+
+    if (in_whole_number(name, &number))
+        *column = number >= 1 && number <= table->width ? (size_t)number - 1 : NO_COLUMN;
+    else if ((*column = find_name(table, name, 0)) != NO_COLUMN &&
+             find_name(table, name, *column + 1) != NO_COLUMN)
+        return FAIL_AT_HEADER(
+            table, "the columns %zu and %zu are both named '%.40s'; give --%s-column the number",
+            *column + 1, find_name(table, name, *column + 1) + 1, name, in_role_name(role));
+    return *column != NO_COLUMN ||
+           FAIL_AT_HEADER(table, "there is no column '%.40s'%s; give --%s-column one of %s", name,
+                          table->layout.has_header ? "" : ", and no header", in_role_name(role),
+                          in_table_labels(table, NULL).text);
+}
+
+/* Takes the value of --ROLE-column. No guess may then take its column as a size or a name. */
+static bool apply_option(struct table *table, enum role role, const char *value)
+{
+    bool has_two_parts = role != ROLE_SIZE && find_name(table, value, 0) == NO_COLUMN;
+    const char *plus = has_two_parts ? strchr(value, '+') : NULL;
+    char date[256];
+
+    if (plus)
+        snprintf(date, sizeof date, "%.*s", (int)(plus - value), value);
+    if (!look_up(table, role, plus ? date : value, &table->named[role]) ||
+        (plus && !look_up(table, role, plus + 1, &table->time_of_day[role])))
+        return false;
+    for (size_t i = 0; i < table->width; i++) {
+        enum role *own = &table->columns[i].heading.role;
+        if ((i == table->named[role] || i == table->time_of_day[role]) &&
+            (*own == ROLE_NONE || *own == ROLE_NAME || *own == ROLE_ALLOWED || *own == ROLE_SIZE))
+            *own = role;
+    }
+    return true;
+}
+
 bool in_table_open(struct table *table, struct lines *lines, const struct layout_hints *hints)
 {
     table->diagnostics = lines->diagnostics;
@@ -100,7 +160,14 @@ bool in_table_open(struct table *table, struct lines *lines, const struct layout
         return FAIL_MEMORY(table->diagnostics, FOR_COLUMNS);
     if (table->layout.has_header && !read_header(table))
         return false;
+    for (size_t i = 0; i < table->width; i++)
+        table->columns[i].name = cell(&table->header, i);
     profile_columns(table);
+    for (enum role role = 0; role < ROLES; role++) {
+        table->named[role] = table->used[role] = table->time_of_day[role] = NO_COLUMN;
+        if (hints->options[role] && !apply_option(table, role, hints->options[role]))
+            return false;
+    }
     return true;
 }
 
@@ -171,9 +238,9 @@ bool in_table_check_width(struct table *table, size_t needed)
 
 size_t in_table_first(const struct table *table, enum role role)
 {
-    size_t best = NO_COLUMN;
+    size_t best = table->named[role];
 
-    for (size_t i = 0; i < table->width; i++) {
+    for (size_t i = 0; i < table->width && table->named[role] == NO_COLUMN; i++) {
         const struct heading *heading = &table->columns[i].heading;
         if (heading->role == role &&
             (best == NO_COLUMN || heading->rank < table->columns[best].heading.rank))
@@ -182,19 +249,32 @@ size_t in_table_first(const struct table *table, enum role role)
     return best;
 }
 
-bool in_table_find(struct table *table, enum role role, size_t *column)
+void in_table_use(struct table *table, enum role role, size_t column)
 {
-    *column = in_table_first(table, role);
-    if (*column == NO_COLUMN)
+    table->used[role] = column;
+    if (column != NO_COLUMN && role != ROLE_NAME && role != ROLE_ALLOWED)
+        table->columns[column].use = in_role_name(role);
+    if (table->time_of_day[role] != NO_COLUMN)
+        table->columns[table->time_of_day[role]].use = in_role_name(role);
+}
+
+bool in_table_find(struct table *table, enum role role)
+{
+    size_t best = in_table_first(table, role);
+
+    in_table_use(table, role, best);
+    if (best == NO_COLUMN || table->named[role] != NO_COLUMN)
         return true;
-    for (size_t i = *column + 1; i < table->width; i++) {
+    for (size_t i = best + 1; i < table->width; i++) {
         const struct heading *other = &table->columns[i].heading;
-        if (other->role == role && other->rank == table->columns[*column].heading.rank)
-            return FAIL_AT_HEADER(table, "the columns %s and %s mean the same; %s",
-                                  in_table_label(table, *column).text,
-                                  in_table_label(table, i).text,
-                                  role == ROLE_SIZE ? "choose the size with --size-column"
-                                                    : "rename the one that is not wanted");
+        if (other->role == role && other->rank == table->columns[best].heading.rank)
+            return FAIL_AT_HEADER(
+                table,
+                role <= ROLE_END
+                    ? "the columns %s and %s mean the same; choose one with --%s-column"
+                    : "the columns %s and %s mean the same; rename the one that is not the %s",
+                in_table_label(table, best).text, in_table_label(table, i).text,
+                in_role_name(role));
     }
     return true;
 }

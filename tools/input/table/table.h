@@ -8,15 +8,23 @@
 #define NO_COLUMN SIZE_MAX
 
 struct column {
+    const char *name; /* "" without a header */
     struct heading heading;
-    const char *use;        /* what it is read as, such as "size"; NULL if it is not read */
-    int values;             /* among the first rows, the cells with a number or a duration */
-    int clocks;             /* of those, the ones like 01:30:00 */
-    int spelled;            /* the cells like "5 min", which count as values or as words */
-    int words;              /* and those with other text */
+    const char *use; /* what its values are read as, such as "size"; NULL if they are not read */
+
+    /* Its cells in the first rows, counted by kind. */
+    int values;  /* numbers and durations */
+    int clocks;  /* of those, the ones like 01:30:00 */
+    int spelled; /* like "5 min"; they also count as values or as words */
+    int words;   /* other text, and dates */
+    int days;    /* of those, the dates without a time */
+    bool has_fractions;
+    bool has_times_of_day;  /* or durations that look the same */
     bool writes_zero_hours; /* as in 00:01:30 */
-    bool has_dates;         /* among the cells read */
-    double sum;             /* of the other values read, by which a row of totals is known */
+
+    /* Of the cells read so far. */
+    bool has_dates;
+    double sum; /* of the other values, by which a row of totals is known */
     uint64_t summed;
 };
 
@@ -63,8 +71,11 @@ struct table {
     struct row row;
     struct column *columns;
     size_t width;
-    uint64_t lines_above; /* the rows start after this line */
-    bool is_joined;       /* the header has been met again */
+    size_t named[ROLES];       /* the column that an option names for each role, or NO_COLUMN */
+    size_t used[ROLES];        /* the column that is read for each role, or NO_COLUMN */
+    size_t time_of_day[ROLES]; /* the second column of an option such as 1+2, or NO_COLUMN */
+    uint64_t lines_above;      /* the rows start after this line */
+    bool is_joined;            /* the header has been met again */
     struct convention decimal_mark;
     struct convention day_order;
     double unit;   /* times are delivered in the unit of the size */
@@ -92,11 +103,20 @@ enum input_result in_table_next(struct table *table);
 /* Fails if the row has too many cells, or fewer than `needed`. */
 bool in_table_check_width(struct table *table, size_t needed);
 
-/* Finds the column with this role, or NO_COLUMN. Two of equal rank are an error. */
-bool in_table_find(struct table *table, enum role role, size_t *column);
-
-/* The best column of this role, the first among equals, or NO_COLUMN. */
+/*
+ * The column that an option names for the role. Failing that, the one whose heading has the role at
+ * the best rank, the first among equals. Failing that, NO_COLUMN.
+ */
 size_t in_table_first(const struct table *table, enum role role);
+
+/* Puts that column, if there is one, to use. Two of equal rank are an error. */
+bool in_table_find(struct table *table, enum role role);
+
+/* Sets `used[role]` to a column or NO_COLUMN. */
+void in_table_use(struct table *table, enum role role, size_t column);
+
+/* Such as "size" for ROLE_SIZE. */
+const char *in_role_name(enum role role);
 
 /* The first column whose name is among `words`, or NO_COLUMN. */
 size_t in_table_named(const struct table *table, const char *words);
@@ -113,9 +133,6 @@ struct label in_table_labels(const struct table *table, bool (*test)(const struc
 
 /* cells.c: values from the current row, in columns that are in use. A missing one gives NAN. */
 
-/* Says what the column is read as, for messages. It may be NO_COLUMN. */
-void in_cells_use(struct table *table, size_t column, const char *use);
-
 /* Learns the file's conventions from the columns in use, and starts the pass over the whole. */
 void in_cells_start(struct table *table);
 
@@ -128,8 +145,8 @@ bool in_cell_time(struct table *table, size_t column, double *value);
 /* The same in a matrix, where "inf" and a missing value give an infinity. */
 bool in_cell_time_or_never(struct table *table, size_t column, double *value);
 
-/* Reads a time or a date. */
-bool in_cell_timestamp(struct table *table, size_t column, double *value);
+/* Reads a time or a date from the column, or the two columns, in use for the role. */
+bool in_cell_timestamp(struct table *table, enum role role, double *value);
 
 /* Reports "the USE 'cell' in column C FAULT", and gives false. */
 bool in_cell_fail(struct table *table, size_t column, const char *fault);

@@ -191,12 +191,12 @@ bool in_date(const char *text, struct meanings *date)
 {
     double seconds = 0;
     double offset = 0;
-    const char *p = text;
+    const char *p = text + (*text == '['); /* nginx logs [14/Mar/2025:09:00:00 +0000] */
 
     if (!take_day(&p, date))
         return strpbrk(text, ":T") && read_fixed_form(text, date);
-    if (*p && !((in_take_word(&p, "t") || take_gap(&p)) && take_time(&p, &seconds) &&
-                take_zone(&p, &offset) && *p == '\0'))
+    if (*p && !((in_take_word(&p, "t") || in_take_word(&p, ":") || take_gap(&p)) &&
+                take_time(&p, &seconds) && take_zone(&p, &offset) && p[*p == ']'] == '\0'))
         return false;
     date->first += seconds - offset;
     date->second += seconds - offset;

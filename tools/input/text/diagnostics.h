@@ -40,6 +40,7 @@ void in_report(struct diagnostics *diagnostics, bool is_error, uint64_t line, co
 #define FOR_READER "the reader's buffers; close other programs"
 #define FOR_ROW "a row of the file; check that each row ends in a line break"
 #define FOR_COLUMNS "the table's columns; remove those that are not needed"
+#define FOR_LOG "the requests of the log; give a part of it"
 #define FOR_FLEET "the fleet; use fewer machines"
 #define FOR_ALLOWED "a job's allowed machines; list fewer, or use fewer machines"
 #define NO_MEMORY(purpose) "out of memory for " purpose ", or allow more memory (ulimit -v)"

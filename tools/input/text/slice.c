@@ -124,3 +124,20 @@ void in_make_printable(char *text)
             text += length;
     }
 }
+
+uint32_t in_hash(const char *bytes, size_t size)
+{
+    uint64_t sum = size;
+
+    for (size_t i = 0; i < size; i += sizeof sum) {
+        uint64_t word = 0;
+        if (size - i >= sizeof word)
+            memcpy(&word, bytes + i, sizeof word);
+        else
+            for (size_t j = i; j < size; j++)
+                word = word << 8 | (unsigned char)bytes[j];
+        sum = (sum ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+        sum ^= sum >> 32;
+    }
+    return (uint32_t)sum | 1;
+}

@@ -64,4 +64,7 @@ bool in_is_utf8(struct slice text);
 /* Replaces control characters and broken UTF-8 with question marks. */
 void in_make_printable(char *text);
 
+/* Never gives 0. */
+uint32_t in_hash(const char *bytes, size_t size);
+
 #endif
