@@ -4,7 +4,7 @@
 #define TESTS_INPUT_FUZZING_H
 
 #include "input/input.h"
-#include "input/text/slice.h"
+#include "input/text/text.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Numbers, durations and dates. */
-#include "input/text/value.h"
+#include "input/text/text.h"
 #include "support.h"
 #include "tests/lib/support/dice.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The machines that a cell of the column `allowed` names. */
-#include "input/fleet.h"
+#include "input/readers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -89,39 +89,26 @@ static bool add_one(struct allowed *allowed, struct slice text)
            add_numbers(allowed, text) || add_hosts(allowed, text);
 }
 
-/* Takes the text up to the next of the separators, and that separator. */
-static struct slice take_piece(struct slice *text, const char *separators)
+/* Names may hold spaces, so the text is split at commas first, and into words only if need be. */
+static void add_list(struct allowed *allowed, struct slice text, bool by_words)
 {
-    struct slice piece = {text->start, text->start};
+    const char *separators = by_words ? " \t[]{}'\"" : ",;|\n";
 
-    while (piece.end < text->end && !strchr(separators, *piece.end))
-        piece.end++;
-    text->start = piece.end + (piece.end < text->end);
-    return in_trim(piece);
-}
-
-static void add_words(struct allowed *allowed, struct slice text)
-{
-    while (text.start < text.end && !allowed->failed) {
-        struct slice word = take_piece(&text, " \t[]{}'\"");
-        if (slice_length(word) == 0 || add_one(allowed, word))
+    for (const char *p = text.start; p < text.end && !allowed->failed; p++) {
+        const char *start = p;
+        while (p < text.end && !strchr(separators, *p))
+            p++;
+        struct slice piece = in_trim((struct slice){start, p});
+        if (slice_length(piece) == 0 || add_one(allowed, piece))
             continue;
-        in_report(allowed->diagnostics, true, allowed->line,
-                  "the fleet has no machine '%.*s'; in 'allowed', give its names or numbers from 0 "
-                  "to %zu",
-                  slice_length(word) < 40 ? (int)slice_length(word) : 40, word.start,
-                  allowed->fleet->machines - 1);
-        allowed->failed = true;
-    }
-}
-
-/* Names may hold spaces, so the text is only split as far as it must be. */
-static void add_list(struct allowed *allowed, struct slice text)
-{
-    while (text.start < text.end && !allowed->failed) {
-        struct slice piece = take_piece(&text, ",;|\n");
-        if (!add_one(allowed, piece))
-            add_words(allowed, piece);
+        if (by_words)
+            allowed->failed = !FAIL(allowed->diagnostics, allowed->line,
+                                    "the fleet has no machine '%.*s'; in 'allowed', give its names "
+                                    "or numbers from 0 to %zu",
+                                    slice_length(piece) < 40 ? (int)slice_length(piece) : 40,
+                                    piece.start, allowed->fleet->machines - 1);
+        else
+            add_list(allowed, piece, true);
     }
 }
 
@@ -163,7 +150,7 @@ bool in_allowed_read(struct allowed *allowed, const char *text, struct input_job
     if (!add_one(allowed, in_slice(text))) {
         if (in_is_one_of(text, "|*|any|all|"))
             return true;
-        add_list(allowed, in_slice(text));
+        add_list(allowed, in_slice(text), false);
     }
     return !allowed->failed && list_machines(allowed, job);
 }

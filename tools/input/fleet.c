@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A fleet as groups of equal machines, their names, and host lists such as n[01-16,20],gpu[1-4]. */
-#include "input/fleet.h"
+#include "input/readers.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -57,28 +57,26 @@ bool in_fleet_finish(struct input_fleet *fleet, struct diagnostics *diagnostics)
     return true;
 }
 
-static int compare_name(const void *key, const void *item)
-{
-    const struct slice *wanted = key;
-    const char *name = ((const struct group *)item)->name;
-    int order = strncmp(wanted->start, name, slice_length(*wanted));
-
-    return order ? order : -(name[slice_length(*wanted)] != '\0');
-}
-
 size_t in_fleet_find(const struct input_fleet *fleet, struct slice name, const struct group **first)
 {
-    const struct group *end =
-        bsearch(&name, fleet->by_name, fleet->named_count, sizeof *end, compare_name);
+    const struct group *groups = fleet->by_name;
+    size_t length = slice_length(name);
+    size_t low = 0;
+    size_t end = fleet->named_count;
 
-    *first = end;
-    if (!end)
-        return 0;
-    while (*first > fleet->by_name && compare_name(&name, *first - 1) == 0)
-        --*first;
-    while (end < fleet->by_name + fleet->named_count && compare_name(&name, end) == 0)
+    /* Of the names that start with `name`, those that equal it are sorted first. */
+    while (low < end) {
+        size_t middle = low + (end - low) / 2;
+        if (strncmp(groups[middle].name, name.start, length) < 0)
+            low = middle + 1;
+        else
+            end = middle;
+    }
+    while (end < fleet->named_count && strncmp(groups[end].name, name.start, length) == 0 &&
+           !groups[end].name[length])
         end++;
-    return (size_t)(end - *first);
+    *first = groups + low;
+    return end - low;
 }
 
 static int compare_machine(const void *key, const void *item)

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The argument of --machines: a count, a list such as 1,1,4 or 8x1,4x2, or a table's path. */
-#include "input/fleet.h"
-#include "input/formats.h"
-#include "input/table/table.h"
+#include "input/readers.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Names the formats that are known but not read, and says how to convert them. */
-#include "input/formats.h"
+#include "input/readers.h"
 
 #include <regex.h>
 #include <stdio.h>
@@ -115,7 +115,7 @@ static bool refuse_fixed_width(struct lines *lines)
 {
     const char *row =
         "^ *[0-9].* (COMPLETED|CANCELLED|FAILED|TIMEOUT|RUNNING|PENDING)|^ *[0-9][0-9_+]*\\.(b|ex)";
-    char text[BYTES_TO_CHECK] = "";
+    char text[8 * BYTES_TO_CHECK] = "";
     struct slice line;
 
     in_lines_rewind(lines);

@@ -4,7 +4,7 @@
  * repeat a job. Ids are remembered in a hash table of fixed size, in which a new id replaces an old
  * one, so memory stays flat however long the log.
  */
-#include "input/job_table.h"
+#include "input/readers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -103,10 +103,10 @@ static size_t find_column_with_steps(struct table *table)
 
 static size_t find_column(struct table *table)
 {
-    for (size_t i = 0; i < table->header.count && i < table->width; i++)
-        if (in_heading_is(cell(&table->header, i), ID_COLUMNS "SlurmJobID|"))
-            return i;
-    size_t column = find_column_with_steps(table);
+    size_t column = in_table_search(table, in_heading_is, ID_COLUMNS "SlurmJobID|", 0);
+
+    if (column == NO_COLUMN)
+        column = find_column_with_steps(table);
     if (column != NO_COLUMN || !table->is_sacct || table->layout.has_header ||
         table->used[ROLE_SIZE] == 0)
         return column;
@@ -124,8 +124,9 @@ bool in_job_ids_open(struct job_ids *ids, struct table *table)
             return FAIL_MEMORY(table->diagnostics, FOR_READER);
         look_for_steps(ids, table);
     } else if (table->is_sacct) {
-        ids->job_only = in_table_named(table, "User|Group|Partition|Timelimit|TimelimitRaw|");
-        ids->job_name = in_table_named(table, "JobName|");
+        ids->job_only =
+            in_table_search(table, in_is_one_of, "User|Group|Partition|Timelimit|TimelimitRaw|", 0);
+        ids->job_name = in_table_search(table, in_is_one_of, "JobName|", 0);
         if (ids->job_only == NO_COLUMN)
             WARN_AT_HEADER(table, "without JobID, steps may be counted as jobs; add it, or run "
                                   "sacct with --allocations");

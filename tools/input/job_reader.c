@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Chooses a file's reader, and keeps the count of rows that is common to all formats. */
-#include "input/formats.h"
-#include "input/job_table.h"
+#include "input/readers.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -252,6 +251,6 @@ const struct input_fleet *input_jobs_machines(const struct input_jobs *jobs)
 
 void input_jobs_progress(const struct input_jobs *jobs, uint64_t *done, uint64_t *total)
 {
-    *done = jobs->lines.decoder.source.done;
-    *total = jobs->lines.decoder.source.total;
+    *done = jobs->lines.done;
+    *total = jobs->lines.total;
 }

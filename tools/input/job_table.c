@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Jobs from a table: a list, CSV, sacct's output or a matrix. */
-#include "input/job_table.h"
-#include "input/formats.h"
+#include "input/readers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -56,8 +55,8 @@ static void list_columns(struct table *table, struct input_summary *summary)
         char both[48];
         snprintf(both, sizeof both, "%zu+%zu", column + 1, time + 1);
         if (column != NO_COLUMN)
-            list_column(summary, in_role_name(role),
-                        time != NO_COLUMN ? both : table->columns[column].name, column);
+            in_summary_add(summary, in_role_name(role),
+                           time != NO_COLUMN ? both : table->columns[column].name, column);
         else if (table->named[role] != NO_COLUMN)
             WARN_AT_HEADER(table,
                            "--%s-column has no effect; for sizes, give both a start and an end, "

@@ -2,39 +2,32 @@ noinst_LTLIBRARIES += tools/input/libinput.la
 tools_input_libinput_la_SOURCES = \
 	tools/input/allowed_column.c \
 	tools/input/fleet.c \
-	tools/input/fleet.h \
 	tools/input/fleet_reader.c \
 	tools/input/foreign_formats.c \
-	tools/input/formats.h \
 	tools/input/input.h \
 	tools/input/job_ids.c \
 	tools/input/job_reader.c \
 	tools/input/job_table.c \
-	tools/input/job_table.h \
 	tools/input/matrix.c \
 	tools/input/nginx_log.c \
+	tools/input/readers.h \
 	tools/input/sacct.c \
 	tools/input/swf.c \
 	tools/input/table/cells.c \
 	tools/input/table/heading.c \
 	tools/input/table/layout.c \
-	tools/input/table/layout.h \
 	tools/input/table/table.c \
 	tools/input/table/table.h \
 	tools/input/table/totals.c \
 	tools/input/text/date.c \
 	tools/input/text/diagnostics.c \
-	tools/input/text/diagnostics.h \
 	tools/input/text/lines.c \
-	tools/input/text/lines.h \
 	tools/input/text/number.c \
 	tools/input/text/outcome.h \
 	tools/input/text/row.c \
-	tools/input/text/row.h \
 	tools/input/text/slice.c \
-	tools/input/text/slice.h \
+	tools/input/text/text.h \
 	tools/input/text/value.c \
-	tools/input/text/value.h \
 	tools/input/time_columns.c
 tools_input_libinput_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
 tools_input_libinput_la_LIBADD = tools/common/libcommon.la $(ZLIB_LIBS) $(CSV_LIBS) -lm

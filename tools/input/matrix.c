@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* A table with a row for each job and a column of times for each machine. */
-#include "input/job_table.h"
+#include "input/readers.h"
 
 #include <limits.h>
 #include <math.h>

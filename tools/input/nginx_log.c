@@ -5,15 +5,11 @@
  * requests take its slots in the order in which they were sent, each starting when it is sent or
  * when a slot comes free, whichever is later. A size is the rest of the time, times the speed.
  */
-#include "input/formats.h"
-#include "input/text/row.h"
-#include "input/text/value.h"
+#include "input/readers.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define FIRST_FIELDS "postprice|slots="
 
 enum field {
     SLOTS = 1,
@@ -44,7 +40,7 @@ bool in_nginx_recognize(struct lines *lines)
     struct slice line;
 
     in_lines_rewind(lines);
-    return in_lines_next(lines, &line) == INPUT_OK && in_take_word(&line.start, FIRST_FIELDS);
+    return in_lines_next(lines, &line) == INPUT_OK && in_take_word(&line.start, "postprice|slots=");
 }
 
 /* The last word of a field, which after retries is the last attempt's, or what follows its "=". */
@@ -90,24 +86,15 @@ static bool add_request(struct nginx_log *log, const struct row *row,
     return true;
 }
 
+/* Of requests sent in the same millisecond, the one that was logged first ran first. */
 static int by_backend_and_sending(const void *left, const void *right)
 {
-    const struct logged_request *a = left;
-    const struct logged_request *b = right;
+    const struct logged_request *a = *(struct logged_request *const *)left;
+    const struct logged_request *b = *(struct logged_request *const *)right;
 
     if (a->backend != b->backend)
         return a->backend < b->backend ? -1 : 1;
-    if (a->backend && a->sent != b->sent)
-        return a->sent < b->sent ? -1 : 1;
-    return a->line < b->line ? -1 : a->line > b->line;
-}
-
-static int by_line(const void *left, const void *right)
-{
-    const struct logged_request *a = left;
-    const struct logged_request *b = right;
-
-    return a->line < b->line ? -1 : a->line > b->line;
+    return a->sent != b->sent ? (a->sent > b->sent) - (a->sent < b->sent) : (a > b) - (a < b);
 }
 
 /*
@@ -133,32 +120,36 @@ static bool take_slot(struct logged_request **last, struct logged_request *reque
 /* Sets the run time of each request that a backend answered. */
 static bool remove_waits(struct nginx_log *log, struct diagnostics *diagnostics)
 {
-    struct logged_request **slots = calloc(log->count + 1, sizeof(struct logged_request *));
-    size_t used = 0; /* of this backend's slots */
+    const size_t size = sizeof(struct logged_request *);
+    struct logged_request **order = calloc(2 * log->count + 1, size);
+    size_t answered = 0;
     size_t overtakers = 0;
 
-    if (!slots)
+    if (!order)
         return FAIL_MEMORY(diagnostics, FOR_LOG);
-    qsort(log->requests, log->count, sizeof *log->requests, by_backend_and_sending);
-    for (struct logged_request *r = log->requests; r < log->requests + log->count; r++) {
+    for (size_t i = 0; i < log->count; i++)
+        if (log->requests[i].backend)
+            order[answered++] = &log->requests[i];
+    qsort(order, answered, size, by_backend_and_sending);
+
+    struct logged_request **slots = order + answered; /* the last request in each that is in use */
+    for (size_t i = 0, used = 0; i < answered; i++) {
+        struct logged_request *request = order[i];
         size_t slot = 0; /* a free one, or else the first to come free */
-        if (!r->backend)
-            continue;
-        if (used > 0 && slots[0]->backend != r->backend)
+        if (used > 0 && slots[0]->backend != request->backend)
             used = 0;
-        for (size_t i = 1; i < used && slots[slot]->end > r->sent; i++)
-            slot = slots[i]->end < slots[slot]->end ? i : slot;
-        if (used == 0 || (slots[slot]->end > r->sent && (double)used < r->slots))
+        for (size_t other = 1; other < used && slots[slot]->end > request->sent; other++)
+            slot = slots[other]->end < slots[slot]->end ? other : slot;
+        if (used == 0 || (slots[slot]->end > request->sent && (double)used < request->slots))
             slots[slot = used++] = NULL;
-        overtakers += take_slot(&slots[slot], r);
+        overtakers += take_slot(&slots[slot], request);
     }
-    qsort(log->requests, log->count, sizeof *log->requests, by_line);
-    free(slots);
-    if (overtakers > log->count / 100)
+    free(order);
+    if (overtakers > answered / 100)
         WARN(diagnostics, 0,
              "%zu of %zu requests ended before a slot was free for them, so their sizes are "
              "unreliable; if the backends run more at once, raise 'slots=' in the log",
-             overtakers, log->count);
+             overtakers, answered);
     return true;
 }
 
@@ -173,9 +164,9 @@ bool in_nginx_open(struct nginx_log *log, struct lines *lines, const struct inpu
         return FAIL(lines->diagnostics, 0,
                     "nginx's log gives sizes and arrivals in one way only; leave out the options "
                     "for columns, --estimates and --times-processors");
-    list_column(summary, "size", "$upstream_response_time less the wait", 0);
+    in_summary_add(summary, "size", "$upstream_response_time less the wait", 0);
     if (options->arrivals)
-        list_column(summary, "arrival", "$msec less $request_time", 0);
+        in_summary_add(summary, "arrival", "$msec less $request_time", 0);
     summary->unit = "s";
     log->has_arrivals = options->arrivals;
     in_lines_rewind(lines);
@@ -184,7 +175,7 @@ bool in_nginx_open(struct nginx_log *log, struct lines *lines, const struct inpu
         result = in_row_read(&row, lines, (struct dialect){.separator = '|'});
     while (result == INPUT_OK && add_request(log, &row, lines->diagnostics));
     in_row_free(&row);
-    return result == INPUT_END && (log->count == 0 || remove_waits(log, lines->diagnostics));
+    return result == INPUT_END && remove_waits(log, lines->diagnostics);
 }
 
 enum input_result in_nginx_next(struct nginx_log *log, struct input_job *job)

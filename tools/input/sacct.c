@@ -5,8 +5,7 @@
  * extra fields belong to free text, so each block of columns between two free texts is shifted to
  * the right as a whole. The shift is found from what the block's columns can hold.
  */
-#include "input/formats.h"
-#include "input/job_table.h"
+#include "input/readers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,13 +49,15 @@ static bool has_sacct_columns(const struct table *table)
         return size == NO_COLUMN || table->columns[size].clocks > 0 ||
                !table->columns[size].has_fractions;
     if (table->dialect.separator == '|')
-        return in_table_named(table, ID_COLUMNS ELAPSED_COLUMNS
-                              "JobName|Submit|Timelimit|CPUTime|TotalCPU|") != NO_COLUMN;
+        return in_table_search(table, in_is_one_of,
+                               ID_COLUMNS ELAPSED_COLUMNS
+                               "JobName|Submit|Timelimit|CPUTime|TotalCPU|",
+                               0) != NO_COLUMN;
     if (table->width == 1)
         return strcmp(first, "Elapsed") == 0 || strcmp(first, "ElapsedRaw") == 0;
     /* With --delimiter, or saved again by a spreadsheet. */
-    return in_table_named(table, ID_COLUMNS) != NO_COLUMN &&
-           in_table_named(table, ELAPSED_COLUMNS) != NO_COLUMN;
+    return in_table_search(table, in_is_one_of, ID_COLUMNS, 0) != NO_COLUMN &&
+           in_table_search(table, in_is_one_of, ELAPSED_COLUMNS, 0) != NO_COLUMN;
 }
 
 void in_sacct_recognize(struct table *table, enum input_format asked_for)
@@ -76,22 +77,17 @@ void in_sacct_recognize(struct table *table, enum input_format asked_for)
             table->width = table->row.count;
 }
 
-static enum content content_by_name(const char *name)
-{
-    for (size_t i = 0; i < COUNT_OF(contents); i++)
-        if (in_is_one_of(name, contents[i].names))
-            return (enum content)i;
-    return CONTENT_OTHER;
-}
-
 static enum content content_of(const struct sacct *sacct, const struct table *table, size_t i)
 {
     const struct column *column = &table->columns[i];
 
     if (i == sacct->id)
         return CONTENT_ID;
+    for (size_t content = 0; content < COUNT_OF(contents); content++)
+        if (in_is_one_of(column->name, contents[content].names))
+            return (enum content)content;
     if (table->layout.has_header)
-        return content_by_name(cell(&table->header, i));
+        return CONTENT_OTHER;
     if (i == table->used[ROLE_SIZE])
         return column->clocks > 0 ? CONTENT_CLOCK : CONTENT_NUMBER;
     /* --parsable ends each row with a "|". */
@@ -253,6 +249,6 @@ enum input_result in_sacct_next(struct sacct *sacct, struct table *table)
                          "the row has %zu fields for %zu columns, and it is not clear which holds "
                          "a '|'; run again: " SACCT_COMMAND,
                          row->count, table->width);
-    return in_row_regroup(row, table->diagnostics, sacct->fields, table->width) ? INPUT_OK
+    return in_row_split(row, table->diagnostics, table->dialect, sacct->fields) ? INPUT_OK
                                                                                 : INPUT_FAILED;
 }

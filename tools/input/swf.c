@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The Standard Workload Format of the Parallel Workloads Archive. */
-#include "input/formats.h"
-#include "input/text/value.h"
+#include "input/readers.h"
 
 #include <math.h>
 #include <string.h>
@@ -121,7 +120,7 @@ static bool choose_field(struct swf *swf, struct input_summary *summary, const c
                     "SWF has no column '%.40s'; give --%s-column a number from 1 to %d", option,
                     use, STANDARD_FIELDS);
     *field = (size_t)number - 1;
-    list_column(summary, use, "", *field);
+    in_summary_add(summary, use, "", *field);
     return true;
 }
 
@@ -139,8 +138,8 @@ bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_option
          !choose_field(swf, summary, "arrival", options->arrival_column, &swf->arrival_field)))
         return false;
     if (options->estimates)
-        list_column(summary, "estimate", "", REQUESTED_TIME);
-    list_column(summary, "processors", "", ALLOCATED_PROCESSORS);
+        in_summary_add(summary, "estimate", "", REQUESTED_TIME);
+    in_summary_add(summary, "processors", "", ALLOCATED_PROCESSORS);
     summary->unit = options->size_column ? NULL : "s";
     swf->min_fields = swf->size_field + 1;
     in_lines_rewind(lines);
@@ -168,12 +167,6 @@ static bool read_field(struct swf *swf, const struct fields *fields, size_t fiel
     return true;
 }
 
-static bool read_processors(struct swf *swf, const struct fields *fields, double *processors)
-{
-    return read_field(swf, fields, ALLOCATED_PROCESSORS, processors) &&
-           (*processors > 0 || read_field(swf, fields, REQUESTED_PROCESSORS, processors));
-}
-
 static void copy_name(struct swf *swf, const char *text)
 {
     size_t length = 0;
@@ -198,7 +191,8 @@ enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *pr
                          "or make it a comment with ';'",
                          fields.count, swf->min_fields);
     if (!read_field(swf, &fields, swf->size_field, &job->size) ||
-        !read_processors(swf, &fields, processors) ||
+        !read_field(swf, &fields, ALLOCATED_PROCESSORS, processors) ||
+        !(*processors > 0 || read_field(swf, &fields, REQUESTED_PROCESSORS, processors)) ||
         (swf->options->arrivals && !read_field(swf, &fields, swf->arrival_field, &job->arrival)) ||
         (swf->options->estimates && !read_field(swf, &fields, REQUESTED_TIME, &job->estimate)))
         return INPUT_FAILED;

@@ -5,8 +5,7 @@
  * size. An option such as --size-column overrides the names in the header, and a doubtful choice
  * brings a warning that names the option.
  */
-#include "input/formats.h"
-#include "input/job_table.h"
+#include "input/readers.h"
 
 #include <math.h>
 #include <string.h>
@@ -270,15 +269,10 @@ static bool guess_size(struct table *table)
     return true;
 }
 
-static bool names_start_or_end(const struct table *table)
-{
-    return table->named[ROLE_START] != NO_COLUMN || table->named[ROLE_END] != NO_COLUMN;
-}
-
 bool in_sizes_open(struct table *table)
 {
     bool is_named = table->named[ROLE_SIZE] != NO_COLUMN;
-    bool is_guess = !names_start_or_end(table);
+    bool is_guess = table->named[ROLE_START] == NO_COLUMN && table->named[ROLE_END] == NO_COLUMN;
 
     if (is_guess ? in_table_first(table, ROLE_SIZE) == NO_COLUMN && has_start_and_end(table)
                  : !is_named && in_table_first(table, ROLE_START) != NO_COLUMN &&

@@ -62,19 +62,17 @@ void in_cells_start(struct table *table)
     table->lines->sampling = false;
 }
 
-static bool fail(struct table *table, size_t column, const char *fault, const char *hint)
+bool in_cell_fail(struct table *table, size_t column, const char *fault)
 {
     const char *text = cell(&table->row, column);
+    enum role role = table->columns[column].heading.role;
     bool is_alone = table->width == 1;
+    bool is_sacct_date = table->is_raw_sacct && role >= ROLE_ARRIVAL && role <= ROLE_END;
 
     return FAIL_AT_ROW(table, "the %s '%.40s%s'%s%s %s%s", table->columns[column].use, text,
                        strlen(text) > 40 ? "..." : "", is_alone ? "" : " in column ",
-                       is_alone ? "" : in_table_label(table, column).text, fault, hint);
-}
-
-bool in_cell_fail(struct table *table, size_t column, const char *fault)
-{
-    return fail(table, column, fault, "");
+                       is_alone ? "" : in_table_label(table, column).text, fault,
+                       is_sacct_date ? ", or run sacct with SLURM_TIME_FORMAT=standard" : "");
 }
 
 /* The decimal mark if no value shows it. Spreadsheets use semicolons where it is a comma. */
@@ -184,7 +182,6 @@ bool in_cell_time_or_never(struct table *table, size_t column, double *value)
 
 bool in_cell_timestamp(struct table *table, enum role role, double *value)
 {
-    const char *hint = table->is_sacct ? ", or run sacct with SLURM_TIME_FORMAT=standard" : "";
     size_t column = table->used[role];
     struct column *about = &table->columns[column];
     const char *text = cell(&table->row, column);
@@ -205,20 +202,20 @@ bool in_cell_timestamp(struct table *table, enum role role, double *value)
     }
     enum form form = in_value(text, table->unit, &timestamp);
     if (form == FORM_TEXT)
-        return fail(table, column, "is neither a number nor a date; write YYYY-MM-DD HH:MM:SS",
-                    hint);
+        return in_cell_fail(table, column,
+                            "is neither a number nor a date; write YYYY-MM-DD HH:MM:SS");
     if (form == FORM_DATE) {
         if (decide(&table->day_order, timestamp, CHOICE_NEITHER, value) != READING_CLEAR)
-            return fail(table, column,
-                        "is ambiguous, as the dates do not agree on whether the day or the month "
-                        "is first; write them as YYYY-MM-DD",
-                        hint);
+            return in_cell_fail(
+                table, column,
+                "is ambiguous, as the dates do not agree on whether the day or the month "
+                "is first; write them as YYYY-MM-DD");
         *value = convert(table, *value, SECOND);
         about->has_dates = true;
     } else if (!resolve_time(table, column, form, timestamp, value)) {
         return false;
     }
     return !about->has_dates || about->summed == 0 ||
-           fail(table, column,
-                "mixes dates and numbers with the rows above; use one kind throughout", hint);
+           in_cell_fail(table, column,
+                        "mixes dates and numbers with the rows above; use one kind throughout");
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* What the name of a column says about it. */
-#include "input/table/layout.h"
+#include "input/table/table.h"
 
 #include <string.h>
 

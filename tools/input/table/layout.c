@@ -3,7 +3,7 @@
  * Each separator is tried on the first rows, and the one that gives the most convincing table wins.
  * The header is the row with the most known names or, failing that, the row above the numbers.
  */
-#include "input/table/layout.h"
+#include "input/table/table.h"
 
 #include <string.h>
 

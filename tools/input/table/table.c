@@ -11,29 +11,23 @@ enum {
     PROFILED_ROWS = 200
 };
 
-static void read_units_row(struct table *table)
-{
-    if (in_row_read(&table->row, table->lines, table->dialect) != INPUT_OK ||
-        !in_is_units_row(&table->row))
-        return;
-    table->lines_above = table->lines->number;
-    for (size_t i = 0; i < table->width; i++) {
-        struct heading *heading = &table->columns[i].heading;
-        double unit = in_unit(cell(&table->row, i));
-        if (unit != 0 && !heading->unit_is_clear)
-            *heading = (struct heading){heading->role, heading->rank, unit, true};
-    }
-}
-
+/* Reads the header, and the row of units under it if there is one. */
 static bool read_header(struct table *table)
 {
     in_table_rewind(table);
     if (in_row_read(&table->header, table->lines, table->dialect) == INPUT_FAILED)
         return false;
     table->lines_above = table->lines->number;
-    for (size_t i = 0; i < table->width; i++)
-        table->columns[i].heading = in_heading(cell(&table->header, i), table->kind);
-    read_units_row(table);
+    bool has_units = in_row_read(&table->row, table->lines, table->dialect) == INPUT_OK &&
+                     in_is_units_row(&table->row);
+    if (has_units)
+        table->lines_above = table->lines->number;
+    for (size_t i = 0; i < table->width; i++) {
+        struct heading heading = in_heading(cell(&table->header, i), table->kind);
+        double unit = has_units && !heading.unit_is_clear ? in_unit(cell(&table->row, i)) : 0;
+        table->columns[i].heading =
+            unit != 0 ? (struct heading){heading.role, heading.rank, unit, true} : heading;
+    }
     return true;
 }
 
@@ -88,11 +82,11 @@ const char *in_role_name(enum role role)
     return names[role];
 }
 
-/* The first column from `first` on that has this name in any letter case, or NO_COLUMN. */
-static size_t find_name(const struct table *table, const char *name, size_t first)
+size_t in_table_search(const struct table *table, bool (*match)(const char *, const char *),
+                       const char *wanted, size_t first)
 {
     for (size_t i = first; i < table->width && table->layout.has_header; i++)
-        if (in_same_word(table->columns[i].name, name))
+        if (match(table->columns[i].name, wanted))
             return i;
     return NO_COLUMN;
 }
@@ -102,13 +96,16 @@ static bool look_up(struct table *table, enum role role, const char *name, size_
 {
     uint64_t number;
 
-    if (in_whole_number(name, &number))
+    if (in_whole_number(name, &number)) {
         *column = number >= 1 && number <= table->width ? (size_t)number - 1 : NO_COLUMN;
-    else if ((*column = find_name(table, name, 0)) != NO_COLUMN &&
-             find_name(table, name, *column + 1) != NO_COLUMN)
-        return FAIL_AT_HEADER(
-            table, "the columns %zu and %zu are both named '%.40s'; give --%s-column the number",
-            *column + 1, find_name(table, name, *column + 1) + 1, name, in_role_name(role));
+    } else if ((*column = in_table_search(table, in_same_word, name, 0)) != NO_COLUMN) {
+        size_t second = in_table_search(table, in_same_word, name, *column + 1);
+        if (second != NO_COLUMN)
+            return FAIL_AT_HEADER(
+                table,
+                "the columns %zu and %zu are both named '%.40s'; give --%s-column the number",
+                *column + 1, second + 1, name, in_role_name(role));
+    }
     return *column != NO_COLUMN ||
            FAIL_AT_HEADER(table, "there is no column '%.40s'%s; give --%s-column one of %s", name,
                           table->layout.has_header ? "" : ", and no header", in_role_name(role),
@@ -118,7 +115,8 @@ static bool look_up(struct table *table, enum role role, const char *name, size_
 /* Takes the value of --ROLE-column. No guess may then take its column as a size or a name. */
 static bool apply_option(struct table *table, enum role role, const char *value)
 {
-    bool has_two_parts = role != ROLE_SIZE && find_name(table, value, 0) == NO_COLUMN;
+    bool has_two_parts =
+        role != ROLE_SIZE && in_table_search(table, in_same_word, value, 0) == NO_COLUMN;
     const char *plus = has_two_parts ? strchr(value, '+') : NULL;
     char date[256];
 
@@ -277,14 +275,6 @@ bool in_table_find(struct table *table, enum role role)
                 in_role_name(role));
     }
     return true;
-}
-
-size_t in_table_named(const struct table *table, const char *words)
-{
-    for (size_t i = 0; i < table->header.count; i++)
-        if (in_is_one_of(cell(&table->header, i), words))
-            return i;
-    return NO_COLUMN;
 }
 
 struct label in_table_label(const struct table *table, size_t column)

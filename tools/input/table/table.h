@@ -1,9 +1,86 @@
 /* SPDX-License-Identifier: MIT */
-/* The rows under a header, and what each column holds. Jobs, fleets and matrices all use it. */
+/*
+ * The middle layer of the readers: the rows under a header, and what each column holds. Jobs,
+ * fleets and matrices all use it.
+ */
 #ifndef INPUT_TABLE_H
 #define INPUT_TABLE_H
 
-#include "input/table/layout.h"
+#include "input/text/text.h"
+
+/* heading.c: what the name of a column says about it. */
+
+enum table_kind {
+    TABLE_JOBS,
+    TABLE_MATRIX,
+    TABLE_FLEET
+};
+
+/* What a column is for. Those from ROLE_SIZE to ROLE_END have an option such as --size-column. */
+enum role {
+    ROLE_NONE,
+    ROLE_NAME,
+    ROLE_SIZE,
+    ROLE_ARRIVAL,
+    ROLE_START,
+    ROLE_END,
+    ROLE_ESTIMATE,
+    ROLE_ALLOWED,
+    ROLE_PROCESSORS,
+    ROLE_SPEED,
+    ROLE_COUNT,
+    ROLES
+};
+
+enum {
+    WEAK_RANK = 2 /* of names such as "date" and "rate", which need not mean their role */
+};
+
+struct heading {
+    enum role role;
+    int rank;           /* among columns of one role, the lowest wins */
+    double unit;        /* 0 if the name gives none */
+    bool unit_is_clear; /* it is more than a last letter, as in "node-d" */
+};
+
+struct heading in_heading(const char *text, enum table_kind kind);
+
+/* Whether the name, less its case, spaces and punctuation, is among `words`. */
+bool in_heading_is(const char *text, const char *words);
+
+/* The unit that a cell such as "ms" or "(hours)" names, or 0. */
+double in_unit(const char *text);
+
+/* Whether the row could be a line of units under a header. */
+bool in_is_units_row(const struct row *row);
+
+/* layout.c: finds the separator and the header in the sample. */
+
+struct layout_hints {
+    enum table_kind kind;
+    char separator;             /* 0 to find it */
+    const char *options[ROLES]; /* the values of --size-column and the like, or NULL */
+};
+
+struct layout {
+    struct dialect dialect;
+    bool has_header;
+    uint64_t first_line;    /* of the header, or else of the first row; what is above is a title */
+    size_t width;           /* of that line */
+    uint64_t doubtful_line; /* the first line of the title that could be a row, or 0 */
+    uint64_t too_wide_line; /* a line that may be the header but has too many columns, or 0 */
+};
+
+/* `row` is working space. */
+struct layout in_layout_find(struct lines *lines, struct row *row,
+                             const struct layout_hints *hints);
+
+bool in_is_comment(const struct row *row, char separator);
+
+/* Whether the cells from `first` on are 0, 1, 2 ... or 1, 2, 3 ... */
+bool in_counts_up(const struct row *row, size_t first);
+
+/* table.c */
 
 #define NO_COLUMN SIZE_MAX
 
@@ -118,8 +195,9 @@ void in_table_use(struct table *table, enum role role, size_t column);
 /* Such as "size" for ROLE_SIZE. */
 const char *in_role_name(enum role role);
 
-/* The first column whose name is among `words`, or NO_COLUMN. */
-size_t in_table_named(const struct table *table, const char *words);
+/* The first column from `first` on whose name `match` accepts as `wanted`, or NO_COLUMN. */
+size_t in_table_search(const struct table *table, bool (*match)(const char *, const char *),
+                       const char *wanted, size_t first);
 
 struct label {
     char text[400];

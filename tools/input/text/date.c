@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Dates and times of day, as seconds since 1970. */
-#include "input/text/value.h"
+#include "input/text/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -91,18 +91,13 @@ static bool take_day(const char **cursor, struct meanings *date)
 
 static double take_fraction(const char **cursor)
 {
-    double digits = 0;
-    double scale = 1;
+    const char *mark = *cursor;
+    double fraction;
 
-    if (!in_take_word(cursor, ".") && !in_take_word(cursor, ","))
+    if (*mark != '.' && *mark != ',')
         return 0;
-    for (; is_digit(**cursor); ++*cursor) {
-        if (scale < 1e15) {
-            digits = digits * 10 + (**cursor - '0');
-            scale *= 10;
-        }
-    }
-    return digits / scale;
+    *cursor += 1 + strspn(mark + 1, "0123456789");
+    return in_decimal((struct slice){mark, *cursor}, *mark, &fraction) ? fraction : 0;
 }
 
 /* Takes "AM" or "PM", if it is there, and converts the hour to 0 to 23. */

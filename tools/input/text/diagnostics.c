@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The error and the warnings that a reader has for the user. */
-#include "input/text/diagnostics.h"
-#include "input/text/slice.h"
+#include "input/text/text.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * From a path to its lines, in three steps. The source gives bytes, unpacked if they are gzipped.
- * The decoder turns them into UTF-8 with "\n" as the only line end. The buffer is then cut into
- * lines.
+ * From a path to its lines. A chunk of the file is read into `stored`, unpacked into `raw` if it is
+ * gzipped, and decoded into `buffer` as UTF-8 with "\n" as the only line end.
  */
-#include "input/text/lines.h"
+#include "input/text/text.h"
 
 #include "common/utf8.h"
 
@@ -21,106 +20,89 @@ enum {
     SAMPLE_LINES = 4 /* even the widest matrix shows its header and a row */
 };
 
-static bool read_stored(struct source *source, void *out, size_t capacity, size_t *length)
+/* Reads the next chunk of the file as it is stored. It is empty at the end of the file. */
+static bool refill(struct lines *lines)
 {
-    for (*length = 0; *length < capacity && !source->at_end;) {
-        ssize_t got = read(source->fd, (char *)out + *length, capacity - *length);
+    z_stream *stream = &lines->stream;
+
+    stream->next_in = lines->stored;
+    for (stream->avail_in = 0; stream->avail_in < CHUNK && !lines->at_eof;) {
+        ssize_t got = read(lines->fd, lines->stored + stream->avail_in, CHUNK - stream->avail_in);
         if (got < 0 && errno == EINTR)
             continue;
         if (got < 0)
-            return FAIL(source->diagnostics, 0, "cannot read: %s; check the path", strerror(errno));
-        source->at_end = got == 0;
-        source->done += (uint64_t)got;
-        *length += (size_t)got;
+            return FAIL(lines->diagnostics, 0, "cannot read: %s; check the path", strerror(errno));
+        lines->at_eof = got == 0;
+        lines->done += (uint64_t)got;
+        stream->avail_in += (uInt)got;
     }
     return true;
 }
 
-static bool refill(struct source *source)
-{
-    size_t length;
-
-    if (!read_stored(source, source->stored, sizeof source->stored, &length))
-        return false;
-    source->stream.next_in = source->stored;
-    source->stream.avail_in = (uInt)length;
-    return true;
-}
-
-static bool open_source(struct source *source, const char *path, struct diagnostics *diagnostics)
+static bool open_source(struct lines *lines, const char *path, struct diagnostics *diagnostics)
 {
     const int gzip_only = 16;
     bool is_stdin = strcmp(path, "-") == 0;
     struct stat status;
 
-    source->diagnostics = diagnostics;
-    source->fd = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
-    if (source->fd < 0)
+    lines->fd = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
+    if (lines->fd < 0)
         return FAIL(diagnostics, 0, "cannot open: %s; check the path", strerror(errno));
-    source->owns_fd = !is_stdin;
-    if (fstat(source->fd, &status) == 0 && S_ISREG(status.st_mode))
-        source->total = (uint64_t)status.st_size;
-    if (!refill(source))
+    lines->owns_fd = !is_stdin;
+    if (fstat(lines->fd, &status) == 0 && S_ISREG(status.st_mode))
+        lines->total = (uint64_t)status.st_size;
+    if (!refill(lines))
         return false;
-    if (source->stream.avail_in < 2 || source->stored[0] != 0x1f || source->stored[1] != 0x8b)
+    if (lines->stream.avail_in < 2 || lines->stored[0] != 0x1f || lines->stored[1] != 0x8b)
         return true;
-    source->gzipped = inflateInit2(&source->stream, MAX_WBITS + gzip_only) == Z_OK;
-    return source->gzipped || FAIL_MEMORY(diagnostics, FOR_READER);
+    lines->gzipped = inflateInit2(&lines->stream, MAX_WBITS + gzip_only) == Z_OK;
+    return lines->gzipped || FAIL_MEMORY(diagnostics, FOR_READER);
 }
 
-static bool inflate_some(struct source *source)
+/* Uses inflate(), since gzread() silently drops whatever follows the last gzip member. */
+static bool inflate_some(struct lines *lines)
 {
-    z_stream *stream = &source->stream;
+    z_stream *stream = &lines->stream;
 
-    if (!source->inside_member && stream->next_in[0] == 0) { /* padding, as tapes leave */
+    if (!lines->inside_member && stream->next_in[0] == 0) { /* padding, as tapes leave */
         stream->next_in++;
         stream->avail_in--;
         return true;
     }
     int status = inflate(stream, Z_NO_FLUSH);
-    source->inside_member = status != Z_STREAM_END;
+    lines->inside_member = status != Z_STREAM_END;
     if (status == Z_STREAM_END)
         status = inflateReset(stream);
     return status == Z_OK ||
-           FAIL(source->diagnostics, 0, "the gzip data is damaged (%s); fetch or compress it again",
+           FAIL(lines->diagnostics, 0, "the gzip data is damaged (%s); fetch or compress it again",
                 stream->msg ? stream->msg : zError(status));
 }
 
-/* Uses inflate(), since gzread() silently drops whatever follows the last gzip member. */
-static bool read_gzipped(struct source *source, char *out, size_t capacity, size_t *length)
+/* Fills the rest of `lines->raw` with the file's bytes, unpacked, as far as there are any. */
+static bool read_raw(struct lines *lines)
 {
-    z_stream *stream = &source->stream;
+    z_stream *stream = &lines->stream;
 
-    stream->next_out = (Bytef *)out;
-    stream->avail_out = (uInt)capacity;
+    stream->next_out = (Bytef *)lines->raw + lines->pending;
+    stream->avail_out = (uInt)(CHUNK - lines->pending);
     while (stream->avail_out > 0) {
-        if (stream->avail_in == 0 && !refill(source))
+        if (stream->avail_in == 0 && !refill(lines))
             return false;
-        if (stream->avail_in == 0 && source->inside_member)
-            return FAIL(source->diagnostics, 0, "the gzip data is cut short; fetch the whole file");
-        if (stream->avail_in == 0)
+        if (stream->avail_in == 0 && lines->inside_member)
+            return FAIL(lines->diagnostics, 0, "the gzip data is cut short; fetch the whole file");
+        uInt length = stream->avail_in < stream->avail_out ? stream->avail_in : stream->avail_out;
+        if (length == 0)
             break;
-        if (!inflate_some(source))
+        if (!lines->gzipped) {
+            stream->next_out = mempcpy(stream->next_out, stream->next_in, length);
+            stream->next_in += length;
+            stream->avail_in -= length;
+            stream->avail_out -= length;
+        } else if (!inflate_some(lines)) {
             return false;
+        }
     }
-    *length = capacity - stream->avail_out;
-    return true;
-}
-
-/* Reads `capacity` bytes, or fewer at the end of the file. */
-static bool read_source(struct source *source, char *out, size_t capacity, size_t *length)
-{
-    z_stream *stream = &source->stream;
-
-    if (source->gzipped)
-        return read_gzipped(source, out, capacity, length);
-    size_t held = stream->avail_in < capacity ? stream->avail_in : capacity;
-    memcpy(out, stream->next_in, held);
-    stream->next_in += held;
-    stream->avail_in -= (uInt)held;
-    if (!read_stored(source, out + held, capacity - held, length))
-        return false;
-    *length += held;
+    lines->pending = CHUNK - stream->avail_out;
     return true;
 }
 
@@ -150,40 +132,14 @@ static const struct signature other_files[] = {
     {257, BYTES("ustar  \0"), "a tar archive; unpack it"},
 };
 
-static const struct signature *match(const struct decoder *decoder, const struct signature *list,
+static const struct signature *match(const struct lines *lines, const struct signature *list,
                                      size_t count)
 {
     for (const struct signature *s = list; s < list + count; s++)
-        if (decoder->pending >= s->offset + s->length &&
-            memcmp(decoder->raw + s->offset, s->bytes, s->length) == 0)
+        if (lines->pending >= s->offset + s->length &&
+            memcmp(lines->raw + s->offset, s->bytes, s->length) == 0)
             return s;
     return NULL;
-}
-
-/* Detects UTF-16 without a byte-order mark: in mostly ASCII text, every other byte is 0. */
-static const char *unmarked_utf16(const struct decoder *decoder)
-{
-    size_t zeros[2] = {0, 0};
-    size_t units = decoder->pending / 2;
-
-    for (size_t i = 0; i < 2 * units; i++)
-        zeros[i % 2] += decoder->raw[i] == 0;
-    if (zeros[1] > units / 2 && zeros[0] <= units / 16)
-        return "UTF-16LE";
-    return zeros[0] > units / 2 && zeros[1] <= units / 16 ? "UTF-16BE" : NULL;
-}
-
-static bool looks_binary(const struct decoder *decoder)
-{
-    size_t controls = 0;
-    size_t zeros = 0;
-
-    for (size_t i = 0; i < decoder->pending; i++) {
-        unsigned char c = (unsigned char)decoder->raw[i];
-        zeros += c == 0;
-        controls += (c > 0 && c < '\t') || (c > '\r' && c < 0x1a);
-    }
-    return controls > decoder->pending / 32 || zeros > decoder->pending / 4 * 3 + 2;
 }
 
 static bool open_converter(iconv_t *converter, const char *encoding,
@@ -198,67 +154,73 @@ static bool open_converter(iconv_t *converter, const char *encoding,
     return true;
 }
 
-static bool choose_encoding(struct decoder *decoder, struct diagnostics *diagnostics)
+/* Finds the encoding from the first chunk, and drops a byte-order mark. Fails if it is no text. */
+static bool choose_encoding(struct lines *lines, struct diagnostics *diagnostics)
 {
-    const struct signature *mark = match(decoder, byte_order_marks, COUNT_OF(byte_order_marks));
-    const struct signature *other = match(decoder, other_files, COUNT_OF(other_files));
-    const char *encoding = decoder->encoding = mark ? mark->meaning : unmarked_utf16(decoder);
+    const struct signature *mark = match(lines, byte_order_marks, COUNT_OF(byte_order_marks));
+    const struct signature *other = match(lines, other_files, COUNT_OF(other_files));
+    size_t size = lines->pending;
+    size_t zeros[2] = {0, 0}; /* at even and at odd offsets */
+    size_t controls = 0;
 
     if (other)
         return FAIL(diagnostics, 0, "this is %s", other->meaning);
-    if (!encoding && looks_binary(decoder))
-        return FAIL(diagnostics, 0, "this is not a text file; export the data as CSV");
-    if (mark) {
-        decoder->pending -= mark->length;
-        memmove(decoder->raw, decoder->raw + mark->length, decoder->pending);
+    for (size_t i = 0; i < size; i++) {
+        unsigned char c = (unsigned char)lines->raw[i];
+        zeros[i % 2] += c == 0;
+        controls += (c > 0 && c < '\t') || (c > '\r' && c < 0x1a);
     }
-    return !encoding || open_converter(&decoder->converter, encoding, diagnostics);
-}
-
-static bool convert(struct decoder *decoder, char *out, size_t *length)
-{
-    char *in = decoder->raw;
-    size_t room = MAX_DECODED;
-    size_t got;
-
-    if (!read_source(&decoder->source, in + decoder->pending, CHUNK - decoder->pending, &got))
-        return false;
-    decoder->pending += got;
-    bool stopped = iconv(decoder->converter, &in, &decoder->pending, &out, &room) == (size_t)-1;
-    *length = MAX_DECODED - room;
-    if (stopped && (errno != EINVAL || *length == 0))
-        return FAIL(decoder->source.diagnostics, 0,
-                    "the %s text is damaged or cut short; save the file again, as UTF-8",
-                    decoder->encoding);
-    memmove(decoder->raw, in, decoder->pending);
-    return true;
+    if (mark) {
+        lines->encoding = mark->meaning;
+        lines->pending -= mark->length;
+        memmove(lines->raw, lines->raw + mark->length, lines->pending);
+    }
+    /* In UTF-16 without a mark, mostly ASCII text has a 0 in every other byte. */
+    for (size_t odd = 0; odd < 2 && !mark; odd++)
+        if (zeros[odd] > size / 4 && zeros[!odd] <= size / 32)
+            lines->encoding = odd ? "UTF-16LE" : "UTF-16BE";
+    if (lines->encoding)
+        return open_converter(&lines->converter, lines->encoding, diagnostics);
+    return (controls <= size / 32 && zeros[0] + zeros[1] <= size / 4 * 3 + 2) ||
+           FAIL(diagnostics, 0, "this is not a text file; export the data as CSV");
 }
 
 /* Reads up to MAX_DECODED bytes of UTF-8. A length of 0 is the end of the file. */
-static bool read_piece(struct decoder *decoder, char *out, size_t *length)
+static bool read_piece(struct lines *lines, char *out, size_t *length)
 {
-    if (decoder->encoding)
-        return convert(decoder, out, length);
-    if (decoder->pending == 0)
-        return read_source(&decoder->source, out, CHUNK, length);
-    *length = decoder->pending;
-    decoder->pending = 0;
-    memcpy(out, decoder->raw, *length);
+    char *in = lines->raw;
+    size_t room = MAX_DECODED;
+
+    if (!read_raw(lines))
+        return false;
+    if (!lines->encoding) {
+        *length = lines->pending;
+        lines->pending = 0;
+        memcpy(out, in, *length);
+        return true;
+    }
+    bool stopped = iconv(lines->converter, &in, &lines->pending, &out, &room) == (size_t)-1;
+    *length = MAX_DECODED - room;
+    if (stopped && (errno != EINVAL || *length == 0))
+        return FAIL(lines->diagnostics, 0,
+                    "the %s text is damaged or cut short; save the file again, as UTF-8",
+                    lines->encoding);
+    memmove(lines->raw, in, lines->pending);
     return true;
 }
 
 /* Turns "\r\n" and "\r" into "\n", and NUL into a space, in place. Gives the new length. */
-static size_t normalize(struct decoder *decoder, char *text, size_t length)
+static size_t normalize(struct lines *lines, char *text, size_t length)
 {
     size_t kept = 0;
 
-    if (!decoder->after_return && !memchr(text, '\r', length) && !memchr(text, '\0', length))
+    if (!lines->after_return && !memchr(text, '\r', length) && !memchr(text, '\0', length))
         return length;
     for (size_t i = 0; i < length; i++) {
         char c = text[i];
-        if (c != '\n' || !decoder->after_return)
+        if (c != '\n' || !lines->after_return)
             text[kept++] = (char)(c == '\r' ? '\n' : c == '\0' ? ' ' : c);
-        decoder->after_return = c == '\r';
+        lines->after_return = c == '\r';
     }
     return kept;
 }
@@ -302,9 +264,9 @@ static bool read_more(struct lines *lines)
     }
     if (!RESERVE(lines->diagnostics, lines->buffer, lines->capacity,
                  lines->filled + MAX_DECODED + LINE_PADDING, FOR_ROW) ||
-        !read_piece(&lines->decoder, lines->buffer + lines->filled, &length))
+        !read_piece(lines, lines->buffer + lines->filled, &length))
         return false;
-    lines->filled += normalize(&lines->decoder, lines->buffer + lines->filled, length);
+    lines->filled += normalize(lines, lines->buffer + lines->filled, length);
     lines->at_end = length == 0;
     if (lines->at_end && lines->filled > lines->next) {
         lines->buffer[lines->filled++] = '\n';
@@ -344,16 +306,14 @@ enum input_result in_lines_next(struct lines *lines, struct slice *line)
 
 bool in_lines_open(struct lines *lines, const char *path, struct diagnostics *diagnostics)
 {
-    struct decoder *decoder = &lines->decoder;
     enum input_result result = INPUT_OK;
     struct slice line;
 
     lines->diagnostics = diagnostics;
     lines->sampling = true;
     lines->sample_size = SIZE_MAX;
-    if (!open_source(&decoder->source, path, diagnostics) ||
-        !read_source(&decoder->source, decoder->raw, CHUNK, &decoder->pending) ||
-        !choose_encoding(decoder, diagnostics) || !read_more(lines))
+    if (!open_source(lines, path, diagnostics) || !read_raw(lines) ||
+        !choose_encoding(lines, diagnostics) || !read_more(lines))
         return false;
     while (result == INPUT_OK && (lines->next < SAMPLE_BYTES || lines->number < SAMPLE_LINES))
         result = in_lines_next(lines, &line);
@@ -370,16 +330,14 @@ void in_lines_rewind(struct lines *lines)
 
 void in_lines_close(struct lines *lines)
 {
-    struct decoder *decoder = &lines->decoder;
-
-    if (decoder->converter)
-        iconv_close(decoder->converter);
+    if (lines->converter)
+        iconv_close(lines->converter);
     if (lines->legacy)
         iconv_close(lines->legacy);
-    if (decoder->source.gzipped)
-        inflateEnd(&decoder->source.stream);
-    if (decoder->source.owns_fd)
-        close(decoder->source.fd);
+    if (lines->gzipped)
+        inflateEnd(&lines->stream);
+    if (lines->owns_fd)
+        close(lines->fd);
     free(lines->buffer);
     free(lines->repaired);
 }

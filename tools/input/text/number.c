@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Numbers, correctly rounded and the same in every locale. */
-#include "input/text/value.h"
+#include "input/text/text.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Splits lines into rows of cells. */
-#include "input/text/row.h"
+#include "input/text/text.h"
 
 #include <csv.h>
 #include <stdlib.h>
@@ -44,7 +44,8 @@ static const char *field_end(const char *p, const char *end, char separator)
     return p;
 }
 
-static bool split_plain(struct row *row, struct diagnostics *diagnostics, struct dialect dialect)
+bool in_row_split(struct row *row, struct diagnostics *diagnostics, struct dialect dialect,
+                  const size_t *fields)
 {
     const char *end = row->source.end;
     size_t gap = dialect.separator == DELIMITER ? strlen(dialect.delimiter) : 1;
@@ -55,6 +56,8 @@ static bool split_plain(struct row *row, struct diagnostics *diagnostics, struct
                                 ? memmem(p, (size_t)(end - p), dialect.delimiter, gap)
                                 : field_end(p, end, dialect.separator);
         struct slice field = {p, found ? found : end};
+        for (size_t i = 1; fields && i < fields[row->count]; i++)
+            field.end = field_end(field.end + 1, end, dialect.separator);
         p = field.end;
         if ((dialect.separator != SPACES || slice_length(field) > 0) &&
             !add_cell(row, diagnostics, field))
@@ -62,25 +65,6 @@ static bool split_plain(struct row *row, struct diagnostics *diagnostics, struct
         if (p == end)
             return true;
     }
-}
-
-bool in_row_regroup(struct row *row, struct diagnostics *diagnostics, const size_t *fields,
-                    size_t count)
-{
-    const char *end = row->source.end;
-    const char *p = row->source.start;
-
-    clear(row);
-    for (size_t column = 0; column < count; column++) {
-        struct slice text = {p, p};
-        for (size_t i = 0; i < fields[column]; i++) {
-            text.end = field_end(p, end, '|');
-            p = text.end + (text.end < end);
-        }
-        if (!add_cell(row, diagnostics, text))
-            return false;
-    }
-    return true;
 }
 
 /* Reads the next line into `row->source`, as valid UTF-8. */
@@ -119,8 +103,9 @@ enum input_result in_row_continue(struct row *row, struct lines *lines)
             return INPUT_FAILED;
     } while (!memchr(row->source.start, '|', slice_length(row->source)));
     row->source = (struct slice){row->joined, row->joined + used - 1};
-    return split_plain(row, lines->diagnostics, (struct dialect){.separator = '|'}) ? INPUT_OK
-                                                                                    : INPUT_FAILED;
+    return in_row_split(row, lines->diagnostics, (struct dialect){.separator = '|'}, NULL)
+               ? INPUT_OK
+               : INPUT_FAILED;
 }
 
 /* A quote inside a field, as in 5" disk, is only a character. */
@@ -166,37 +151,29 @@ static void on_row_end(int terminator, void *context)
     quoted->complete = true;
 }
 
-static bool feed_line(struct quoted_row *quoted)
-{
-    struct row *row = quoted->row;
-    size_t length = slice_length(row->source) + 1; /* with its line break */
-
-    if (csv_parse(&quoted->parser, row->source.start, length, on_field, on_row_end, quoted) <
-        length)
-        return FAIL(quoted->diagnostics, row->line, "%s",
-                    csv_error(&quoted->parser) == CSV_EPARSE
-                        ? "a quote is out of place; put quotes around the whole field, and double "
-                          "those inside it"
-                        : NO_MEMORY(FOR_ROW));
-    return !quoted->failed;
-}
-
+/* Gives libcsv one line after another, each with its line break, until the row is complete. */
 static bool feed_row(struct quoted_row *quoted, struct lines *lines)
 {
     struct row *row = quoted->row;
+    enum input_result result = INPUT_OK;
 
-    for (size_t size = slice_length(row->source); feed_line(quoted);) {
-        if (quoted->complete)
-            return true;
-        enum input_result result = read_line(row, lines);
-        if (result == INPUT_FAILED)
-            return false;
-        size += slice_length(row->source) + 1;
-        if (result == INPUT_END || size > INPUT_MAX_LINE)
+    for (size_t size = 0; result == INPUT_OK; result = read_line(row, lines)) {
+        size_t length = slice_length(row->source) + 1;
+        if ((size += length) > INPUT_MAX_LINE + 1)
+            break;
+        if (csv_parse(&quoted->parser, row->source.start, length, on_field, on_row_end, quoted) <
+            length)
             return FAIL(quoted->diagnostics, row->line,
-                        "a quote opens here and is not closed; close it, or remove it");
+                        csv_error(&quoted->parser) == CSV_EPARSE
+                            ? "a quote is out of place; put quotes around the whole field, and "
+                              "double those inside it"
+                            : NO_MEMORY(FOR_ROW));
+        if (quoted->failed || quoted->complete)
+            return !quoted->failed;
     }
-    return false;
+    return result != INPUT_FAILED &&
+           FAIL(quoted->diagnostics, row->line,
+                "a quote opens here and is not closed; close it, or remove it");
 }
 
 static bool quotes_pair_up(const struct row *row)
@@ -225,8 +202,8 @@ static bool split_quoted(struct row *row, struct lines *lines, struct dialect di
     bool done = feed_row(&quoted, lines);
     bool breaks_rules = csv_error(&quoted.parser) == CSV_EPARSE && lines->number == row->line;
     csv_free(&quoted.parser);
-    return done ||
-           (breaks_rules && split_plain(row, lines->diagnostics, dialect) && quotes_pair_up(row));
+    return done || (breaks_rules && in_row_split(row, lines->diagnostics, dialect, NULL) &&
+                    quotes_pair_up(row));
 }
 
 /* "(2 rows)", "[2 rows x 3 columns]" or "2 rows in set", as databases and pandas end a table. */
@@ -278,7 +255,7 @@ enum input_result in_row_read(struct row *row, struct lines *lines, struct diale
         row->line = lines->number;
         bool quoted = dialect.quotes && has_quoted_field(row->source, dialect.separator);
         if (!(quoted ? split_quoted(row, lines, dialect)
-                     : split_plain(row, lines->diagnostics, dialect)))
+                     : in_row_split(row, lines->diagnostics, dialect, NULL)))
             return INPUT_FAILED;
         if (in_row_extent(row) > 0)
             break;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Pieces of text and words in them, whatever the locale. */
-#include "input/text/slice.h"
+#include "input/text/text.h"
 
 #include "common/utf8.h"
 
@@ -11,38 +11,31 @@ struct slice in_slice(const char *text)
     return (struct slice){text, text + strlen(text)};
 }
 
-static bool is_wide_space(const char *text, size_t length)
-{
-    if (length == 2)
-        return memcmp(text, "\xc2\xa0", 2) == 0;
-    return memcmp(text, "\xef\xbb\xbf", 3) == 0 || memcmp(text, "\xe2\x80\x8b", 3) == 0 ||
-           memcmp(text, "\xe3\x80\x80", 3) == 0;
-}
-
+/* The length in bytes of the space at the start or the end of the text, or 0. */
 static size_t space_at_edge(struct slice text, bool at_end)
 {
+    static const char *const wide[] = {"\xc2\xa0", "\xef\xbb\xbf", "\xe2\x80\x8b", "\xe3\x80\x80"};
+
     if (text.start == text.end)
         return 0;
     unsigned char edge = (unsigned char)(at_end ? text.end[-1] : text.start[0]);
     if (edge < 0x80)
         return edge <= ' ' && edge != '\033';
-    for (size_t length = 2; length <= 3 && length <= slice_length(text); length++)
-        if (is_wide_space(at_end ? text.end - length : text.start, length))
+    for (size_t i = 0; i < COUNT_OF(wide); i++) {
+        size_t length = strlen(wide[i]);
+        if (length <= slice_length(text) &&
+            memcmp(at_end ? text.end - length : text.start, wide[i], length) == 0)
             return length;
+    }
     return 0;
-}
-
-static bool is_visible_ascii(char c)
-{
-    return !is_blank(c) && (unsigned char)c < 0x80;
 }
 
 struct slice in_trim(struct slice text)
 {
     size_t length;
 
-    if (text.start < text.end && is_visible_ascii(*text.start) && is_visible_ascii(text.end[-1]))
-        return text;
+    if (text.start < text.end && (signed char)*text.start > ' ' && (signed char)text.end[-1] > ' ')
+        return text; /* the common case: visible ASCII at both ends */
     while ((length = space_at_edge(text, false)) > 0)
         text.start += length;
     while ((length = space_at_edge(text, true)) > 0)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Tells the form of a cell, and reads lengths of time written as on a clock or with their units. */
-#include "input/text/value.h"
+#include "input/text/text.h"
 
 #include <inttypes.h>
 #include <math.h>
