@@ -19,6 +19,8 @@ static const struct input_fleet *named_fleet(void)
 static struct input_options options_from(const uint8_t *data)
 {
     static const char *const size_columns[] = {NULL, "1", "2", "3", "4", "18", "wall", "Submit"};
+    static const char *const timestamps[] = {NULL, NULL, "1", "1+2"};
+    const char *timestamp = timestamps[data[1] >> 6];
 
     return (struct input_options){
         .arrivals = data[0] & 1,
@@ -27,7 +29,10 @@ static struct input_options options_from(const uint8_t *data)
         .matrix = data[0] & 8,
         .skip = data[0] >> 4 & 1,
         .size_column = size_columns[data[1] & 7],
-        .format = (enum input_format)((data[1] >> 3 & 7) % (INPUT_SACCT + 1)),
+        .arrival_column = data[0] & 32 ? NULL : timestamp,
+        .start_column = data[0] & 32 ? timestamp : NULL,
+        .end_column = data[0] & 128 ? "3" : NULL,
+        .format = (enum input_format)((data[1] >> 3 & 7) % (INPUT_NGINX + 1)),
         .fleet = named_fleet(),
     };
 }

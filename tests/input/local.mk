@@ -1,11 +1,11 @@
-input_tests = tests/input/test_csv tests/input/test_logs tests/input/test_machines \
+input_tests = tests/input/test_columns tests/input/test_csv tests/input/test_logs tests/input/test_machines \
 	tests/input/test_guesses tests/input/test_samples tests/input/test_streams tests/input/test_values
 input_fuzzers = tests/input/fuzz_fleet tests/input/fuzz_jobs
 check_PROGRAMS += $(input_tests)
 TESTS += $(input_tests)
 EXTRA_PROGRAMS += $(input_fuzzers)
 FUZZERS += $(input_fuzzers)
-EXTRA_DIST += tests/input/samples tests/input/seeds
+EXTRA_DIST += tests/input/samples tests/input/seeds tests/command/test_access_logs.py
 
 check_LTLIBRARIES += tests/input/libsupport.la
 tests_input_libsupport_la_SOURCES = tests/input/support.c tests/input/support.h
@@ -13,6 +13,8 @@ tests_input_libsupport_la_CFLAGS = $(input_test_cflags)
 input_test_cflags = $(AM_CFLAGS) -I$(top_srcdir) $(CHECK_CFLAGS) $(ZLIB_CFLAGS)
 input_test_libs = tests/input/libsupport.la tools/input/libinput.la $(runner_libs)
 
+tests_input_test_columns_CFLAGS = $(input_test_cflags)
+tests_input_test_columns_LDADD = $(input_test_libs)
 tests_input_test_csv_CFLAGS = $(input_test_cflags)
 tests_input_test_csv_LDADD = $(input_test_libs)
 tests_input_test_guesses_CFLAGS = $(input_test_cflags)

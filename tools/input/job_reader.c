@@ -9,6 +9,7 @@
 struct input_jobs {
     struct input_options options;
     struct input_summary summary;
+    const char *web_log; /* if the file is a web server's log, what to tell the user */
     uint64_t passed_over;
     double work;          /* the sum of the sizes delivered */
     double work_left_out; /* and of their time on further processors */
@@ -86,12 +87,9 @@ static bool open_reader(struct input_jobs *jobs, const char *path)
     if (summary->format == INPUT_NGINX)
         return in_nginx_open(&jobs->nginx, lines, options, summary);
 
-    /* A web server's log may pass as a table. If it does not, its format is the real cause. */
-    const char *advice = in_web_log_advice(lines);
-    bool is_open = in_job_table_open(&jobs->table, lines, options, summary);
-    if (advice)
-        in_report(&jobs->diagnostics, !is_open, 0, "this is %s", advice);
-    return is_open;
+    jobs->web_log = in_web_log_advice(lines);
+    return in_job_table_open(&jobs->table, lines, options, summary) ||
+           (jobs->web_log && FAIL(&jobs->diagnostics, 0, "this is %s", jobs->web_log));
 }
 
 struct input_jobs *input_jobs_open(const char *path, const struct input_options *options,
@@ -224,6 +222,9 @@ enum input_result input_jobs_next(struct input_jobs *jobs, struct input_job *job
     if (jobs->options.limit > 0 && jobs->summary.jobs == jobs->options.limit)
         return INPUT_END;
     enum input_result result = next_job(jobs, job);
+    /* A web server's log may pass as a table. If it gives no job, its format is the real cause. */
+    if (jobs->web_log)
+        in_report(&jobs->diagnostics, jobs->summary.jobs == 0, 0, "this is %s", jobs->web_log);
     if (result == INPUT_FAILED)
         *error = jobs->diagnostics.error;
     return result;

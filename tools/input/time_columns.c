@@ -240,8 +240,9 @@ static bool open_interval(struct table *table, bool is_guess)
     check_split_timestamps(table, ROLE_START);
     check_split_timestamps(table, ROLE_END);
 
-    double named = table->columns[start].heading.unit;
     struct range range = range_of(table, start);
+    bool is_joined = table->time_of_day[ROLE_START] != NO_COLUMN; /* then "day" is no unit */
+    double named = is_joined ? 0 : table->columns[start].heading.unit;
     double shown = isnan(range.min) ? SECOND : unix_unit(range);
     table->has_unit = named != 0 || shown != 0;
     if (table->has_unit)

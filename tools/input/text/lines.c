@@ -39,7 +39,7 @@ static bool refill(struct lines *lines)
     return true;
 }
 
-static bool open_source(struct lines *lines, const char *path, struct diagnostics *diagnostics)
+static bool open_source(struct lines *lines, const char *path)
 {
     const int gzip_only = 16;
     bool is_stdin = strcmp(path, "-") == 0;
@@ -47,7 +47,7 @@ static bool open_source(struct lines *lines, const char *path, struct diagnostic
 
     lines->fd = is_stdin ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC);
     if (lines->fd < 0)
-        return FAIL(diagnostics, 0, "cannot open: %s; check the path", strerror(errno));
+        return FAIL(lines->diagnostics, 0, "cannot open: %s; check the path", strerror(errno));
     lines->owns_fd = !is_stdin;
     if (fstat(lines->fd, &status) == 0 && S_ISREG(status.st_mode))
         lines->total = (uint64_t)status.st_size;
@@ -56,7 +56,7 @@ static bool open_source(struct lines *lines, const char *path, struct diagnostic
     if (lines->stream.avail_in < 2 || lines->stored[0] != 0x1f || lines->stored[1] != 0x8b)
         return true;
     lines->gzipped = inflateInit2(&lines->stream, MAX_WBITS + gzip_only) == Z_OK;
-    return lines->gzipped || FAIL_MEMORY(diagnostics, FOR_READER);
+    return lines->gzipped || FAIL_MEMORY(lines->diagnostics, FOR_READER);
 }
 
 /* Uses inflate(), since gzread() silently drops whatever follows the last gzip member. */
@@ -312,8 +312,8 @@ bool in_lines_open(struct lines *lines, const char *path, struct diagnostics *di
     lines->diagnostics = diagnostics;
     lines->sampling = true;
     lines->sample_size = SIZE_MAX;
-    if (!open_source(lines, path, diagnostics) || !read_raw(lines) ||
-        !choose_encoding(lines, diagnostics) || !read_more(lines))
+    if (!open_source(lines, path) || !read_raw(lines) || !choose_encoding(lines, diagnostics) ||
+        !read_more(lines))
         return false;
     while (result == INPUT_OK && (lines->next < SAMPLE_BYTES || lines->number < SAMPLE_LINES))
         result = in_lines_next(lines, &line);

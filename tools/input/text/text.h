@@ -226,8 +226,7 @@ enum input_result in_row_read(struct row *row, struct lines *lines, struct diale
 /* Joins further lines to a row that has "|" between its fields, up to a line that has one too. */
 enum input_result in_row_continue(struct row *row, struct lines *lines);
 
-/* Splits `row->source`, ignoring quotes. Unless `fields` is NULL, cell i takes `fields[i]` fields.
- */
+/* Splits `row->source`, ignoring quotes. With `fields`, cell i takes `fields[i]` fields. */
 bool in_row_split(struct row *row, struct diagnostics *diagnostics, struct dialect dialect,
                   const size_t *fields);
 
