@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 PROGRAM = shutil.which("nginx", path=os.environ.get("PATH", "") + ":/usr/sbin") or "nginx"
@@ -23,6 +24,13 @@ def listen() -> socket.socket:
 
 def address_of(listener: socket.socket) -> str:
     return f"127.0.0.1:{listener.getsockname()[1]}"
+
+
+def apply_niceness(pid: int) -> None:
+    """Gives our niceness to the session that `pid` leads, as Linux shares processors by session."""
+    if os.nice(0) and os.getsid(pid) == pid:
+        with suppress(OSError):
+            Path(f"/proc/{pid}/autogroup").write_text(str(os.nice(0)))
 
 
 class Nginx:
@@ -62,8 +70,10 @@ class Nginx:
                 }}
             }}""")
 
-    def _environment(self, more: Mapping[str, str]) -> dict[str, str]:
-        return {**os.environ, **more, "NGINX": "".join(f"{s.fileno()};" for s in self.sockets)}
+    def _environment(self, more: Mapping[str, str], preload: str = "") -> dict[str, str]:
+        """A module built with sanitizers needs their runtime, named by POSTPRICE_NGINX_PRELOAD."""
+        return {**os.environ, **more, "NGINX": "".join(f"{s.fileno()};" for s in self.sockets),
+                "LD_PRELOAD": f"{os.environ.get('POSTPRICE_NGINX_PRELOAD', '')} {preload}"}
 
     def check(self) -> subprocess.CompletedProcess[str]:
         """Runs nginx -t."""
@@ -71,15 +81,16 @@ class Nginx:
                               env=self._environment({}),
                               pass_fds=[s.fileno() for s in self.sockets])
 
-    def start(self, **environment: str) -> None:
+    def start(self, preload: str = "", **environment: str) -> None:
         checked = self.check()
         if checked.returncode != 0:
             raise RuntimeError(checked.stderr)
         (self.folder / "error.log").write_text("")
         # Linux shares the processors out by session, and a server has one of its own.
-        self.master = subprocess.Popen(self.command, env=self._environment(environment),
+        self.master = subprocess.Popen(self.command, env=self._environment(environment, preload),
                                        start_new_session=True,
                                        pass_fds=[s.fileno() for s in self.sockets])
+        apply_niceness(self.master.pid)
 
     def reload(self) -> None:
         assert self.master

@@ -1,37 +1,91 @@
 # SPDX-License-Identifier: MIT
-"""Races the module against nginx's own balancers, on loopback."""
+"""Races the module against nginx's own balancers and HAProxy, on loopback."""
 
 import argparse
+import os
 import resource
 import signal
+from dataclasses import replace
+from pathlib import Path
 
 import latency
 import throughput
-from latency import BALANCERS, VARIANTS, Case
+from latency import Case, Entrant
+from nginx_server import apply_niceness
+from sleepers import BrieflyInstantSleeper, CachingSleeper, SharingSleeper, Sleeper
 
 MIXED = (1, 1, 2, 8)
 EQUAL = (1, 1, 1, 1)
 
+LEAST_CONN = Entrant("least_conn", "least_conn;")
+HAPROXY = Entrant("HAProxy, shortest first", None)
+DIRECT = Entrant("postprice", "postprice $http_x_size slots={slots};")
+QUEUE = Entrant("postprice_queue", "postprice $http_x_size slots={slots}; postprice_queue 10000;")
+ESTIMATES = [
+    replace(QUEUE, name="postprice_queue, no weights", knows_speeds=False),
+    replace(QUEUE, name="postprice_queue, sizes off by σ = 1", error=1),
+    replace(HAPROXY, name="HAProxy, sizes off by σ = 1", error=1),
+    replace(DIRECT, name="postprice, sizes off by σ = 1", error=1),
+    replace(QUEUE, name="postprice_queue, a tenth lie", liars=0.1),
+    replace(DIRECT, name="postprice, a tenth lie", liars=0.1),
+    replace(QUEUE, name="postprice_queue, no sizes", error=None),
+    replace(DIRECT, name="postprice, no sizes", error=None),
+]
+FAULTS = [
+    Case("One backend answers at once for 10 s", EQUAL, 0.6,
+         backends=(BrieflyInstantSleeper, Sleeper, Sleeper, Sleeper)),
+    Case("Backends with 60% cache hits", EQUAL, 0.6, backends=(CachingSleeper,)),
+    Case("Two idle event streams", EQUAL, 0.6, idle_streams=2),
+]
+
+
+def on_both_fleets(*cases: Case) -> list[Case]:
+    return [replace(case, speeds=speeds) for case in cases for speeds in (MIXED, EQUAL)]
+
+
+def list_races(traces: list[Path]) -> dict[str, tuple[list[Case], list[Entrant]]]:
+    serial = Case("One request at a time", EQUAL, 0.85)
+    sharing = replace(serial, name="Backends that share their time", backends=(SharingSleeper,))
+    gunicorn = replace(serial, name="gunicorn with four workers", backends=None, slots=4)
+    real = [replace(serial, name=f"{path.name}, by its estimates", trace=path) for path in traces]
+    return {
+        "demo": (on_both_fleets(serial), [LEAST_CONN, DIRECT, QUEUE]),
+        "serial": (on_both_fleets(serial), [LEAST_CONN, HAPROXY, DIRECT, QUEUE]),
+        "sharing": (on_both_fleets(sharing), [LEAST_CONN, DIRECT, QUEUE]),
+        "gunicorn": (on_both_fleets(gunicorn), [LEAST_CONN, DIRECT, QUEUE]),
+        "estimates": (on_both_fleets(serial), [LEAST_CONN, *ESTIMATES]),
+        "proxies": (on_both_fleets(serial),
+                    [replace(entrant, proxies=2) for entrant in (LEAST_CONN, DIRECT, QUEUE)]),
+        "faults": (FAULTS, [LEAST_CONN, DIRECT, QUEUE]),
+        "traces": (on_both_fleets(*real), [LEAST_CONN, HAPROXY, DIRECT, QUEUE]),
+    }
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("race", choices=["demo", "latency", "throughput"])
-    parser.add_argument("--requests", type=int, default=10000, help="for each balancer's latency")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("races", nargs="+", choices=[*list_races([]), "throughput"])
+    parser.add_argument("--requests", type=int, default=6000, help="for each balancer and seed")
+    parser.add_argument("--rate", type=float, default=30, help="requests a second for each")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--trace", type=Path, action="append", default=[],
+                        help="a CSV file of arrival, size and estimate, for the race 'traces'")
+    parser.add_argument("--rounds", type=int, default=30, help="for the race 'throughput'")
     options = parser.parse_args()
-    # Every waiting request holds a connection, and round robin lets many wait.
+    if "traces" in options.races and not options.trace:
+        parser.error("the race 'traces' needs --trace")
+    # Every waiting request holds a connection.
     max_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (max_files, max_files))
     # The servers are in other sessions, so they have to be stopped however the race ends.
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
-    if options.race == "demo":
-        latency.race([Case(MIXED, 0.85), Case(EQUAL, 0.85)], BALANCERS, 3000, 100, options.seed)
-    elif options.race == "latency":
-        cases = [Case(speeds, load) for speeds in (MIXED, EQUAL) for load in (0.7, 0.85)]
-        latency.race(cases, BALANCERS + VARIANTS, options.requests, 25, options.seed)
-    else:
-        throughput.race(pairs=60)
+    apply_niceness(os.getpid())
+    for name in options.races:
+        if name == "throughput":
+            throughput.race(options.rounds)
+        else:
+            latency.race(*list_races(options.trace)[name], options.requests, options.rate,
+                         options.seeds)
 
 
 if __name__ == "__main__":

@@ -26,19 +26,19 @@ class Timings(NamedTuple):
 
 
 class _Sender:
-    def __init__(self, port: int, streams: int) -> None:
-        self.port = port
+    def __init__(self, ports: Sequence[int]) -> None:
+        self.ports = ports
         self.loop = asyncio.get_running_loop()
-        self.latencies: list[list[float]] = [[] for _ in range(streams)]
-        self.idle: list[_Connection] = []
+        self.latencies: list[list[float]] = [[] for _ in ports]
+        self.idle: dict[int, list[_Connection]] = {port: [] for port in ports}
         self.connecting: set[asyncio.Task[None]] = set()
         self.unanswered = 0
         self.failure = ""
 
     def send(self, request: Request) -> None:
         self.unanswered += 1
-        if self.idle:
-            self.idle.pop().send(request)
+        if idle := self.idle[self.ports[request.stream]]:
+            idle.pop().send(request)
             return
         task = self.loop.create_task(self._connect_and_send(request))
         self.connecting.add(task)
@@ -47,14 +47,14 @@ class _Sender:
     async def _connect_and_send(self, request: Request) -> None:
         try:
             _, connection = await self.loop.create_connection(
-                lambda: _Connection(self), "127.0.0.1", self.port)
+                lambda: _Connection(self), "127.0.0.1", self.ports[request.stream])
             connection.send(request)
         except OSError as error:
             self.failure = str(error)
 
     async def wait_until(self, time: float) -> None:
         # A sender that is behind must still read answers, or each request needs a new connection.
-        if time > self.loop.time() or not self.idle:
+        if time > self.loop.time() or not all(self.idle.values()):
             await asyncio.sleep(time - self.loop.time())
         if self.failure:
             raise RuntimeError(f"a request failed: {self.failure}")
@@ -87,15 +87,17 @@ class _Connection(asyncio.Protocol):
         self.received = b""
         self.sender.latencies[self.stream].append(self.sender.loop.time() - self.sent_at)
         self.sender.unanswered -= 1
-        self.is_spare = len(self.sender.idle) >= MAX_IDLE
+        idle = self.sender.idle[self.sender.ports[self.stream]]
+        self.is_spare = len(idle) >= MAX_IDLE
         if self.is_spare:
             self.transport.close()
         else:
-            self.sender.idle.append(self)
+            idle.append(self)
 
 
-async def _send(port: int, streams: Sequence[Iterable[Request]], seconds: float) -> Timings:
-    sender = _Sender(port, len(streams))
+async def _send(ports: Sequence[int], streams: Sequence[Iterable[Request]],
+                seconds: float) -> Timings:
+    sender = _Sender(ports)
     start = sender.loop.time()
     delays = []
     paused = 0.0
@@ -113,6 +115,6 @@ async def _send(port: int, streams: Sequence[Iterable[Request]], seconds: float)
     return Timings(sender.latencies, delays, paused)
 
 
-def send(port: int, streams: Sequence[Iterable[Request]], seconds: float) -> Timings:
-    """Gives each stream's latencies. Raises if a request fails, or is open after `seconds`."""
-    return asyncio.run(_send(port, streams, seconds))
+def send(ports: Sequence[int], streams: Sequence[Iterable[Request]], seconds: float) -> Timings:
+    """Sends each stream to its port. Raises if a request fails, or is open after `seconds`."""
+    return asyncio.run(_send(ports, streams, seconds))

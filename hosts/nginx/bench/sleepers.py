@@ -6,13 +6,14 @@ import heapq
 import itertools
 import multiprocessing
 import os
+import random
 import socket
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import cast
 
-from nginx_server import listen
+from nginx_server import apply_niceness, listen
 
 
 def answer(client: asyncio.WriteTransport) -> None:
@@ -73,6 +74,25 @@ class SharingSleeper(Sleeper):
             self.alarm = asyncio.get_running_loop().call_at(self._next_end(), self._wake)
 
 
+class BrieflyInstantSleeper(Sleeper):
+    """Answers at once from the 10th to the 20th second after its first request."""
+
+    first_at = 0.0
+
+    def take(self, work: float, client: asyncio.WriteTransport) -> None:
+        now = asyncio.get_running_loop().time()
+        self.first_at = self.first_at or now
+        super().take(0 if 10 <= now - self.first_at < 20 else work, client)
+
+
+class CachingSleeper(Sleeper):
+    """Has 60% of the answers in a cache, and takes longer over the rest for the same load."""
+
+    def take(self, work: float, client: asyncio.WriteTransport) -> None:
+        is_hit = random.Random(work).random() < 0.6
+        super().take(0 if is_hit else work / 0.4, client)
+
+
 class _Connection(asyncio.Protocol):
     def __init__(self, sleeper: Sleeper) -> None:
         self.sleeper = sleeper
@@ -83,13 +103,19 @@ class _Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self.received += data
-        if self.received.endswith(b"\r\n\r\n"):
-            self.sleeper.take(float(self.received.split(None, 2)[1][1:]), self.client)
-            self.received = b""
+        if not self.received.endswith(b"\r\n\r\n"):
+            return
+        path = self.received.split(None, 2)[1]
+        self.received = b""
+        if path == b"/events":
+            self.client.write(b"HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\n\r\n")
+        else:
+            self.sleeper.take(float(path[1:]), self.client)
 
 
 async def _serve(sleepers: Sequence[Sleeper], seconds: float) -> None:
     os.setsid()
+    apply_niceness(os.getpid())
     loop = asyncio.get_running_loop()
     for sleeper in sleepers:
         await loop.create_server(partial(_Connection, sleeper), sock=sleeper.listener, backlog=4096)

@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 from nginx_server import Nginx, address_of
 
-BALANCERS = {"least": "least_conn;", "ours": "postprice $http_x_size;"}
+# wrk keeps 32 requests open on four backends. With 16 slots each none is held; with 4, half are.
+BALANCERS = {
+    "least_conn": "least_conn;",
+    "postprice": "postprice $http_x_size;",
+    "queue_of_16_slots": "postprice $http_x_size slots=16; postprice_queue 1000;",
+    "queue_of_4_slots": "postprice $http_x_size slots=4; postprice_queue 1000;",
+}
 
 
 class Run(NamedTuple):
@@ -35,14 +41,16 @@ def run_wrk(nginx: Nginx, upstream: str) -> Run:
     return Run(float(found[2]), (nanoseconds_run(nginx) - before) / 1000 / int(found[1]))
 
 
-def compare(title: str, least: list[float], ours: list[float]) -> None:
-    low, middle, high = statistics.quantiles([a / b for a, b in zip(ours, least)], n=4)
-    print(f"{title}: least_conn {statistics.median(least):.1f}, "
-          f"express {statistics.median(ours):.1f}; median ratio of {len(ours)} pairs of runs "
-          f"{middle:.3f} (quartiles {low:.3f}, {high:.3f})")
+def compare(title: str, figures: dict[str, list[float]]) -> None:
+    least = figures.pop("least_conn")
+    print(f"{title}: least_conn {statistics.median(least):.1f}. "
+          f"Median share of that over {len(least)} rounds, with quartiles:")
+    for name, own in figures.items():
+        low, middle, high = statistics.quantiles([a / b for a, b in zip(own, least)], n=4)
+        print(f"  {name:20}{middle:.3f} ({low:.3f}, {high:.3f})")
 
 
-def race(pairs: int) -> None:
+def race(rounds: int) -> None:
     runs: dict[str, list[Run]] = {name: [] for name in BALANCERS}
     with Nginx(workers=1, ports=4) as backends, Nginx() as nginx:
         backends.configure("", "return 204;")
@@ -54,12 +62,11 @@ def race(pairs: int) -> None:
             'proxy_http_version 1.1; proxy_set_header Connection "";'
             + "".join(f"location /{name} {{ proxy_pass http://{name}; }}" for name in BALANCERS))
         nginx.start()
-        # Short runs in turn, so that both meet the same noise.
-        for pair in range(pairs):
-            for name in sorted(BALANCERS, reverse=pair % 2 == 1):
+        # Short runs in turn, so that all meet the same noise.
+        for number in range(rounds):
+            for name in sorted(BALANCERS, reverse=number % 2 == 1):
                 runs[name].append(run_wrk(nginx, name))
-    least, ours = runs["least"], runs["ours"]
-    compare("Requests a second", [run.requests_a_second for run in least],
-            [run.requests_a_second for run in ours])
-    compare("Microseconds of nginx a request", [run.microseconds for run in least],
-            [run.microseconds for run in ours])
+    compare("Requests a second",
+            {name: [run.requests_a_second for run in runs[name]] for name in runs})
+    compare("Microseconds of nginx a request",
+            {name: [run.microseconds for run in runs[name]] for name in runs})
