@@ -9,6 +9,14 @@ union arena_header {
     union arena_header *next_freed;
 };
 
+size_t arena_reserve(size_t *used, size_t count, size_t size)
+{
+    size_t offset = *used;
+    size_t alignment = alignof(max_align_t);
+    *used += (count * size + alignment - 1) / alignment * alignment;
+    return offset;
+}
+
 void arena_reset(struct arena *arena, char *start, size_t size)
 {
     *arena = (struct arena){.start = start, .size = size};

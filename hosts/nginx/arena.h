@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The scheduler's memory within the zone. Unlike nginx's slabs, it can be emptied whatever state a
+ * The scheduler's shared memory. Unlike nginx's slabs, it can be emptied whatever state a
  * killed worker has left it in.
  */
 #ifndef POSTPRICE_NGINX_ARENA_H
@@ -16,6 +16,9 @@ struct arena {
     /* The freed blocks of each power of two. */
     union arena_header *freed[sizeof(size_t) * CHAR_BIT];
 };
+
+/* Lays out an array after the `used` bytes of a block, adds to those, and gives its offset. */
+size_t arena_reserve(size_t *used, size_t count, size_t size);
 
 /* Forgets every block. `start` must be aligned as malloc's blocks are. */
 void arena_reset(struct arena *arena, char *start, size_t size);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* The only file that changes the scheduler. */
+/* The life of a ticket, from the round that issues it to the report that spends it. */
 #include "booking.h"
+
+#include <math.h>
 
 /* Timing every request of a very fast backend would cost more than it teaches. */
 #define MAX_TIMED_PER_SECOND 200.0
@@ -14,39 +16,136 @@ double booking_now(void)
 
 void booking_warn(struct upstream *upstream, pp_status cause, ngx_log_t *log)
 {
-    if (upstream->ledger && upstream->ledger->has_warned)
+    struct ledger *ledger = upstream->ledger;
+    if (ledger && ledger->has_warned)
         return;
-    if (upstream->ledger)
-        upstream->ledger->has_warned = true;
-    ngx_log_error(NGX_LOG_ERR, log, 0, "postprice: upstream \"%V\" falls back on round robin: %s",
-                  &upstream->conf->host,
-                  cause == PP_ERR_NO_MEMORY ? "its zone is full" : pp_status_message(cause));
+    if (ledger)
+        ledger->has_warned = true;
+    bool is_zone_full = cause == PP_ERR_NO_MEMORY && !upstream->queue_limit;
+    ngx_log_error(NGX_LOG_ERR, log, 0, "postprice: upstream \"%V\" %s: %s", &upstream->conf->host,
+                  ledger && ledger->queue ? "rejects requests" : "falls back on round robin",
+                  is_zone_full ? "its zone is full" : pp_status_message(cause));
 }
 
-/* Draining, unlike a list of allowed machines, works under every scheme. */
-static pp_status set_drained(struct ledger *ledger, size_t backend, bool is_drained)
+pp_status booking_set_drained(struct ledger *ledger, size_t slot, bool is_drained)
 {
-    if (ledger->backends[backend].is_drained == is_drained)
+    if (ledger->slots[slot].is_drained == is_drained)
         return PP_OK;
-    pp_status status = pp_machine_set_state(ledger->scheduler, backend,
+    pp_status status = pp_machine_set_state(ledger->scheduler, slot,
                                             is_drained ? PP_MACHINE_DRAINED : PP_MACHINE_ACTIVE);
     if (status == PP_OK)
-        ledger->backends[backend].is_drained = is_drained;
+        ledger->slots[slot].is_drained = is_drained;
     return status;
 }
 
-static pp_status read_terms(struct upstream *upstream, const pp_posting *posting,
-                            struct booking *booking)
+/* Whether the slot still works on requests that an earlier scheduler sent it. */
+static bool has_backlog(const struct upstream *upstream, size_t slot, double now)
+{
+    const struct claim *claim = claim_of(upstream, slot);
+    return upstream->ledger->slots[slot].backlog.requests > 0 || claim->owner ||
+           claim_is_leased(claim, now);
+}
+
+double booking_advance(struct upstream *upstream)
+{
+    struct ledger *ledger = upstream->ledger;
+    double now = booking_now();
+    pp_scheduler_advance(ledger->scheduler, now);
+    for (size_t i = 0; !ledger->queue && i < upstream->slot_count; i++) {
+        struct backlog *backlog = &ledger->slots[i].backlog;
+        if (backlog->ticket && !has_backlog(upstream, i, now)) {
+            pp_ticket_cancel(ledger->scheduler, backlog->ticket);
+            backlog->ticket = 0;
+        }
+    }
+    return now;
+}
+
+static void remember_loads(struct upstream *upstream, double now)
+{
+    struct ledger *ledger = upstream->ledger;
+    pp_scheduler_get_loads(ledger->scheduler, ledger->loads, upstream->slot_count);
+    ledger->loads_at = now;
+}
+
+static void remember_speeds(struct upstream *upstream)
+{
+    for (size_t i = 0; i < upstream->slot_count; i++)
+        pp_machine_get(upstream->ledger->scheduler, i, &upstream->ledger->speeds[i], NULL);
+}
+
+void booking_refresh(struct upstream *upstream)
+{
+    if (upstream->ledger->scheduler)
+        remember_loads(upstream, booking_advance(upstream));
+}
+
+void booking_prepare(struct upstream *upstream, struct booking *booking, double declared)
+{
+    struct ledger *ledger = upstream->ledger;
+    *booking = (struct booking){.estimate = booking->estimate};
+    if (booking->estimate.claim > 0)
+        return;
+    booking->estimate = sizes_estimate(&ledger->sizes, declared);
+    ledger->counts.requests++;
+    ledger->counts.unsized += !booking->estimate.is_usable;
+}
+
+/* Room to read a posting's offers. A process needs it for one round at a time. */
+static struct {
+    size_t capacity;
+    size_t *slots;
+    double *waits;
+    double *prices;
+    double *rates;
+} offers;
+
+static bool reserve_offers(size_t capacity)
+{
+    double *block = ngx_alloc(capacity * (3 * sizeof(double) + sizeof(size_t)), ngx_cycle->log);
+    if (!block)
+        return false;
+    ngx_free(offers.waits);
+    offers.capacity = capacity;
+    offers.waits = block;
+    offers.prices = block + capacity;
+    offers.rates = block + 2 * capacity;
+    offers.slots = (size_t *)(block + 3 * capacity);
+    return true;
+}
+
+static pp_status read_offers(const pp_posting *posting, size_t *count)
+{
+    for (;;) {
+        pp_status status =
+            pp_posting_read_offers(posting, offers.slots, offers.waits, offers.prices, offers.rates,
+                                   offers.capacity, count);
+        if ((status != PP_OK && status != PP_ERR_BUFFER) || *count <= offers.capacity)
+            return status;
+        if (!reserve_offers(2 * *count))
+            return PP_ERR_NO_MEMORY;
+    }
+}
+
+/* A slot may be offered at several places in its queue. The request gets the cheapest. */
+static pp_status read_terms(const struct upstream *upstream, struct booking *booking)
 {
     size_t count = 0;
-    pp_status status = pp_posting_read_offers(posting, upstream->offers, NULL, NULL,
-                                              upstream->rates, upstream->count, &count);
+    pp_status status = read_offers(upstream->posting, &count);
     if (status != PP_OK)
         return status;
-    for (size_t i = 0; i < count; i++)
-        if (upstream->offers[i] == booking->backend)
-            booking->rate = upstream->rates[i];
-    return pp_posting_read_machine(posting, booking->backend, &booking->wait, &booking->price);
+    double time = booking->estimate.size / upstream->ledger->speeds[booking->slot];
+    double least = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        double cost = offers.waits[i] + offers.prices[i] + time * offers.rates[i];
+        if (offers.slots[i] != booking->slot || cost >= least)
+            continue;
+        least = cost;
+        booking->wait = offers.waits[i];
+        booking->price = offers.prices[i];
+        booking->rate = offers.rates[i];
+    }
+    return PP_OK;
 }
 
 /* A posting points into its scheduler's arena. Once that is emptied, it cannot even be freed. */
@@ -60,83 +159,77 @@ static pp_status renew_posting(struct upstream *upstream)
     return status;
 }
 
-static pp_status run_round(struct upstream *upstream, double size, struct booking *booking)
+/* Moves the booking to `slot` unless that is closed. With `if_sooner`, only for a shorter wait. */
+static bool redirect(const struct upstream *upstream, struct booking *booking, size_t slot,
+                     bool if_sooner)
 {
-    static pp_job *job;
-    pp_scheduler *scheduler = upstream->ledger->scheduler;
-    pp_status status = job ? PP_OK : pp_job_new(&job);
-    if (status == PP_OK)
-        status = renew_posting(upstream);
-    if (status == PP_OK)
-        status = pp_job_set_size(job, size);
-    if (status == PP_OK)
-        status = pp_post_prices(scheduler, upstream->posting);
-    if (status == PP_OK)
-        status = pp_agent_choose(upstream->posting, job, &booking->backend);
-    if (status == PP_OK)
-        status = read_terms(upstream, upstream->posting, booking);
-    if (status == PP_OK)
-        status = pp_commit(scheduler, upstream->posting, job, booking->backend, &booking->ticket);
-    return status;
+    double wait = 0;
+    double price = INFINITY;
+    pp_posting_read_machine(upstream->posting, slot, &wait, &price);
+    if (isinf(price) || (if_sooner && wait >= booking->wait))
+        return false;
+    booking->slot = slot;
+    booking->wait = wait;
+    booking->price = price;
+    return true;
 }
 
-static bool has_backlog(const struct upstream *upstream, size_t backend, double now)
+/*
+ * Without a queue, the backend gives a request the first of its slots to come free, whichever was
+ * chosen. And a request that would have to wait may go beside an overdue stream instead: if it ends
+ * first, the stream does not occupy that backend.
+ */
+static void adjust_choice(struct upstream *upstream, struct booking *booking)
 {
-    return upstream->ledger->backends[backend].backlog.requests > 0 ||
-           now < (double)*upstream->servers[backend].lease;
-}
-
-static void advance(struct upstream *upstream, double now)
-{
-    struct ledger *ledger = upstream->ledger;
-    pp_scheduler_advance(ledger->scheduler, now);
-    for (size_t i = 0; i < upstream->count; i++) {
-        struct backlog *backlog = &ledger->backends[i].backlog;
-        if (backlog->ticket && !has_backlog(upstream, i, now)) {
-            pp_ticket_cancel(ledger->scheduler, backlog->ticket);
-            backlog->ticket = 0;
+    struct slot *slots = upstream->ledger->slots;
+    const struct server *server = &upstream->servers[upstream->server_of_slot[booking->slot]];
+    for (size_t i = 0; booking->wait > 0 && i < server->slot_count; i++)
+        if (server->slots[i] != booking->slot)
+            redirect(upstream, booking, server->slots[i], true);
+    for (size_t i = 0; slots[booking->slot].active > 0 && i < upstream->slot_count; i++) {
+        if (slots[i].wants_probe && redirect(upstream, booking, i, false)) {
+            slots[i].wants_probe = false;
+            return;
         }
     }
 }
 
-static void remember_loads(struct upstream *upstream, double now)
+pp_status booking_commit(struct upstream *upstream, struct booking *booking, size_t count)
+{
+    static pp_job *job;
+    struct ledger *ledger = upstream->ledger;
+    double size = booking->estimate.size;
+    pp_status status = job ? PP_OK : pp_job_new(&job);
+    if (status == PP_OK)
+        status = renew_posting(upstream);
+    if (status == PP_OK)
+        status = count > 0 ? pp_job_set_restricted(job, size, upstream->allowed, count)
+                           : pp_job_set_size(job, size);
+    if (status == PP_OK)
+        status = pp_post_prices(ledger->scheduler, upstream->posting);
+    if (status == PP_OK)
+        status = pp_agent_choose(upstream->posting, job, &booking->slot);
+    if (status == PP_OK)
+        status = read_terms(upstream, booking);
+    if (status != PP_OK)
+        return status;
+    if (!ledger->queue)
+        adjust_choice(upstream, booking);
+    booking->epoch = ledger->epoch;
+    return pp_commit(ledger->scheduler, upstream->posting, job, booking->slot, &booking->ticket);
+}
+
+void booking_start(struct upstream *upstream, struct booking *booking, double now)
 {
     struct ledger *ledger = upstream->ledger;
-    pp_scheduler_get_loads(ledger->scheduler, ledger->loads, upstream->count);
-    ledger->loads_at = now;
-}
-
-static void remember_speeds(struct upstream *upstream)
-{
-    for (size_t i = 0; i < upstream->count; i++)
-        pp_machine_get(upstream->ledger->scheduler, i, &upstream->ledger->speeds[i], NULL);
-}
-
-void booking_refresh(struct upstream *upstream)
-{
-    if (!upstream->ledger->scheduler)
-        return;
-    double now = booking_now();
-    advance(upstream, now);
-    remember_loads(upstream, now);
-}
-
-struct size_estimate booking_estimate(struct upstream *upstream, double declared)
-{
-    struct ledger *ledger = upstream->ledger;
-    struct size_estimate estimate = sizes_estimate(&ledger->sizes, declared);
-    ledger->counts.requests++;
-    ledger->counts.unsized += !estimate.is_usable;
-    return estimate;
-}
-
-/* Behind a backlog, nobody sees when a request's turn comes. */
-static bool take_timing(struct backend *backend, double now)
-{
-    if (backend->backlog.ticket || backend->next_timed_at > now)
-        return false;
-    backend->next_timed_at = ngx_max(backend->next_timed_at, now - 1) + 1 / MAX_TIMED_PER_SECOND;
-    return true;
+    struct backend *backend = &ledger->backends[upstream->server_of_slot[booking->slot]];
+    booking->booked_at = now;
+    /* Behind a backlog it cannot be timed, since nobody sees when the backlog ends. */
+    booking->is_timed =
+        !ledger->slots[booking->slot].backlog.ticket && backend->next_timed_at <= now;
+    if (booking->is_timed)
+        backend->next_timed_at =
+            ngx_max(backend->next_timed_at, now - 1) + 1 / MAX_TIMED_PER_SECOND;
 }
 
 static pp_status place(struct upstream *upstream, struct booking *booking)
@@ -144,18 +237,18 @@ static pp_status place(struct upstream *upstream, struct booking *booking)
     struct ledger *ledger = upstream->ledger;
     if (!ledger->scheduler)
         return PP_ERR_NO_MEMORY;
-    double now = booking_now();
-    advance(upstream, now);
+    double now = booking_advance(upstream);
     pp_status status = PP_OK;
-    for (size_t i = 0; i < upstream->count && status == PP_OK; i++)
-        status = set_drained(ledger, i, !upstream->servers[i].is_eligible);
+    /* Draining, unlike a list of allowed machines, works under every scheme. */
+    for (size_t i = 0; i < upstream->slot_count && status == PP_OK; i++)
+        status = booking_set_drained(ledger, i,
+                                     !upstream->servers[upstream->server_of_slot[i]].is_eligible);
     if (status == PP_OK)
-        status = run_round(upstream, booking->estimate.size, booking);
+        status = booking_commit(upstream, booking, 0);
     if (status != PP_OK)
         return status;
     ledger->has_booked = true;
-    booking->booked_at = now;
-    booking->is_timed = take_timing(&ledger->backends[booking->backend], now);
+    booking_start(upstream, booking, now);
     remember_loads(upstream, now);
     return PP_OK;
 }
@@ -174,31 +267,37 @@ pp_status booking_place(struct upstream *upstream, struct booking *booking)
     if (status == PP_OK || !upstream->ledger->has_booked ||
         booking_count_tickets(upstream->ledger) > 0)
         return status;
-    /* A scheduler keeps the room that it took in a rush, and may then have none for other needs. */
+    /* An idle scheduler may have filled the zone with the arrays of a past peak. Drop them. */
     booking_new_scheduler(upstream, ngx_cycle->log);
     return place(upstream, booking);
 }
 
-/* A request's turn comes when the one before it ends. If a later one ended first, nobody knows. */
-static void observe(struct upstream *upstream, const struct booking *booking, double now)
+/*
+ * Tells sizes.c how much work the request was. It is taken to have started when the request before
+ * it ended. If a later one has ended first, its start is unknown and nothing is recorded.
+ */
+static void observe(struct ledger *ledger, const struct booking *booking, double now)
 {
-    struct ledger *ledger = upstream->ledger;
-    const struct backend *backend = &ledger->backends[booking->backend];
-    if (backend->last_booked_at > booking->booked_at)
+    const struct slot *slot = &ledger->slots[booking->slot];
+    if (!ledger->has_learnt || slot->last_booked_at > booking->booked_at)
         return;
-    double seconds = now - ngx_max(booking->booked_at, backend->last_ended_at);
-    sizes_observe(&ledger->sizes, booking->estimate.claim,
-                  seconds * ledger->speeds[booking->backend]);
+    double seconds = now - ngx_max(booking->booked_at, slot->last_ended_at);
+    sizes_observe(&ledger->sizes, booking->estimate.claim, seconds * ledger->speeds[booking->slot]);
 }
 
-/* Cancelling teaches nothing, and alone of the three needs no memory. */
-static void spend(pp_scheduler *scheduler, const struct booking *booking, enum outcome outcome)
+/* Cancelling is the fallback: it teaches nothing, and needs no memory. */
+static void spend(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
 {
+    pp_scheduler *scheduler = upstream->ledger->scheduler;
     if (outcome == OUTCOME_FAILED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
         return;
     bool teaches = outcome == OUTCOME_SERVED && booking->is_timed && booking->estimate.teaches;
-    if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK)
+    if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
         pp_ticket_cancel(scheduler, booking->ticket);
+        return;
+    }
+    upstream->ledger->has_learnt = true;
+    remember_speeds(upstream);
 }
 
 void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
@@ -206,17 +305,14 @@ void booking_close(struct upstream *upstream, const struct booking *booking, enu
     struct ledger *ledger = upstream->ledger;
     if (!booking->ticket || booking->epoch != ledger->epoch)
         return;
-    double now = booking_now();
-    advance(upstream, now);
-    spend(ledger->scheduler, booking, outcome);
-    if (booking->is_timed) {
-        remember_speeds(upstream);
+    double now = booking_advance(upstream);
+    spend(upstream, booking, outcome);
+    if (booking->is_timed)
         remember_loads(upstream, now);
-    }
     if (booking->is_timed && outcome != OUTCOME_FAILED)
-        observe(upstream, booking, now);
-    ledger->backends[booking->backend].last_booked_at = booking->booked_at;
-    ledger->backends[booking->backend].last_ended_at = now;
+        observe(ledger, booking, now);
+    ledger->slots[booking->slot].last_booked_at = booking->booked_at;
+    ledger->slots[booking->slot].last_ended_at = now;
 }
 
 static pp_status make_scheduler(struct upstream *upstream)
@@ -230,32 +326,36 @@ static pp_status make_scheduler(struct upstream *upstream)
         status = pp_options_set_learn_speeds(options, 1);
     if (status == PP_OK)
         status = pp_options_set_tie_rule(options, PP_TIE_ROTATE);
+    /* The queue restricts retries to untried servers. Without it, adjust_choice() may overrule. */
+    if (status == PP_OK)
+        status = ledger->queue ? pp_options_set_model(options, PP_MODEL_RESTRICTED)
+                               : pp_options_set_accept_any_choice(options, 1);
     if (status == PP_OK)
         status = pp_scheduler_new(&ledger->scheduler, upstream->scheme, ledger->speeds,
-                                  upstream->count, options);
+                                  upstream->slot_count, options);
     pp_options_free(options);
     return status;
 }
 
-/* With all others drained, the round can only choose this backend. */
-static pp_status book_backlog(struct upstream *upstream, size_t backend, double now)
+/* With all others drained, the round can only choose this slot. */
+static pp_status book_backlog(struct upstream *upstream, size_t slot, double now)
 {
     struct ledger *ledger = upstream->ledger;
-    double load = ngx_max(ledger->loads[backend] - (now - ledger->loads_at), 0);
-    struct booking booking = {0};
-    pp_status status = set_drained(ledger, backend, false);
+    double load = ngx_max(ledger->loads[slot] - (now - ledger->loads_at), 0);
+    struct booking booking = {.estimate.size = load * ledger->speeds[slot]};
+    pp_status status = booking_set_drained(ledger, slot, false);
     if (status == PP_OK)
-        status = run_round(upstream, load * ledger->speeds[backend], &booking);
-    ledger->backends[backend].backlog.ticket = booking.ticket;
-    return status == PP_OK ? set_drained(ledger, backend, true) : status;
+        status = booking_commit(upstream, &booking, 0);
+    ledger->slots[slot].backlog.ticket = booking.ticket;
+    return status == PP_OK ? booking_set_drained(ledger, slot, true) : status;
 }
 
 static pp_status book_backlogs(struct upstream *upstream, double now)
 {
-    pp_status status = pp_scheduler_advance(upstream->ledger->scheduler, now);
-    for (size_t i = 0; i < upstream->count && status == PP_OK; i++)
-        status = set_drained(upstream->ledger, i, true);
-    for (size_t i = 0; i < upstream->count && status == PP_OK; i++)
+    pp_status status = PP_OK;
+    for (size_t i = 0; i < upstream->slot_count && status == PP_OK; i++)
+        status = booking_set_drained(upstream->ledger, i, true);
+    for (size_t i = 0; i < upstream->slot_count && status == PP_OK; i++)
         if (has_backlog(upstream, i, now))
             status = book_backlog(upstream, i, now);
     return status;
@@ -268,15 +368,18 @@ void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log)
     ledger->has_booked = false;
     ledger->epoch++;
     arena_reset(&ledger->arena, ledger->arena.start, ledger->arena.size);
-    for (size_t i = 0; i < upstream->count; i++) {
-        struct backend *backend = &ledger->backends[i];
-        backend->is_drained = false;
-        backend->backlog.ticket = 0;
-        backend->backlog.requests = backend->active;
+    for (size_t i = 0; i < upstream->slot_count; i++) {
+        struct slot *slot = &ledger->slots[i];
+        slot->is_drained = false;
+        slot->backlog = (struct backlog){.requests = slot->active};
     }
+    double now = booking_now();
     pp_status status = make_scheduler(upstream);
     if (status == PP_OK)
-        status = book_backlogs(upstream, booking_now());
+        status = pp_scheduler_advance(ledger->scheduler, now);
+    /* A queue needs no backlogs: it keeps a slot drained while earlier work runs there. */
+    if (status == PP_OK && !ledger->queue)
+        status = book_backlogs(upstream, now);
     if (status != PP_OK)
         booking_warn(upstream, status, log);
 }

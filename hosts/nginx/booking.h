@@ -1,20 +1,23 @@
 /* SPDX-License-Identifier: MIT */
-/* Books requests with the shared scheduler. Every call needs the ledger's lock. */
+/* Books requests with the shared scheduler. Every call but booking_now() needs the ledger's lock.
+ */
 #ifndef POSTPRICE_NGINX_BOOKING_H
 #define POSTPRICE_NGINX_BOOKING_H
 
 #include "upstream.h"
 
-/* One attempt at one backend. */
+/* One attempt of a request, in one slot. */
 struct booking {
-    size_t backend;
+    size_t slot;
     uint64_t epoch;
-    /* 0 if round robin chose the backend, and then it has no terms. */
+    /* 0 if round robin chose the server, and then it has no terms. */
     uint64_t ticket;
     struct size_estimate estimate;
+    /* When it was let through to its backend. */
     double booked_at;
     /* Whether its time will be measured, to learn from. */
     bool is_timed;
+    /* The terms that it was offered. */
     double wait;
     double price;
     double rate;
@@ -34,21 +37,39 @@ double booking_now(void);
 /* Makes a scheduler from the ledger's speeds and loads, without touching any earlier one. */
 void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log);
 
-/* Brings the ledger's speeds and loads up to the present. */
+/* Moves the scheduler's clock to the present, which it returns. */
+double booking_advance(struct upstream *upstream);
+
+/* Brings the ledger's loads up to the present. */
 void booking_refresh(struct upstream *upstream);
 
-/* Counts a request, and decides what to make of the size that it declares. */
-struct size_estimate booking_estimate(struct upstream *upstream, double declared);
+/* A drained slot gets no new request. */
+pp_status booking_set_drained(struct ledger *ledger, size_t slot, bool is_drained);
 
-/* Runs a round over the eligible servers for the booking's estimate, and fills in the rest. */
+/*
+ * Clears a booking for a new attempt. At a request's first, when the booking is still zeroed, it
+ * also counts the request and estimates its size from the declared one.
+ */
+void booking_prepare(struct upstream *upstream, struct booking *booking, double declared);
+
+/*
+ * Runs a round for the booking's estimate, and fills in its slot, ticket and terms. With `count`
+ * above 0 it chooses among the first so many of `upstream->allowed`, which needs a queue.
+ */
+pp_status booking_commit(struct upstream *upstream, struct booking *booking, size_t count);
+
+/* Notes that the request goes to its backend now. */
+void booking_start(struct upstream *upstream, struct booking *booking, double now);
+
+/* Without a queue: commits the booking to one of the eligible servers, and starts it. */
 pp_status booking_place(struct upstream *upstream, struct booking *booking);
+
+/* Spends the ticket of a started booking, if it is still good, and learns from its time. */
+void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome);
 
 uint64_t booking_count_tickets(const struct ledger *ledger);
 
-/* Spends the ticket, if it has one that is still good. */
-void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome);
-
-/* Says in the log, once, why round robin takes over. */
+/* Says in the log, once, that the scheduler could not take a request, and why. */
 void booking_warn(struct upstream *upstream, pp_status cause, ngx_log_t *log);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * nginx would close the connection, and a backend that works on would look idle. Closing only our
- * side looks the same to the backend, yet lets us see it give up or answer. No declared size is
- * trusted for that, so a liar who hangs up blocks nothing.
+ * When a client leaves, nginx closes the connection to the backend, which may work on and yet look
+ * idle. Closing only our side looks the same to the backend, but lets us see when it gives up or
+ * answers. That does not rest on the declared size, so a liar who hangs up blocks nothing.
  */
 #include "hangup.h"
 
@@ -57,7 +57,9 @@ static bool close_our_side(ngx_connection_t *connection)
 bool hangup_watch(struct upstream *upstream, const struct booking *booking,
                   ngx_connection_t *connection, ngx_msec_t timeout)
 {
-    if (ngx_exiting || ngx_terminate || !connection->pool)
+    /* With a queue, giving up early would let another request into a slot that is still busy. */
+    bool is_dispensable = !upstream->queue_limit;
+    if ((ngx_exiting && is_dispensable) || ngx_terminate || !connection->pool)
         return false;
     struct watch *watch = ngx_palloc(connection->pool, sizeof *watch);
     if (!watch || !close_our_side(connection))
@@ -72,9 +74,9 @@ bool hangup_watch(struct upstream *upstream, const struct booking *booking,
         ngx_del_timer(connection->write);
     }
     ngx_add_timer(connection->read, timeout);
-    /* nginx may have it back when it is short of connections, or shuts down. */
-    connection->idle = 1;
-    ngx_reusable_connection(connection, 1);
+    /* nginx may close such a connection when it is short of them, or shuts down. */
+    connection->idle = is_dispensable;
+    ngx_reusable_connection(connection, is_dispensable);
     on_read(connection->read);
     return true;
 }

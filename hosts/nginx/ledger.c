@@ -2,12 +2,17 @@
 /* Lays the ledger out, and keeps it right when a worker dies. */
 #include "ledger.h"
 
-#include <stdalign.h>
+#include "queue.h"
+#include "wakeup.h"
 
 /* Long enough for a busy worker to renew it, short enough if the worker has been killed. */
 #define LEASE_SECONDS 5
 /* The lock is held for about a microsecond, far less than it takes to sleep and be woken. */
 #define MAX_PAUSES 128
+/* Generous bounds on what the scheduler needs with a queue. Only the pages in use take memory. */
+#define ARENA_BYTES (256 << 10)
+#define ARENA_BYTES_PER_SLOT 4096
+#define ARENA_BYTES_PER_REQUEST 2048
 
 /* A robust mutex is freed by the kernel, and tells the next owner. nginx's own locks do neither. */
 static bool make_mutex(pthread_mutex_t *mutex)
@@ -22,33 +27,63 @@ static bool make_mutex(pthread_mutex_t *mutex)
     return is_made;
 }
 
-/* Gives the offset of an array that goes after the `used` bytes. */
-static size_t reserve(size_t *used, size_t count, size_t size)
+static void unmap(void *memory)
 {
-    size_t offset = *used;
-    *used += ngx_align(count * size, alignof(max_align_t));
-    return offset;
+    ngx_shm_free(memory);
 }
 
-bool ledger_create(struct upstream *upstream, size_t bytes)
+/* Gives zeroed shared memory that lasts as long as the configuration, or NULL. */
+static char *map(size_t bytes, ngx_cycle_t *cycle)
 {
-    size_t used = 0;
-    reserve(&used, 1, sizeof(struct ledger));
-    size_t speeds = reserve(&used, upstream->count, sizeof(double));
-    size_t loads = reserve(&used, upstream->count, sizeof(double));
-    size_t backends = reserve(&used, upstream->count, sizeof(struct backend));
-    size_t shares =
-        reserve(&used, upstream->count * upstream->workers, sizeof(struct worker_share));
+    ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(cycle->pool, sizeof(ngx_shm_t));
+    if (!cleanup)
+        return NULL;
+    ngx_shm_t *memory = cleanup->data;
+    *memory = (ngx_shm_t){.size = bytes, .log = cycle->log};
+    if (ngx_shm_alloc(memory) != NGX_OK)
+        return NULL;
+    cleanup->handler = unmap;
+    return (char *)memory->addr;
+}
+
+/* Gives `bytes` of the upstream's zone with the first `used` zeroed, or NULL. */
+static char *take_from_zone(const struct upstream *upstream, size_t bytes, size_t used)
+{
     ngx_slab_pool_t *zone = (ngx_slab_pool_t *)upstream->conf->shm_zone->shm.addr;
     char *block = used <= bytes ? ngx_slab_alloc(zone, bytes) : NULL;
+    if (block)
+        ngx_memzero(block, used);
+    return block;
+}
+
+bool ledger_create(struct upstream *upstream, size_t zone_bytes, ngx_cycle_t *cycle)
+{
+    size_t slot_count = upstream->slot_count;
+    size_t used = 0;
+    arena_reserve(&used, 1, sizeof(struct ledger));
+    size_t speeds = arena_reserve(&used, slot_count, sizeof(double));
+    size_t loads = arena_reserve(&used, slot_count, sizeof(double));
+    size_t slots = arena_reserve(&used, slot_count, sizeof(struct slot));
+    size_t backends = arena_reserve(&used, upstream->server_count, sizeof(struct backend));
+    size_t pids = arena_reserve(&used, upstream->workers, sizeof(ngx_pid_t));
+    size_t shares =
+        arena_reserve(&used, slot_count * upstream->workers, sizeof(struct worker_share));
+    size_t queue = arena_reserve(&used, upstream->queue_limit > 0, queue_size(upstream));
+    size_t bytes = zone_bytes;
+    if (upstream->queue_limit)
+        bytes = used + ARENA_BYTES + ARENA_BYTES_PER_SLOT * slot_count +
+                ARENA_BYTES_PER_REQUEST * queue_capacity(upstream);
+    char *block = upstream->queue_limit ? map(bytes, cycle) : take_from_zone(upstream, bytes, used);
     if (!block)
         return false;
-    ngx_memzero(block, used);
     struct ledger *ledger = (struct ledger *)block;
     ledger->speeds = (double *)(block + speeds);
     ledger->loads = (double *)(block + loads);
+    ledger->slots = (struct slot *)(block + slots);
     ledger->backends = (struct backend *)(block + backends);
+    ledger->pids = (ngx_pid_t *)(block + pids);
     ledger->shares = (struct worker_share *)(block + shares);
+    ledger->queue = upstream->queue_limit ? queue_create(upstream, block + queue) : NULL;
     arena_reset(&ledger->arena, block + used, bytes - used);
     if (!make_mutex(&ledger->mutex))
         return false;
@@ -56,25 +91,43 @@ bool ledger_create(struct upstream *upstream, size_t bytes)
     return true;
 }
 
-static struct worker_share *shares_of(const struct upstream *upstream, size_t worker)
+void for_each_ledger(void (*visit)(struct upstream *))
 {
-    return &upstream->ledger->shares[worker * upstream->count];
+    const ngx_array_t *upstreams =
+        ngx_http_cycle_get_module_main_conf(ngx_cycle, ngx_http_upstream_postprice_module);
+    for (size_t i = 0; upstreams && i < upstreams->nelts; i++) {
+        struct upstream *upstream = ((struct upstream **)upstreams->elts)[i];
+        if (upstream->ledger)
+            visit(upstream);
+    }
 }
 
-/* Trusts only the workers' shares and the remembered speeds and loads. */
+void ledger_restart(struct upstream *upstream, ngx_log_t *log)
+{
+    booking_new_scheduler(upstream, log);
+    if (upstream->ledger->queue)
+        queue_rebuild(upstream);
+}
+
+static ngx_http_upstream_rr_peer_t *peer_of(const struct upstream *upstream, size_t slot)
+{
+    return upstream->servers[upstream->server_of_slot[slot]].peer;
+}
+
+/* Trusts only the workers' shares, the queue's entries and the remembered speeds and loads. */
 static void recover(struct upstream *upstream, const char *cause)
 {
-    for (size_t i = 0; i < upstream->count; i++) {
-        struct worker_share total = {0};
+    for (size_t i = 0; i < upstream->server_count; i++)
+        upstream->servers[i].peer->conns = 0;
+    for (size_t i = 0; i < upstream->slot_count; i++) {
+        upstream->ledger->slots[i].active = 0;
         for (size_t worker = 0; worker < upstream->workers; worker++) {
-            total.active += shares_of(upstream, worker)[i].active;
-            total.conns += shares_of(upstream, worker)[i].conns;
+            upstream->ledger->slots[i].active += shares_of(upstream, worker)[i].active;
+            peer_of(upstream, i)->conns += shares_of(upstream, worker)[i].conns;
         }
-        upstream->ledger->backends[i].active = total.active;
-        upstream->servers[i].peer->conns = total.conns;
     }
     upstream->ledger->counts.recoveries++;
-    booking_new_scheduler(upstream, ngx_cycle->log);
+    ledger_restart(upstream, ngx_cycle->log);
     ngx_log_error(NGX_LOG_WARN, ngx_cycle->log, 0,
                   "postprice: upstream \"%V\" recovered from a worker that died %s",
                   &upstream->conf->host, cause);
@@ -112,72 +165,102 @@ bool ledger_lock_soon(struct upstream *upstream)
 void ledger_unlock(struct upstream *upstream)
 {
     pthread_mutex_unlock(&upstream->ledger->mutex);
+    wakeup_send();
 }
 
-void ledger_open_request(struct upstream *upstream, struct booking *booking)
+static struct backend_counts *counts_of(const struct upstream *upstream, size_t slot)
 {
-    struct backend *backend = &upstream->ledger->backends[booking->backend];
-    struct worker_share *share = &shares_of(upstream, ngx_worker)[booking->backend];
-    booking->epoch = upstream->ledger->epoch;
+    return &upstream->ledger->backends[upstream->server_of_slot[slot]].counts;
+}
+
+void ledger_open_request(struct upstream *upstream, const struct booking *booking)
+{
+    struct worker_share *share = &shares_of(upstream, ngx_worker)[booking->slot];
     share->active++;
     share->conns++;
-    backend->active++;
-    backend->counts.requests++;
+    upstream->ledger->slots[booking->slot].active++;
+    peer_of(upstream, booking->slot)->conns++;
+    counts_of(upstream, booking->slot)->requests++;
 }
 
 void ledger_drop_connection(struct upstream *upstream, const struct booking *booking)
 {
-    shares_of(upstream, ngx_worker)[booking->backend].conns--;
+    shares_of(upstream, ngx_worker)[booking->slot].conns--;
+}
+
+/* A superseded configuration without a queue has no claims, and leases its busy slots instead. */
+static bool leases_busy_slots(const struct ledger *ledger)
+{
+    return ledger->is_superseded && !ledger->queue;
 }
 
 void ledger_close_request(struct upstream *upstream, const struct booking *booking,
                           enum outcome outcome)
 {
     struct ledger *ledger = upstream->ledger;
-    struct backend *backend = &ledger->backends[booking->backend];
-    shares_of(upstream, ngx_worker)[booking->backend].active--;
-    backend->active--;
-    backend->counts.failed += outcome == OUTCOME_FAILED;
-    backend->counts.abandoned += outcome == OUTCOME_ABANDONED;
+    struct slot *slot = &ledger->slots[booking->slot];
+    shares_of(upstream, ngx_worker)[booking->slot].active--;
+    slot->active--;
+    counts_of(upstream, booking->slot)->failed += outcome == OUTCOME_FAILED;
+    counts_of(upstream, booking->slot)->abandoned += outcome == OUTCOME_ABANDONED;
     if (booking->epoch != ledger->epoch)
-        backend->backlog.requests--;
-    if (ledger->is_superseded && backend->active == 0)
-        *upstream->servers[booking->backend].lease = 0;
+        slot->backlog.requests--;
+    if (leases_busy_slots(ledger) && slot->active == 0)
+        claim_end_lease(claim_of(upstream, booking->slot));
     booking_close(upstream, booking, outcome);
+    if (ledger->queue)
+        queue_release(upstream, booking);
 }
 
-static void lease(struct upstream *upstream, size_t backend)
+static void lease(struct upstream *upstream, size_t slot)
 {
-    *upstream->servers[backend].lease = (ngx_atomic_uint_t)booking_now() + LEASE_SECONDS;
+    claim_extend_lease(claim_of(upstream, slot), booking_now() + LEASE_SECONDS);
 }
 
 void ledger_supersede(struct upstream *upstream)
 {
     upstream->ledger->is_superseded = true;
-    for (size_t i = 0; i < upstream->count; i++)
-        if (upstream->ledger->backends[i].active > 0)
+    for (size_t i = 0; leases_busy_slots(upstream->ledger) && i < upstream->slot_count; i++)
+        if (upstream->ledger->slots[i].active > 0)
             lease(upstream, i);
 }
 
-void ledger_renew_leases(struct upstream *upstream)
+/* Releases all that a dead worker has left, which is nothing if it exited in good order. */
+static void forget_worker(struct upstream *upstream, size_t worker)
 {
+    struct ledger *ledger = upstream->ledger;
+    struct worker_share *shares = shares_of(upstream, worker);
+    bool had_requests = ledger->queue && queue_forget_worker(upstream, worker);
+    for (size_t i = 0; i < upstream->slot_count; i++) {
+        had_requests = had_requests || shares[i].active > 0 || shares[i].conns > 0;
+        shares[i] = (struct worker_share){0};
+    }
+    if (had_requests)
+        recover(upstream, "with requests open");
+    ledger->pids[worker] = 0;
+}
+
+void ledger_tick(struct upstream *upstream)
+{
+    struct ledger *ledger = upstream->ledger;
     ledger_lock(upstream);
-    for (size_t i = 0; upstream->ledger->is_superseded && i < upstream->count; i++)
-        if (shares_of(upstream, ngx_worker)[i].active > 0)
+    /* nginx does not replace a superseded worker, so the others must notice its death. */
+    for (size_t i = 0; ledger->is_superseded && i < upstream->workers; i++)
+        if (ledger->pids[i] && process_is_dead(ledger->pids[i]))
+            forget_worker(upstream, i);
+    for (size_t i = 0; !ledger->queue && i < upstream->slot_count; i++) {
+        if (leases_busy_slots(ledger) && shares_of(upstream, ngx_worker)[i].active > 0)
             lease(upstream, i);
+        if (ledger->slots[i].backlog.ticket)
+            claim_release_if_orphaned(claim_of(upstream, i));
+    }
     ledger_unlock(upstream);
 }
 
 void ledger_start_worker(struct upstream *upstream)
 {
     ledger_lock(upstream);
-    struct worker_share *shares = shares_of(upstream, ngx_worker);
-    bool held_any = false;
-    for (size_t i = 0; i < upstream->count; i++) {
-        held_any = held_any || shares[i].active > 0 || shares[i].conns > 0;
-        shares[i] = (struct worker_share){0};
-    }
-    if (held_any)
-        recover(upstream, "with requests open");
+    forget_worker(upstream, ngx_worker);
+    upstream->ledger->pids[ngx_worker] = ngx_pid;
     ledger_unlock(upstream);
 }

@@ -3,36 +3,28 @@
 #include "peer.h"
 
 #include "hangup.h"
+#include "hold.h"
 #include "ledger.h"
 #include "response.h"
+#include "stream.h"
 
 #define WORD_BITS (CHAR_BIT * sizeof(uintptr_t))
-
-struct request_state {
-    /* First, since nginx's round robin takes the whole for it. */
-    ngx_http_upstream_rr_peer_data_t round_robin;
-    struct upstream *upstream;
-    ngx_http_request_t *request;
-    double declared;
-    bool is_estimated;
-    struct size_estimate estimate;
-    struct booking booking;
-};
 
 static bool may_take(const ngx_http_upstream_rr_peer_data_t *round_robin,
                      const ngx_http_upstream_rr_peer_t *peer, size_t position)
 {
-    if (peer->down || (peer->max_conns && peer->conns >= peer->max_conns))
+    if (peer_is_out(peer) || (peer->max_conns && peer->conns >= peer->max_conns))
         return false;
-    if (round_robin->peers->single)
-        return true;
-    if (round_robin->tried[position / WORD_BITS] >> position % WORD_BITS & 1)
-        return false;
-    return !peer->max_fails || peer->fails < peer->max_fails ||
-           ngx_time() - peer->checked > peer->fail_timeout;
+    return round_robin->peers->single ||
+           !(round_robin->tried[position / WORD_BITS] >> position % WORD_BITS & 1);
 }
 
-/* The number of the first backend in the group, primary or backup, that the request has reached. */
+static size_t booked_server(const struct request_state *state)
+{
+    return state->upstream->server_of_slot[state->booking.slot];
+}
+
+/* The number of the first server in the group, primary or backup, that the request has reached. */
 static size_t group_start(const struct request_state *state)
 {
     const ngx_http_upstream_rr_peers_t *primary = state->upstream->groups;
@@ -44,7 +36,7 @@ static bool mark_eligible(struct request_state *state)
     size_t start = group_start(state);
     size_t end = start + state->round_robin.peers->number;
     bool has_any = false;
-    for (size_t i = 0; i < state->upstream->count; i++) {
+    for (size_t i = 0; i < state->upstream->server_count; i++) {
         struct server *server = &state->upstream->servers[i];
         server->is_eligible =
             i >= start && i < end && may_take(&state->round_robin, server->peer, i - start);
@@ -63,29 +55,27 @@ static bool move_to_backups(ngx_http_upstream_rr_peer_data_t *round_robin)
     return true;
 }
 
-static void take_booked_peer(ngx_peer_connection_t *connection, struct request_state *state)
+static void mark_tried(struct request_state *state)
 {
-    ngx_http_upstream_rr_peer_t *peer = state->upstream->servers[state->booking.backend].peer;
-    size_t position = state->booking.backend - group_start(state);
+    size_t position = booked_server(state) - group_start(state);
     state->round_robin.tried[position / WORD_BITS] |= (uintptr_t)1 << position % WORD_BITS;
-    state->round_robin.current = peer;
-    /* This lets just one request try a failed peer in each fail_timeout. */
-    if (ngx_time() - peer->checked > peer->fail_timeout)
-        peer->checked = ngx_time();
-    peer->conns++;
-    connection->sockaddr = peer->sockaddr;
-    connection->socklen = peer->socklen;
-    connection->name = &peer->name;
+    peer_note_attempt(state->upstream->servers[booked_server(state)].peer);
 }
 
-static ngx_int_t take_next_in_turn(ngx_peer_connection_t *connection, struct request_state *state)
+static ngx_int_t choose_by_round_robin(ngx_peer_connection_t *connection,
+                                       struct request_state *state)
 {
     ngx_int_t result = ngx_http_upstream_get_round_robin_peer(connection, &state->round_robin);
     if (result != NGX_OK)
         return result;
-    state->booking = (struct booking){0};
-    while (state->upstream->servers[state->booking.backend].peer != state->round_robin.current)
-        state->booking.backend++;
+    const struct server *server = state->upstream->servers;
+    while (server->peer != state->round_robin.current)
+        server++;
+    /* ledger_open_request() counts the connection, as it does for every booking. */
+    server->peer->conns--;
+    state->booking = (struct booking){.slot = server->slots[0],
+                                      .epoch = state->upstream->ledger->epoch,
+                                      .estimate = state->booking.estimate};
     state->upstream->ledger->counts.round_robin++;
     return NGX_OK;
 }
@@ -93,55 +83,85 @@ static ngx_int_t take_next_in_turn(ngx_peer_connection_t *connection, struct req
 static ngx_int_t choose(ngx_peer_connection_t *connection, struct request_state *state)
 {
     struct upstream *upstream = state->upstream;
-    if (!state->is_estimated)
-        state->estimate = booking_estimate(upstream, state->declared);
-    state->is_estimated = true;
-    state->booking = (struct booking){.estimate = state->estimate};
-    while (!mark_eligible(state)) {
-        if (!move_to_backups(&state->round_robin)) {
-            connection->name = upstream->groups[0].name;
+    booking_prepare(upstream, &state->booking, state->declared);
+    while (!mark_eligible(state))
+        if (!move_to_backups(&state->round_robin))
             return NGX_BUSY;
-        }
-    }
     pp_status status = booking_place(upstream, &state->booking);
     if (status != PP_OK) {
         booking_warn(upstream, status, ngx_cycle->log);
-        return take_next_in_turn(connection, state);
+        return choose_by_round_robin(connection, state);
     }
-    take_booked_peer(connection, state);
+    mark_tried(state);
     return NGX_OK;
+}
+
+static ngx_int_t get_slot_now(ngx_peer_connection_t *connection, struct request_state *state)
+{
+    ledger_lock(state->upstream);
+    ngx_int_t result = choose(connection, state);
+    state->is_booked = result == NGX_OK;
+    if (state->is_booked)
+        ledger_open_request(state->upstream, &state->booking);
+    ledger_unlock(state->upstream);
+    return result;
 }
 
 static ngx_int_t get_peer(ngx_peer_connection_t *connection, void *data)
 {
     struct request_state *state = data;
+    struct upstream *upstream = state->upstream;
     connection->cached = 0;
     connection->connection = NULL;
-    ledger_lock(state->upstream);
-    ngx_int_t result = choose(connection, state);
-    if (result == NGX_OK)
-        ledger_open_request(state->upstream, &state->booking);
-    ledger_unlock(state->upstream);
-    return result;
+    connection->name = upstream->groups[0].name;
+    ngx_int_t result =
+        upstream->queue_limit ? hold_get_slot(state) : get_slot_now(connection, state);
+    if (result != NGX_OK)
+        return result;
+    ngx_http_upstream_rr_peer_t *peer = upstream->servers[booked_server(state)].peer;
+    state->round_robin.current = peer;
+    connection->sockaddr = peer->sockaddr;
+    connection->socklen = peer->socklen;
+    connection->name = &peer->name;
+    return NGX_OK;
+}
+
+/* With a queue: keeps a retry from this server. As in nginx, a lone server may be tried again. */
+static void exclude_server(ngx_peer_connection_t *connection, struct request_state *state)
+{
+    if (!state->tried)
+        state->tried =
+            ngx_pcalloc(state->request->pool, state->upstream->server_count * sizeof(bool));
+    if (state->tried)
+        state->tried[booked_server(state)] = !state->round_robin.peers->single;
+    else
+        connection->tries = 0;
 }
 
 static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t flags)
 {
     struct request_state *state = data;
     struct upstream *upstream = state->upstream;
+    if (!hold_end(state, flags))
+        return;
+    if (flags && upstream->queue_limit)
+        exclude_server(connection, state);
     const ngx_http_upstream_t *exchange = state->request->upstream;
     enum outcome outcome = response_outcome(state->request, flags);
-    bool is_watched = outcome == OUTCOME_ABANDONED && exchange->request_sent &&
-                      connection->connection &&
-                      hangup_watch(upstream, &state->booking, connection->connection,
-                                   exchange->conf->read_timeout);
-    if (is_watched)
+    if (state->is_booked && outcome == OUTCOME_ABANDONED && exchange->request_sent &&
+        connection->connection &&
+        hangup_watch(upstream, &state->booking, connection->connection,
+                     exchange->conf->read_timeout)) {
         connection->connection = NULL;
+        state->is_booked = false;
+    }
     ledger_lock(upstream);
+    stream_end(state);
     ngx_http_upstream_free_round_robin_peer(connection, &state->round_robin, flags);
     ledger_drop_connection(upstream, &state->booking);
-    if (!is_watched)
+    if (state->is_booked)
         ledger_close_request(upstream, &state->booking, outcome);
+    state->is_booked = false;
     ledger_unlock(upstream);
 }
 
@@ -150,7 +170,7 @@ static ngx_http_upstream_rr_peer_data_t outside_zone(const struct request_state 
 {
     return (ngx_http_upstream_rr_peer_data_t){
         .peers = state->round_robin.peers,
-        .current = state->upstream->servers[state->booking.backend].own_peer};
+        .current = state->upstream->servers[booked_server(state)].own_peer};
 }
 
 static ngx_int_t set_session(ngx_peer_connection_t *connection, void *data)
@@ -166,19 +186,18 @@ static void save_session(ngx_peer_connection_t *connection, void *data)
 }
 #endif
 
-/* Marks a request_state among the pool's cleanups. A module's context would be lost to error_page.
- */
+/* Marks the state among the pool's cleanups. A module's context would be lost to error_page. */
 static void mark_request_state(void *data)
 {
     (void)data;
 }
 
-const struct booking *peer_find_booking(const ngx_http_request_t *request)
+struct request_state *peer_find_state(const ngx_http_request_t *request)
 {
     for (ngx_pool_cleanup_t *cleanup = request->pool->cleanup; cleanup; cleanup = cleanup->next) {
-        const struct request_state *state = cleanup->data;
+        struct request_state *state = cleanup->data;
         if (cleanup->handler == mark_request_state && state->request == request)
-            return state->booking.ticket ? &state->booking : NULL;
+            return state;
     }
     return NULL;
 }

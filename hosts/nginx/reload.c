@@ -1,17 +1,15 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * nginx gives every configuration a new zone, and each gets a new scheduler. Only numbers are
- * handed over, since a scheduler points into the code that made it.
+ * handed over, with the claims on slots, since a scheduler points into the code that made it.
  */
 #include "reload.h"
 
 #include "ledger.h"
+#include "wakeup.h"
 
-#define LEASES 16384
-
-/* Another copy of the module has its own of these, and so never reads a foreign layout. */
+/* Another copy of the module has its own, and so never reads a foreign layout. */
 static ngx_array_t *running;
-static ngx_shm_t leases = {.size = LEASES * sizeof(ngx_atomic_t)};
 
 static bool is_same(const ngx_str_t *a, const ngx_str_t *b)
 {
@@ -28,7 +26,7 @@ static struct upstream *find_running(const ngx_str_t *name)
     return NULL;
 }
 
-/* An address that is listed twice is two backends, so its earlier mentions are counted. */
+/* An address that is listed twice is two servers, so its earlier mentions are counted. */
 static size_t count_mentions(const struct upstream *upstream, size_t before, const ngx_str_t *name)
 {
     size_t mentions = 0;
@@ -37,45 +35,61 @@ static size_t count_mentions(const struct upstream *upstream, size_t before, con
     return mentions;
 }
 
-/* Gives the backend's number in `old`, or its count if it was not there. */
-static size_t find_backend(const struct upstream *old, const struct upstream *upstream,
-                           size_t backend)
+/* Gives the same server in `old`, or NULL if it was not there. */
+static struct server *find_server(const struct upstream *old, const struct upstream *upstream,
+                                  size_t number)
 {
-    const ngx_str_t *name = &upstream->servers[backend].peer->name;
-    size_t earlier = count_mentions(upstream, backend, name);
-    for (size_t i = 0; i < old->count; i++)
+    const ngx_str_t *name = &upstream->servers[number].peer->name;
+    size_t earlier = count_mentions(upstream, number, name);
+    for (size_t i = 0; old && i < old->server_count; i++)
         if (is_same(&old->servers[i].peer->name, name) && earlier-- == 0)
-            return i;
-    return old->count;
+            return &old->servers[i];
+    return NULL;
 }
 
-/* Two backends that share a lease by chance may misjudge their backlogs after a reload. */
-static ngx_atomic_t *lease_of(const struct upstream *upstream, size_t backend)
+/* Takes over the claims of the servers that stay, and maps new ones for the rest. */
+static bool attach_claims(struct upstream *upstream, const struct upstream *old, ngx_log_t *log)
 {
-    const ngx_str_t *host = &upstream->conf->host;
-    const ngx_str_t *name = &upstream->servers[backend].peer->name;
-    size_t hash = (size_t)ngx_crc32_long(host->data, host->len) +
-                  ngx_crc32_long(name->data, name->len) + count_mentions(upstream, backend, name);
-    return (ngx_atomic_t *)leases.addr + hash % LEASES;
+    for (size_t i = 0; i < upstream->server_count; i++) {
+        struct server *server = &upstream->servers[i];
+        struct server *source = find_server(old, upstream, i);
+        server->claims = source ? source->claims : claims_map(log);
+        if (!server->claims)
+            return false;
+        server->owns_claims = true;
+        if (source)
+            source->owns_claims = false;
+    }
+    return true;
 }
 
-static void inherit_backend(struct upstream *upstream, size_t backend, const struct ledger *old,
-                            size_t source)
+/* If the server has more slots than before, the new ones take the old ones' speeds in turn. */
+static void inherit_server(struct upstream *upstream, size_t number, const struct upstream *old,
+                           const struct server *source)
 {
     struct ledger *ledger = upstream->ledger;
-    ledger->speeds[backend] = old->speeds[source];
-    ledger->loads[backend] = old->loads[source];
-    ledger->backends[backend].counts = old->backends[source].counts;
+    const struct server *server = &upstream->servers[number];
+    for (size_t i = 0; i < server->slot_count; i++) {
+        size_t from = source->slots[i % source->slot_count];
+        ledger->speeds[server->slots[i]] = old->ledger->speeds[from];
+        ledger->loads[server->slots[i]] = old->ledger->loads[from];
+    }
+    ledger->backends[number].counts = old->ledger->backends[source - old->servers].counts;
 }
 
-/* Turns a newcomer's weight into the unit that has been learnt. */
+static double weight_of(const struct upstream *upstream, size_t slot)
+{
+    return (double)upstream->servers[upstream->server_of_slot[slot]].peer->weight;
+}
+
+/* Turns a new server's weight into the unit that has been learnt. */
 static double speed_per_weight(const struct upstream *old)
 {
     double speed = 0;
     double weight = 0;
-    for (size_t i = 0; i < old->count; i++) {
+    for (size_t i = 0; i < old->slot_count; i++) {
         speed += old->ledger->speeds[i];
-        weight += (double)old->servers[i].peer->weight;
+        weight += weight_of(old, i);
     }
     return speed / weight;
 }
@@ -87,14 +101,15 @@ static void inherit(struct upstream *upstream, struct upstream *old)
     ledger_supersede(old);
     ledger->loads_at = old->ledger->loads_at;
     ledger->sizes = old->ledger->sizes;
+    ledger->has_learnt = old->ledger->has_learnt;
     ledger->counts = old->ledger->counts;
     double unit = speed_per_weight(old);
-    for (size_t i = 0; i < upstream->count; i++) {
-        size_t source = find_backend(old, upstream, i);
-        if (source < old->count)
-            inherit_backend(upstream, i, old->ledger, source);
-        else
-            ledger->speeds[i] *= unit;
+    for (size_t i = 0; i < upstream->slot_count; i++)
+        ledger->speeds[i] *= unit;
+    for (size_t i = 0; i < upstream->server_count; i++) {
+        const struct server *source = find_server(old, upstream, i);
+        if (source)
+            inherit_server(upstream, i, old, source);
     }
 }
 
@@ -124,7 +139,7 @@ static size_t share_of_zone(ngx_cycle_t *cycle, const struct upstream *upstream)
             continue;
         const struct upstream *other =
             ngx_http_conf_upstream_srv_conf(conf, ngx_http_upstream_postprice_module);
-        sharers += !other->ledger;
+        sharers += !other->ledger && !other->queue_limit;
     }
     const ngx_slab_pool_t *zone = (ngx_slab_pool_t *)upstream->conf->shm_zone->shm.addr;
     return zone->pfree / sharers * ngx_pagesize;
@@ -132,41 +147,53 @@ static size_t share_of_zone(ngx_cycle_t *cycle, const struct upstream *upstream)
 
 static void start_upstream(ngx_cycle_t *cycle, struct upstream *upstream)
 {
-    ngx_core_conf_t *core = (ngx_core_conf_t *)ngx_get_conf(cycle->conf_ctx, ngx_core_module);
-    upstream->workers = (size_t)ngx_max(core->worker_processes, 1);
     find_shared_peers(upstream);
-    if (!ledger_create(upstream, share_of_zone(cycle, upstream))) {
+    struct upstream *old = find_running(&upstream->conf->host);
+    if (!attach_claims(upstream, old, cycle->log) ||
+        !ledger_create(upstream, share_of_zone(cycle, upstream), cycle)) {
         booking_warn(upstream, PP_ERR_NO_MEMORY, cycle->log);
         return;
     }
-    for (size_t i = 0; i < upstream->count; i++) {
-        upstream->servers[i].lease = lease_of(upstream, i);
-        upstream->ledger->speeds[i] = (double)upstream->servers[i].peer->weight;
-    }
-    struct upstream *old = find_running(&upstream->conf->host);
+    for (size_t i = 0; i < upstream->slot_count; i++)
+        upstream->ledger->speeds[i] = weight_of(upstream, i);
     if (old && ledger_lock_soon(old)) {
         inherit(upstream, old);
         ledger_unlock(old);
     }
-    booking_new_scheduler(upstream, cycle->log);
+    ledger_restart(upstream, cycle->log);
 }
 
-static void forget_upstreams(void *upstreams)
+/* Runs when a process drops a configuration. The old workers keep their own mappings. */
+static void forget_upstreams(void *data)
 {
+    const ngx_array_t *upstreams = data;
+    for (size_t i = 0; i < upstreams->nelts; i++) {
+        const struct upstream *upstream = ((struct upstream **)upstreams->elts)[i];
+        for (size_t j = 0; j < upstream->server_count; j++)
+            if (upstream->servers[j].owns_claims)
+                claims_unmap(upstream->servers[j].claims, ngx_cycle->log);
+    }
     if (running == upstreams)
         running = NULL;
 }
 
 ngx_int_t reload_start_upstreams(ngx_cycle_t *cycle, ngx_array_t *upstreams)
 {
-    leases.log = cycle->log;
     ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(cycle->pool, 0);
-    if (!cleanup || (!leases.addr && ngx_shm_alloc(&leases) != NGX_OK))
+    if (!cleanup)
         return NGX_ERROR;
     cleanup->handler = forget_upstreams;
     cleanup->data = upstreams;
-    for (size_t i = 0; i < upstreams->nelts; i++)
-        start_upstream(cycle, ((struct upstream **)upstreams->elts)[i]);
+    ngx_core_conf_t *core = (ngx_core_conf_t *)ngx_get_conf(cycle->conf_ctx, ngx_core_module);
+    size_t workers = (size_t)ngx_max(core->worker_processes, 1);
+    bool has_queue = false;
+    for (size_t i = 0; i < upstreams->nelts; i++) {
+        struct upstream *upstream = ((struct upstream **)upstreams->elts)[i];
+        upstream->workers = workers;
+        start_upstream(cycle, upstream);
+        has_queue = has_queue || upstream->queue_limit;
+    }
+    wakeup_create(cycle, has_queue ? workers : 0);
     running = upstreams;
     return NGX_OK;
 }

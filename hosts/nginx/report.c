@@ -4,11 +4,12 @@
 
 #include "ledger.h"
 #include "peer.h"
+#include "queue.h"
 
 #define NUMBER_SIZE 16
 /* The most that an upstream or a backend needs, apart from its name. */
-#define ENTRY_SIZE 384
-/* The most bytes that JSON spends on one. */
+#define ENTRY_SIZE 512
+/* The most bytes that JSON needs for one byte of a name. */
 #define ESCAPE_SIZE 6
 
 /* nginx's own %f has a fixed number of decimals, and speeds come in any unit. */
@@ -20,34 +21,58 @@ static u_char *put_number(u_char *text, double number)
 static ngx_int_t get_term(ngx_http_request_t *request, ngx_http_variable_value_t *value,
                           uintptr_t offset)
 {
-    const struct booking *booking = peer_find_booking(request);
-    if (!booking) {
+    const struct request_state *state = peer_find_state(request);
+    if (!state || !state->booking.ticket) {
         *value = (ngx_http_variable_value_t){.not_found = 1};
         return NGX_OK;
     }
     u_char *text = ngx_pnalloc(request->pool, NUMBER_SIZE);
     if (!text)
         return NGX_ERROR;
-    u_char *end = put_number(text, *(const double *)((const char *)booking + offset));
+    u_char *end = put_number(text, *(const double *)((const char *)&state->booking + offset));
+    *value = (ngx_http_variable_value_t){.len = (unsigned)(end - text), .valid = 1, .data = text};
+    return NGX_OK;
+}
+
+/* In seconds with three decimals, as nginx writes its own times. */
+static ngx_int_t get_queue_time(ngx_http_request_t *request, ngx_http_variable_value_t *value,
+                                uintptr_t unused)
+{
+    (void)unused;
+    const struct request_state *state = peer_find_state(request);
+    if (!state) {
+        *value = (ngx_http_variable_value_t){.not_found = 1};
+        return NGX_OK;
+    }
+    u_char *text = ngx_pnalloc(request->pool, NGX_INT_T_LEN + sizeof ".000");
+    if (!text)
+        return NGX_ERROR;
+    u_char *end = ngx_sprintf(text, "%M.%03M", state->queue_time / 1000, state->queue_time % 1000);
     *value = (ngx_http_variable_value_t){.len = (unsigned)(end - text), .valid = 1, .data = text};
     return NGX_OK;
 }
 
 ngx_int_t report_add_variables(ngx_conf_t *parser)
 {
-    static struct {
-        ngx_str_t name;
-        size_t offset;
-    } terms[] = {{ngx_string("postprice_wait"), offsetof(struct booking, wait)},
-                 {ngx_string("postprice_price"), offsetof(struct booking, price)},
-                 {ngx_string("postprice_rate"), offsetof(struct booking, rate)}};
-    for (size_t i = 0; i < sizeof terms / sizeof *terms; i++) {
-        ngx_http_variable_t *variable =
-            ngx_http_add_variable(parser, &terms[i].name, NGX_HTTP_VAR_NOCACHEABLE);
-        if (!variable)
+    static ngx_http_variable_t variables[] = {
+        {.name = ngx_string("postprice_wait"),
+         .get_handler = get_term,
+         .data = offsetof(struct booking, wait)},
+        {.name = ngx_string("postprice_price"),
+         .get_handler = get_term,
+         .data = offsetof(struct booking, price)},
+        {.name = ngx_string("postprice_rate"),
+         .get_handler = get_term,
+         .data = offsetof(struct booking, rate)},
+        {.name = ngx_string("postprice_queue_time"), .get_handler = get_queue_time},
+    };
+    for (size_t i = 0; i < sizeof variables / sizeof *variables; i++) {
+        ngx_http_variable_t *added =
+            ngx_http_add_variable(parser, &variables[i].name, NGX_HTTP_VAR_NOCACHEABLE);
+        if (!added)
             return NGX_ERROR;
-        variable->get_handler = get_term;
-        variable->data = terms[i].offset;
+        added->get_handler = variables[i].get_handler;
+        added->data = variables[i].data;
     }
     return NGX_OK;
 }
@@ -68,19 +93,42 @@ static const char *state_of(const ngx_http_upstream_rr_peer_t *peer)
     return peer->max_fails && peer->fails >= peer->max_fails ? "failed" : "up";
 }
 
+/* A server's load and speed are the means over its slots. */
 static u_char *put_backend(u_char *text, const struct upstream *upstream, size_t number)
 {
     const struct ledger *ledger = upstream->ledger;
-    const struct backend *backend = &ledger->backends[number];
-    const ngx_http_upstream_rr_peer_t *peer = upstream->servers[number].peer;
-    text = put_string(ngx_sprintf(text, "%s\n  {\"server\": ", number ? "," : ""), &peer->name);
-    text = ngx_sprintf(text, ", \"state\": \"%s\", \"load\": ", state_of(peer));
-    text = put_number(text, ledger->loads[number]);
-    text = put_number(ngx_sprintf(text, ", \"speed\": "), ledger->speeds[number]);
+    const struct server *server = &upstream->servers[number];
+    size_t slots = server->slot_count;
+    double load = 0;
+    double speed = 0;
+    ngx_uint_t active = 0;
+    for (size_t i = 0; i < slots; i++) {
+        load += ledger->loads[server->slots[i]] / (double)slots;
+        speed += ledger->speeds[server->slots[i]] / (double)slots;
+        active += ledger->slots[server->slots[i]].active;
+    }
+    text = ngx_sprintf(text, "%s\n  {\"server\": ", number ? "," : "");
+    text = put_string(text, &server->peer->name);
+    text = ngx_sprintf(text, ", \"state\": \"%s\", \"slots\": %uz", state_of(server->peer), slots);
+    text = put_number(ngx_sprintf(text, ", \"load\": "), load);
+    text = put_number(ngx_sprintf(text, ", \"speed\": "), speed);
+    const struct backend_counts *counts = &ledger->backends[number].counts;
     return ngx_sprintf(text,
                        ", \"active\": %ui, \"requests\": %uL, \"failed\": %uL, \"abandoned\": %uL}",
-                       backend->active, backend->counts.requests, backend->counts.failed,
-                       backend->counts.abandoned);
+                       active, counts->requests, counts->failed, counts->abandoned);
+}
+
+static u_char *put_queue(u_char *text, const struct upstream *upstream)
+{
+    const struct ledger *ledger = upstream->ledger;
+    if (!ledger->queue)
+        return ngx_sprintf(text, "null");
+    return ngx_sprintf(text,
+                       "{\"limit\": %uz, \"waiting\": %uz, \"held\": %uL, \"rejected\": %uL, "
+                       "\"timed_out\": %uL, \"abandoned\": %uL}",
+                       upstream->queue_limit, queue_count_waiting(ledger->queue),
+                       ledger->counts.held, ledger->counts.rejected, ledger->counts.timed_out,
+                       ledger->counts.left);
 }
 
 static u_char *put_ledger(u_char *text, struct upstream *upstream)
@@ -91,10 +139,11 @@ static u_char *put_ledger(u_char *text, struct upstream *upstream)
         ngx_sprintf(text,
                     "{\"scheme\": \"%s\", \"tickets\": %uL, \"requests\": %uL, "
                     "\"unsized\": %uL, \"round_robin\": %uL, \"recoveries\": %uL, "
-                    "\"backends\": [",
+                    "\"queue\": ",
                     upstream->scheme, booking_count_tickets(ledger), ledger->counts.requests,
                     ledger->counts.unsized, ledger->counts.round_robin, ledger->counts.recoveries);
-    for (size_t i = 0; i < upstream->count; i++)
+    text = ngx_sprintf(put_queue(text, upstream), ", \"backends\": [");
+    for (size_t i = 0; i < upstream->server_count; i++)
         text = put_backend(text, upstream, i);
     return ngx_sprintf(text, "]}");
 }
@@ -113,7 +162,7 @@ static u_char *put_upstream(u_char *text, struct upstream *upstream)
 static size_t room_for(const struct upstream *upstream)
 {
     size_t room = ENTRY_SIZE + ESCAPE_SIZE * upstream->conf->host.len;
-    for (size_t i = 0; i < upstream->count; i++)
+    for (size_t i = 0; i < upstream->server_count; i++)
         room += ENTRY_SIZE + ESCAPE_SIZE * upstream->servers[i].peer->name.len;
     return room;
 }

@@ -94,3 +94,23 @@ enum outcome response_outcome(const ngx_http_request_t *request, ngx_uint_t flag
         return OUTCOME_SKIPPED;
     return has_content_type(exchange, "application/grpc") ? grpc_outcome(exchange) : OUTCOME_SERVED;
 }
+
+bool response_is_complete(const ngx_http_request_t *request)
+{
+    const ngx_http_upstream_t *exchange = request->upstream;
+    off_t length = exchange->headers_in.content_length_n;
+    return !exchange->upgrade &&
+           (exchange->headers_in.status_n == NGX_HTTP_NO_CONTENT ||
+            (length >= 0 && length <= exchange->buffer.last - exchange->buffer.pos));
+}
+
+bool response_is_event_stream(const ngx_http_request_t *request)
+{
+    return has_content_type(request->upstream, "text/event-stream");
+}
+
+off_t response_body_bytes(const ngx_http_request_t *request)
+{
+    const ngx_http_upstream_t *exchange = request->upstream;
+    return exchange->buffering ? exchange->pipe->read_length : exchange->state->response_length;
+}

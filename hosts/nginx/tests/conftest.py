@@ -22,4 +22,5 @@ def proxy(nginx):
     made.close()
     print(nginx.log())
     alarms = re.findall(r".*\[(?:alert|crit)\].*", nginx.log())
-    assert [line for line in alarms if "exited on signal 9" not in line] == []
+    assert [line for line in alarms
+            if not any(part in line for part in made.expected_alarms)] == []

@@ -6,12 +6,18 @@ import http.server
 import json
 import queue
 import re
+import ssl
+import subprocess
 import threading
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
 from nginx_server import Nginx, address_of
 
 PATIENCE = 30
+DIRECT = "postprice $http_x_size;"
+QUEUE = "postprice $http_x_size; postprice_queue 100;"
 LOCATIONS = """
     add_header X-Tried $upstream_addr always;
     add_header X-Worker $pid always;
@@ -31,25 +37,55 @@ def wait_for(condition):
     return result
 
 
+def wait_for_more(results, count):
+    target = len(results) + count
+    wait_for(lambda: len(results) >= target)
+
+
 class Handler(http.server.BaseHTTPRequestHandler):
-    """/hold waits to be released, /work/N sleeps, /cut breaks off, and the rest answer at once."""
+    """/hold waits to be released, /work/N sleeps, /cut breaks off, and the rest answer at once.
+
+    /stream/KIND begins an answer and then waits to be released. A request's body is echoed.
+    """
 
     protocol_version = "HTTP/1.1"
 
     def do_GET(self):
         backend = self.backend = self.server
         backend.client_ports.append(self.client_address[1])
-        if self.path.startswith("/hold"):
-            self.released = threading.Event()
-            backend.proxy.holds.append(self)
-            backend.proxy.arrivals.put(self)
-            self.released.wait(4 * PATIENCE)
-        elif self.path.startswith("/work/"):
-            time.sleep(float(self.path[len("/work/"):]) / backend.speed)
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if self.path.startswith("/stream/"):
+            self.stream(self.path[len("/stream/"):])
+            return
+        with backend.counting():
+            if self.path.startswith("/hold"):
+                self.announce()
+                self.released.wait(4 * PATIENCE)
+            elif self.path.startswith("/work/"):
+                time.sleep(float(self.path[len("/work/"):]) / backend.speed)
         self.close_connection = self.close_connection or self.path.endswith("/cut")
         self.send_response(backend.status)
-        self.send_header("Content-Length", 9 if self.path.endswith("/cut") else 0)
+        self.send_header("Content-Length", 9 if self.path.endswith("/cut") else len(body))
         self.end_headers()
+        self.wfile.write(body)
+
+    do_POST = do_GET
+
+    def announce(self):
+        self.released = threading.Event()
+        self.backend.proxy.holds.append(self)
+        self.backend.proxy.arrivals.put(self)
+
+    def stream(self, kind):
+        """Only the kinds "tokens" and "download" go on sending: steadily, and flat out."""
+        self.close_connection = True
+        self.send_response(101 if kind == "websocket" else 200)
+        self.send_header("Content-Type", "text/event-stream" if kind == "events" else "text/plain")
+        self.end_headers()
+        self.announce()
+        deadline = time.monotonic() + 4 * PATIENCE
+        while not self.released.wait(0.01) and time.monotonic() < deadline:
+            self.wfile.write({"tokens": b"token", "download": bytes(1 << 20)}.get(kind, b""))
 
     def release(self):
         self.released.set()
@@ -72,6 +108,19 @@ class Backend(http.server.ThreadingHTTPServer):
         self.status = 200
         self.speed = 1
         self.is_started = False
+        self.lock = threading.Lock()
+        self.running = 0
+        # The most requests that it has worked on at once.
+        self.peak = 0
+
+    @contextmanager
+    def counting(self):
+        with self.lock:
+            self.running += 1
+            self.peak = max(self.peak, self.running)
+        yield
+        with self.lock:
+            self.running -= 1
 
     def start(self):
         self.server_activate()
@@ -83,8 +132,9 @@ class Backend(http.server.ThreadingHTTPServer):
 
 
 class Client(http.client.HTTPConnection):
-    def ask(self, path, size=None):
-        self.request("GET", path, headers={} if size is None else {"X-Size": str(size)})
+    def ask(self, path, size=None, body=None):
+        self.request("POST" if body else "GET", path, body,
+                     headers={} if size is None else {"X-Size": str(size)})
 
     def answer(self):
         response = self.getresponse()
@@ -103,6 +153,8 @@ class Proxy:
         self.backends = []
         self.clients = []
         self.holds = []
+        # Parts of the lines of level alert or crit that the test may cause in the log.
+        self.expected_alarms = ["exited on signal 9"]
         self.arrivals = queue.Queue()
 
     def backend(self, alive=True):
@@ -111,7 +163,18 @@ class Proxy:
             self.backends[-1].start()
         return self.backends[-1]
 
-    def configure(self, *servers, balancer="postprice $http_x_size;", zone="1m", more="",
+    def tls_backend(self):
+        pem = self.nginx.folder / "backend.pem"
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj",
+                        "/CN=test", "-keyout", pem, "-out", pem], check=True, capture_output=True)
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(pem)
+        backend = self.backend(alive=False)
+        backend.socket = context.wrap_socket(backend.socket, server_side=True)
+        backend.start()
+        return backend
+
+    def configure(self, *servers, balancer=DIRECT, zone="1m", more="",
                   http="", server=""):
         """A server is a backend, or a backend and its parameters."""
         pairs = [entry if isinstance(entry, tuple) else (entry, "") for entry in servers]
@@ -157,13 +220,59 @@ class Proxy:
         finally:
             client.close()
 
-    def hold(self, size=None, client=None, path="/hold"):
+    def hold(self, size=None, client=None, path="/hold", body=None):
         """Gives the request as its backend sees it, once it is there."""
         client = client or self.client()
-        client.ask(path, size)
+        client.ask(path, size, body)
+        return self.arrival(client)
+
+    def arrival(self, client):
+        """Waits for a backend to get a request that it holds, which must be `client`'s."""
         held = self.arrivals.get(timeout=PATIENCE)
         held.client = client
         return held
+
+    def enqueue(self, path="/", size=None, client=None, body=None):
+        """Sends a request, and gives its client once the request waits in nginx's queue."""
+        before = self.queue("held")
+        client = client or self.client()
+        client.ask(path, size, body)
+        wait_for(lambda: self.queue("held") > before)
+        return client
+
+    def queue(self, name):
+        return self.status()["queue"][name]
+
+    def start_with_lock_killer(self, folder):
+        """Starts nginx. A worker is killed inside the module's lock once `folder`/PID exists."""
+        library = folder / "die.so"
+        subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
+                        Path(__file__).with_name("die_in_lock.c")], check=True)
+        self.nginx.start(preload=str(library), DIE_FOLDER=str(folder))
+
+    @contextmanager
+    def traffic(self, clients, path="/work/0.01"):
+        """Keeps some clients asking. Gives the growing list of their statuses and errors."""
+        results = []
+        done = threading.Event()
+
+        def keep_asking():
+            for _ in range(5000):
+                try:
+                    results.append(self.get(path, 10).status)
+                except (OSError, http.client.HTTPException) as error:
+                    results.append(error)
+                if done.is_set():
+                    return
+        threads = [threading.Thread(target=keep_asking) for _ in range(clients)]
+        for thread in threads:
+            thread.start()
+        try:
+            yield results
+        finally:
+            done.set()
+            for thread in threads:
+                thread.join()
 
     def finish(self, held):
         held.release()

@@ -11,7 +11,7 @@ def check(nginx, lines):
 
 @pytest.mark.parametrize("lines, message", [
     ("zone z 1m; postprice;", 'invalid number of arguments in "postprice"'),
-    ("zone z 1m; postprice $a scheme=greedy 1;", 'invalid number of arguments in "postprice"'),
+    ("zone z 1m; postprice $a scheme=greedy slots=1 1;", "invalid number of arguments"),
     ("zone z 1m; postprice http_x_size;", 'invalid size "http_x_size", expected a variable'),
     ("zone z 1m; postprice scheme=greedy;", 'invalid size "scheme=greedy"'),
     ("zone z 1m; postprice $no_such;", 'unknown "no_such" variable'),
@@ -20,6 +20,22 @@ def check(nginx, lines):
     ("zone z 1m; postprice $arg_n scheme=;", 'unknown scheme ""'),
     ("zone z 1m; postprice $arg_n scheme=host;", 'unknown scheme "host"'),
     ("zone z 1m; postprice $arg_n; postprice $arg_n;", '"postprice" directive is duplicate'),
+    ("zone z 1m; postprice 1 slots=0;", 'invalid number of slots "0", expected 1 to 4096'),
+    ("zone z 1m; postprice 1 slots=4097;", "invalid number of slots"),
+    ("zone z 1m; postprice 1 slots=2 slots=2;", "once each"),
+    ("zone z 1m; postprice 1 scheme=overtake;", 'scheme "overtake" needs "postprice_queue"'),
+    ("zone z 1m; postprice 1 scheme=guarded; postprice_queue 1;", "does not work with"),
+    ("zone z 1m; postprice 1; postprice_queue 1;", 'needs "max_conns"'),
+    ("zone z 1m; postprice 1 slots=1; postprice_queue 1; server 127.0.0.1:2 max_conns=4097;",
+     "run at once on server 127.0.0.1:2"),
+    ("zone z 1m; postprice_queue 1;", '"postprice_queue" needs "postprice"'),
+    ("zone z 1m; postprice 1; postprice_queue 1; least_conn;", 'needs "postprice"'),
+    ("postprice_queue 0;", 'invalid queue length "0", expected 1 to 100000'),
+    ("postprice_queue many;", "invalid queue length"),
+    ("postprice_queue 1 60s;", 'invalid parameter "60s"'),
+    ("postprice_queue 1 timeout=0;", "expected a time above 0"),
+    ("postprice_queue 1 timeout=soon;", "expected a time above 0"),
+    ("postprice_queue 1; postprice_queue 1;", '"postprice_queue" directive is duplicate'),
     ("postprice $arg_n;", '"postprice" needs a "zone"'),
     ("zone z 1m; postprice $arg_n; postprice_status;", "directive is not allowed here"),
 ])
@@ -34,6 +50,8 @@ def test_a_bad_directive_is_named_with_its_place(nginx, lines, message):
     "zone z 1m; postprice $content_length;",
     "postprice ${arg_n}e3 scheme=greedy; zone z 64k;",
     "zone z 1m; postprice 1;",
+    "zone z 1m; postprice 1 slots=4 scheme=greedy;",
+    "postprice_queue 100000 timeout=1m; postprice 1 slots=4096; zone z 64k;",
 ])
 def test_a_good_directive_passes_quietly(nginx, lines):
     result = check(nginx, lines)

@@ -5,8 +5,6 @@ import http.client
 import os
 import signal
 import socket
-import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -108,12 +106,8 @@ def test_a_killed_worker_leaves_no_backend_busy(proxy):
 
 
 def test_a_worker_killed_with_the_lock_stops_no_other(proxy, tmp_path):
-    library = tmp_path / "die.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
-                    Path(__file__).with_name("die_in_lock.c")], check=True)
     proxy.configure(*[(proxy.backend(), "max_conns=1") for _ in range(2)])
-    proxy.nginx.start(LD_PRELOAD=f"{os.environ.get('LD_PRELOAD', '')} {library}",
-                      DIE_FOLDER=str(tmp_path))
+    proxy.start_with_lock_killer(tmp_path)
     (victim, doomed), (_, spared) = proxy.workers().items()
     kept = proxy.hold(10000, spared)
     (tmp_path / str(victim)).touch()

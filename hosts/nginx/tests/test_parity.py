@@ -1,16 +1,15 @@
 # SPDX-License-Identifier: MIT
 """nginx's rules for servers. Each test also runs on least_conn, to show that they are nginx's."""
 
-import ssl
-import subprocess
 from functools import partial
 
 import pytest
 
-from harness import wait_for
+from harness import DIRECT, QUEUE, wait_for
 
 
-@pytest.fixture(params=["postprice $http_x_size;", "least_conn;"])
+@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=4;", 1), "least_conn;"],
+                ids=["direct", "queue", "least_conn"])
 def start(request, proxy):
     return partial(proxy.start, balancer=request.param)
 
@@ -36,7 +35,7 @@ def test_a_backup_stays_idle_while_a_primary_is_busy(proxy, start):
 def test_backups_share_the_work_when_the_primaries_fail(proxy, start):
     dead, backups = proxy.backend(alive=False), [proxy.backend(), proxy.backend()]
     start((dead, "fail_timeout=1h"), *[(backup, "backup") for backup in backups])
-    assert {proxy.hold(1000).backend for _ in range(2)} == set(backups)
+    assert {proxy.hold(1000).backend for _ in range(4)} == set(backups)
 
 
 def test_a_retry_goes_to_a_server_not_yet_tried(proxy, start):
@@ -86,9 +85,11 @@ def test_a_lone_server_is_never_taken_out(proxy, start):
     assert proxy.get().status == 200
 
 
-def test_max_conns_holds_across_workers(proxy, start):
+@pytest.mark.parametrize("balancer", [DIRECT, "least_conn;"])
+def test_max_conns_holds_across_workers(proxy, balancer):
     small, large, backup = proxy.backend(), proxy.backend(), proxy.backend()
-    start((small, "max_conns=1 weight=9"), (large, "max_conns=2"), (backup, "backup max_conns=1"))
+    proxy.start((small, "max_conns=1 weight=9"), (large, "max_conns=2"),
+                (backup, "backup max_conns=1"), balancer=balancer)
     held = [proxy.hold(1000, client) for client in [*proxy.workers().values(), None, None]]
     assert [request.backend for request in held] == [small, large, large, backup]
     assert proxy.get().status == 502
@@ -104,15 +105,8 @@ def test_keepalive_reuses_the_connection(proxy, start):
     assert len(set(backend.client_ports)) == 1
 
 
-def test_tls_sessions_are_resumed(proxy, start, tmp_path):
-    pem = tmp_path / "backend.pem"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=test",
-                    "-keyout", pem, "-out", pem], check=True, capture_output=True)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(pem)
-    backend = proxy.backend(alive=False)
-    backend.socket = context.wrap_socket(backend.socket, server_side=True)
-    backend.start()
+def test_tls_sessions_are_resumed(proxy, start):
+    backend = proxy.tls_backend()
     start(backend, server="location /hold/tls { proxy_pass https://pool; }")
     for client in proxy.workers().values():
         for _ in range(2):

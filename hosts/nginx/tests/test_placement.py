@@ -25,6 +25,14 @@ def test_workers_share_one_view_of_the_queues(proxy):
     assert proxy.column("load") == [0, 0]
 
 
+def test_slots_say_how_many_requests_a_backend_runs_at_once(proxy):
+    slow, fast = proxy.backend(), proxy.backend()
+    proxy.start(slow, (fast, "weight=2"), balancer="postprice $http_x_size slots=3 scheme=greedy;")
+    assert [proxy.hold(size).backend for size in [8000] * 3 + [2000] * 3] == [fast] * 3 + [slow] * 3
+    assert proxy.column("load") == pytest.approx([2000, 4000], abs=100)
+    assert (proxy.column("slots"), proxy.column("speed")) == ([3, 3], [1, 2])
+
+
 def test_weight_is_the_first_guess(proxy):
     slow, fast = proxy.backend(), proxy.backend()
     proxy.start(slow, (fast, "weight=4"))

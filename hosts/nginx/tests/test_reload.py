@@ -4,12 +4,11 @@
 import os
 import shutil
 import signal
-import threading
 import time
 
 import pytest
 
-from harness import wait_for
+from harness import wait_for, wait_for_more
 
 
 @pytest.mark.parametrize("reloads", [1, 3])
@@ -105,29 +104,10 @@ def test_another_copy_of_the_module_starts_afresh(proxy, tmp_path):
 
 def test_reloads_under_load_fail_no_request(proxy):
     proxy.start(*[proxy.backend() for _ in range(3)], more="keepalive 8;")
-    results = []
-    done = threading.Event()
-
-    def keep_asking():
-        for _ in range(5000):
-            try:
-                results.append(proxy.get("/work/0.01", 10).status)
-            except OSError as error:
-                results.append(error)
-            if done.is_set():
-                return
-    threads = [threading.Thread(target=keep_asking) for _ in range(6)]
-    for thread in threads:
-        thread.start()
-    try:
+    with proxy.traffic(6) as results:
         for _ in range(4):
             proxy.reload()
-            target = len(results) + 20
-            wait_for(lambda: len(results) > target)
-    finally:
-        done.set()
-        for thread in threads:
-            thread.join()
+            wait_for_more(results, 20)
     assert set(results) == {200}
     proxy.wait_until_idle()
     assert proxy.status()["round_robin"] == 0

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: MIT */
+/* The requests that all workers hold for an upstream. Calls need the ledger's lock. */
+#ifndef POSTPRICE_NGINX_QUEUE_H
+#define POSTPRICE_NGINX_QUEUE_H
+
+#include "booking.h"
+
+#define MAX_QUEUE_LIMIT 100000
+
+enum admission {
+    ADMISSION_WAITING,
+    /* The request has a slot, and its worker must close the booking. */
+    ADMISSION_GRANTED,
+    ADMISSION_QUEUE_FULL,
+    /* Every server is out, or has been tried by this request. */
+    ADMISSION_NO_SERVER
+};
+
+struct queue_entry;
+
+/* The bytes that queue_create() needs. They must be zeroed, and aligned as malloc's are. */
+size_t queue_size(const struct upstream *upstream);
+struct queue *queue_create(const struct upstream *upstream, char *memory);
+
+/* The most requests that can be in the queue and in the slots together. */
+size_t queue_capacity(const struct upstream *upstream);
+size_t queue_count_waiting(const struct queue *queue);
+
+/*
+ * Asks for a slot for the booking's estimate. `tried` has a flag for each server, and is NULL at a
+ * request's first attempt. A grant fills in the booking. ADMISSION_WAITING sets `entry`, and the
+ * worker is woken once queue_collect() has a decision for `holder`.
+ */
+enum admission queue_join(struct upstream *upstream, struct booking *booking, const bool *tried,
+                          void *holder, struct queue_entry **entry);
+
+/* Takes out one decided entry of the calling worker. Gives its holder, or NULL if there is none. */
+void *queue_collect(struct upstream *upstream, enum admission *admission, struct booking *booking);
+
+/* Withdraws an entry that has not been collected, with any slot that it was granted. */
+void queue_leave(struct upstream *upstream, struct queue_entry *entry);
+
+/* Passes on the slot of a granted booking, after booking_close(). */
+void queue_release(struct upstream *upstream, const struct booking *booking);
+
+/* Acts on what time alone has changed: late jobs, failed servers' return, other configurations. */
+void queue_poll(struct upstream *upstream);
+
+/* Drops a dead worker's entries, and says whether it had any. queue_rebuild() must then follow. */
+bool queue_forget_worker(struct upstream *upstream, size_t worker);
+
+/* Makes the lists anew for a new scheduler, from the entries and the workers' shares alone. */
+void queue_rebuild(struct upstream *upstream);
+
+#endif
