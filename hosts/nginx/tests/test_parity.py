@@ -35,7 +35,7 @@ def test_a_backup_stays_idle_while_a_primary_is_busy(proxy, start):
 def test_backups_share_the_work_when_the_primaries_fail(proxy, start):
     dead, backups = proxy.backend(alive=False), [proxy.backend(), proxy.backend()]
     start((dead, "fail_timeout=1h"), *[(backup, "backup") for backup in backups])
-    assert {proxy.hold(1000).backend for _ in range(4)} == set(backups)
+    assert {proxy.hold(1000).backend for _ in range(5)} == set(backups)
 
 
 def test_a_retry_goes_to_a_server_not_yet_tried(proxy, start):

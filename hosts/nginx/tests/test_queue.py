@@ -41,6 +41,11 @@ def test_a_slot_passes_to_a_request_of_another_worker(proxy):
     assert (proxy.finish(held).status, second.answer().status) == (200, 200)
 
 
+def test_requests_spread_over_servers_before_they_share_one(proxy):
+    proxy.start(*[(proxy.backend(), "max_conns=4") for _ in range(3)], balancer=QUEUE)
+    assert {proxy.hold(1000).backend for _ in range(3)} == set(proxy.backends)
+
+
 def serve_in_turn(proxy, held, count):
     """Lets `count` waiting requests through one by one, and gives their paths."""
     paths = []
