@@ -22,6 +22,7 @@ enum {
     OPTION_MACHINES,
     OPTION_MAX_JOBS,
     OPTION_MODEL,
+    OPTION_MOVES,
     OPTION_SAVE_FLEET,
     OPTION_SAVE_JOBS,
     OPTION_SCHEME
@@ -33,6 +34,8 @@ static const struct option options[] = {
     {"machines", required_argument, NULL, OPTION_MACHINES},
     {"max-jobs", required_argument, NULL, OPTION_MAX_JOBS},
     {"model", required_argument, NULL, OPTION_MODEL},
+    {"mo", required_argument, NULL, OPTION_MODEL}, /* unambiguous in earlier releases */
+    {"moves", no_argument, NULL, OPTION_MOVES},
     {"save-fleet", required_argument, NULL, OPTION_SAVE_FLEET},
     {"save-jobs", required_argument, NULL, OPTION_SAVE_JOBS},
     {"scheme", required_argument, NULL, OPTION_SCHEME},
@@ -71,11 +74,11 @@ static int print_help(void)
            "  --save-jobs FILE      write the jobs, for 'postprice run'\n"
            "  --save-fleet FILE     write the fleet, for its --machines\n"
            "  --json                print the result as JSON\n"
-           "%s"
+           "%s%s"
            "  -h, --help            print this help\n\n"
            "Example:\n"
            "  postprice adversary related --scheme greedy --machines 1000\n",
-           DEFAULT_MACHINES, DEFAULT_MAX_JOBS, scheme_settings_help);
+           DEFAULT_MACHINES, DEFAULT_MAX_JOBS, moves_help, scheme_settings_help);
     return EXIT_DONE;
 }
 
@@ -96,6 +99,9 @@ static int take_option(struct match_request *request, int option)
         return parse_count("--max-jobs", optarg, 1, MAX_JOBS, &request->max_jobs);
     case OPTION_MODEL:
         return parse_model(optarg, &request->match.model);
+    case OPTION_MOVES:
+        request->match.holds_queues = true;
+        return EXIT_DONE;
     case OPTION_SAVE_FLEET:
         request->fleet_path = optarg;
         return EXIT_DONE;
@@ -123,6 +129,7 @@ static int choose_opponent(struct match *match)
         match->scheme = adversary->default_scheme;
     if (!match->scheme)
         match->scheme = default_scheme(match->model);
+    match->holds_queues |= scheme_reorders_queues(match->scheme);
     if (!scheme_serves(match->scheme, match->model))
         return fail_usage("the scheme %s does not serve %s machines", match->scheme,
                           model_name(match->model));

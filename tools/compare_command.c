@@ -10,12 +10,20 @@
 #include "simulate/comparison.h"
 
 enum {
-    OPTION_HTML = OPTION_FIRST_OF_COMMAND
+    OPTION_HTML = OPTION_FIRST_OF_COMMAND,
+    OPTION_ONLY
+};
+
+struct compare_request {
+    struct request common;
+    const char *html;
+    const char *only;
 };
 
 static const struct option options[] = {
     REQUEST_OPTIONS,
     {"html", required_argument, NULL, OPTION_HTML},
+    {"only", required_argument, NULL, OPTION_ONLY},
     {0},
 };
 
@@ -24,9 +32,12 @@ static int print_help(void)
     request_print_help(
         "Usage: postprice compare JOBS --machines FLEET [OPTION]...\n"
         "Run every scheme and yardstick that fits the machine model on the same jobs,\n"
-        "and recommend a scheme for each aim.\n"
+        "and recommend a scheme for each aim, for hosts that hold their queues and for\n"
+        "those that cannot. Exact sizes are also tried with errors, to see if it holds.\n"
         "A yardstick posts no prices: it takes each job and places it itself.\n",
-        "", "  --html FILE           write the answer, with charts, as one web page\n",
+        "  --only LIST           run just these besides greedy and the default scheme,\n"
+        "                        such as overtake,greedy+moves,shortest-first\n",
+        "  --html FILE           write the answer, with charts, as one web page\n",
         "  postprice compare jobs.swf --machines 8x1,4x2,2x4 --html report.html\n"
         "  postprice compare jobs.swf --machines fleet.csv --load 0.8 --estimates\n"
         "  postprice compare times.csv --model unrelated --json\n");
@@ -34,11 +45,11 @@ static int print_help(void)
 }
 
 /* Closes the page, which is open if one is wanted, before it prints. */
-static int run_and_report(struct workload *workload, struct output *page)
+static int run_and_report(struct workload *workload, const char *only, struct output *page)
 {
     FILE *prose = page->stream && is_standard_output(page->path) ? stderr : stdout;
     struct comparison comparison;
-    int status = comparison_run(&comparison, workload, page->stream != NULL);
+    int status = comparison_run(&comparison, workload, only, page->stream != NULL);
 
     progress_stop(&workload->progress);
     if (status == EXIT_DONE && page->stream)
@@ -52,46 +63,48 @@ static int run_and_report(struct workload *workload, struct output *page)
     return status;
 }
 
-static int compare(const struct request *request, const char *html)
+static int compare(const struct compare_request *request)
 {
     struct workload workload;
     struct output page = {0};
-    int status = workload_open(&workload, request);
+    int status = workload_open(&workload, &request->common);
 
     if (status == EXIT_DONE)
-        status = output_open(&page, html);
+        status = output_open(&page, request->html);
     if (status == EXIT_DONE)
         status = workload_load(&workload);
-    status = status == EXIT_DONE ? run_and_report(&workload, &page) : output_close(&page, status);
+    status = status == EXIT_DONE ? run_and_report(&workload, request->only, &page)
+                                 : output_close(&page, status);
     workload_close(&workload);
     return status;
 }
 
-static int parse_and_compare(struct request *request, int argc, char **argv)
+static int parse_and_compare(struct compare_request *request, int argc, char **argv)
 {
-    const char *html = NULL;
     int option, status = EXIT_DONE;
 
     while (status == EXIT_DONE && (option = next_option(argc, argv, options)) != OPTION_END) {
         if (option == OPTION_HELP)
             return print_help();
         if (option == OPTION_HTML)
-            html = optarg;
+            request->html = optarg;
+        else if (option == OPTION_ONLY)
+            request->only = optarg;
         else
-            status = request_parse(request, option, optarg);
+            status = request_parse(&request->common, option, optarg);
     }
     if (status == EXIT_DONE)
-        status = request_finish(request, argc - optind, argv + optind);
+        status = request_finish(&request->common, argc - optind, argv + optind);
     if (status == EXIT_DONE)
-        status = request_check_output(request, "--html", html);
-    return status == EXIT_DONE ? compare(request, html) : status;
+        status = request_check_output(&request->common, "--html", request->html);
+    return status == EXIT_DONE ? compare(request) : status;
 }
 
 int compare_main(int argc, char **argv)
 {
-    struct request request = {0};
+    struct compare_request request = {0};
     int status = parse_and_compare(&request, argc, argv);
 
-    scheme_settings_clear(&request.settings);
+    scheme_settings_clear(&request.common.settings);
     return status;
 }

@@ -6,7 +6,6 @@ noinst_LTLIBRARIES += tools/common/libcommon.la
 tools_common_libcommon_la_SOURCES = \
 	tools/common/arguments.c tools/common/arguments.h \
 	tools/common/containers.c tools/common/containers.h \
-	tools/common/endings.c tools/common/endings.h \
 	tools/common/escape.c tools/common/escape.h \
 	tools/common/figure.c tools/common/figure.h \
 	tools/common/json_output.c tools/common/json_output.h \
@@ -35,7 +34,7 @@ tools_postprice_SOURCES = \
 	tools/report/results.c \
 	tools/report/schedule.c \
 	tools/report/summary.c \
-	tools/report/verdict.c tools/report/verdict.h \
+	tools/report/verdict.c \
 	tools/report/page/answer.c \
 	tools/report/page/axis.c tools/report/page/axis.h \
 	tools/report/page/fleet_charts.c \
@@ -47,10 +46,11 @@ tools_postprice_SOURCES = \
 	tools/report/page/ranking.c \
 	tools/report/page/sections.h \
 	tools/simulate/comparison.c tools/simulate/comparison.h \
-	tools/simulate/dispatcher.c tools/simulate/dispatcher.h \
+	tools/simulate/host.c tools/simulate/host.h \
 	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
+	tools/simulate/recommendation.c \
 	tools/simulate/sampling.c tools/simulate/sampling.h \
-	tools/simulate/timeline.c tools/simulate/timeline.h \
+	tools/simulate/tally.c tools/simulate/tally.h \
 	tools/simulate/workload.c tools/simulate/workload.h
 tools_postprice_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
 tools_postprice_LDADD = tools/adversary/libadversary.la tools/yardstick/libyardstick.la \
@@ -60,5 +60,4 @@ dist_man_MANS += doc/postprice.1
 EXTRA_DIST += bench/run_speed.py bench/streams.py
 
 streams: tools/postprice$(EXEEXT)
-	$(PYTHON) $(srcdir)/bench/streams.py tools/postprice$(EXEEXT) \
-	    "$${PP_SHARED:-$(abs_top_srcdir)/../shared}/data"
+	$(PYTHON) $(srcdir)/bench/streams.py tools/postprice$(EXEEXT) $(public_data)

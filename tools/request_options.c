@@ -33,15 +33,18 @@ static const char input_help[] =
     "  --load X              the same, with all speeds scaled so that the jobs keep\n"
     "                        the fleet this busy: 0.8 is 80%\n"
     "  --estimates           jobs choose by their requested time and end at their\n"
-    "                        real one; a job with no request chooses by its real size\n";
+    "                        real one; a job with no request chooses by its real size\n"
+    "  --size-error X        jobs choose by their size times a random lognormal factor\n"
+    "                        of sigma X: 0.2 is off by about 20%\n";
 
 void request_print_help(const char *usage, const char *scheme_options, const char *output_options,
                         const char *examples)
 {
-    printf("%s\n%s\nSchemes ('postprice schemes' lists them):\n%s%s\nOutput:\n%s"
+    printf("%s\n%s\nSchemes ('postprice schemes' lists them):\n%s%s%s\nOutput:\n%s"
            "  --json                print the result as one JSON object\n"
            "\nExamples:\n%s",
-           usage, input_help, scheme_options, scheme_settings_help, output_options, examples);
+           usage, input_help, scheme_options, moves_help, scheme_settings_help, output_options,
+           examples);
 }
 
 static int parse_format(const char *text, enum input_format *format)
@@ -91,6 +94,12 @@ int request_parse(struct request *request, int option, const char *value)
     case OPTION_LOAD:
         request->input.arrivals = true;
         return parse_number("--load", value, 0.001, 10, &request->load);
+    case OPTION_SIZE_ERROR:
+        request->size_error_given = true;
+        return parse_number("--size-error", value, 0, 5, &request->size_error);
+    case OPTION_MOVES:
+        request->moves = true;
+        break;
     case OPTION_JSON:
         request->json = true;
         break;

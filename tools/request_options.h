@@ -20,7 +20,9 @@ enum {
     OPTION_JOBS,
     OPTION_ARRIVALS,
     OPTION_ESTIMATES,
+    OPTION_SIZE_ERROR,
     OPTION_LOAD,
+    OPTION_MOVES,
     OPTION_JSON,
     OPTION_FIRST_OF_COMMAND
 };
@@ -55,6 +57,8 @@ enum {
     {"arrivals", no_argument, NULL, OPTION_ARRIVALS},                                              \
     {"estimates", no_argument, NULL, OPTION_ESTIMATES},                                            \
     {"load", required_argument, NULL, OPTION_LOAD},                                                \
+    {"size-error", required_argument, NULL, OPTION_SIZE_ERROR},                                    \
+    {"moves", no_argument, NULL, OPTION_MOVES},                                                    \
     {"json", no_argument, NULL, OPTION_JSON},                                                      \
     {"help", no_argument, NULL, OPTION_HELP},                                                      \
     RELEASED_ABBREVIATIONS,                                                                        \

@@ -25,8 +25,10 @@ struct run {
     const struct run_request *request;
     const char *scheme;
     struct workload workload;
-    struct dispatcher dispatcher;
-    struct lower_bound bound; /* open only if the dispatcher follows a clock */
+    bool holds_queues;
+    struct host host;
+    struct tally tally;
+    struct lower_bound bound; /* open only if the host follows a clock */
     struct output schedule, journal;
     FILE *prose; /* text for people gives way when standard output carries data */
 };
@@ -36,6 +38,7 @@ static int choose_scheme(struct run *run)
     pp_model model = run->workload.model;
 
     run->scheme = run->request->scheme ? run->request->scheme : default_scheme(model);
+    run->holds_queues = run->request->common.moves || scheme_reorders_queues(run->scheme);
     if (scheme_serves(run->scheme, model))
         return EXIT_DONE;
     return fail_usage("%s does not serve %s machines%s; see 'postprice schemes'", run->scheme,
@@ -65,8 +68,7 @@ static int open_journal(struct run *run)
         return status;
     if (isatty(fileno(stream)))
         return fail_usage("a journal is binary; send it to a file or a pipe, not a terminal");
-    return check_run(run,
-                     pp_scheduler_set_journal(run->dispatcher.scheduler, append_record, stream),
+    return check_run(run, pp_scheduler_set_journal(run->host.scheduler, append_record, stream),
                      "cannot start the journal");
 }
 
@@ -74,6 +76,44 @@ static bool output_takes_stdout(const struct run_request *request)
 {
     return (request->schedule && is_standard_output(request->schedule)) ||
            (request->journal && is_standard_output(request->journal));
+}
+
+/* Otherwise jobs are placed as they are read, and a file of any length fits in memory. */
+static bool needs_job_list(const struct run *run)
+{
+    return is_stream(&run->workload) || run->holds_queues;
+}
+
+static void record_placement(void *context, const struct input_job *job,
+                             const struct placement *placement)
+{
+    struct run *run = context;
+
+    tally_add(&run->tally, job, placement);
+    if (run->schedule.stream)
+        schedule_write_row(run->schedule.stream, &run->host, job, placement);
+}
+
+static void record_move(void *context, const struct input_job *job,
+                        const struct placement *placement)
+{
+    const struct run *run = context;
+
+    (void)job;
+    if (run->request->explain)
+        explain_move(run->prose, &run->workload, placement);
+}
+
+static int open_host(struct run *run)
+{
+    const struct host_setup setup = {.scheme = run->scheme,
+                                     .holds_queues = run->holds_queues,
+                                     .on_place = record_placement,
+                                     .on_move = record_move,
+                                     .context = run};
+
+    run->tally.workload = &run->workload;
+    return check_status(host_open(&run->host, &run->workload, &setup), run->scheme);
 }
 
 static int start(struct run *run)
@@ -85,13 +125,13 @@ static int start(struct run *run)
         status = choose_scheme(run);
     if (status == EXIT_DONE)
         status = output_open(&run->schedule, request->schedule);
-    if (status == EXIT_DONE && request->common.input.arrivals)
+    if (status == EXIT_DONE && needs_job_list(run))
         status = workload_load(&run->workload);
     name_memory_use("for the machines and the jobs in flight; try a smaller fleet, or fewer jobs "
                     "with --jobs N");
     if (status == EXIT_DONE)
-        status = dispatcher_open(&run->dispatcher, &run->workload, run->scheme);
-    if (status == EXIT_DONE && run->dispatcher.follows_clock)
+        status = open_host(run);
+    if (status == EXIT_DONE && run->host.follows_clock)
         status = lower_bound_open(&run->bound, &run->workload);
     if (status == EXIT_DONE)
         status = open_journal(run);
@@ -102,39 +142,31 @@ static int start(struct run *run)
     if (request->explain || (run->schedule.stream && isatty(fileno(run->schedule.stream))))
         progress_stop(&run->workload.progress);
     if (request->explain)
-        explain_rules(run->prose, run->dispatcher.posts_rates);
+        explain_rules(run->prose, &run->host);
     if (run->schedule.stream)
-        schedule_write_header(run->schedule.stream, run->dispatcher.posts_rates);
+        schedule_write_header(run->schedule.stream, &run->host);
     return EXIT_DONE;
 }
 
 static int place(struct run *run, const struct input_job *job)
 {
-    struct dispatcher *dispatcher = &run->dispatcher;
-    struct placement placement = {.has_rate = dispatcher->posts_rates};
-    pp_status status = dispatcher_offer(dispatcher, job, &placement.machine);
+    struct host *host = &run->host;
+    struct placement placement;
+    pp_status status = host_offer(host, job, &placement);
 
     if (status == PP_OK && (run->request->explain || run->schedule.stream))
-        status = dispatcher_read_offers(dispatcher);
+        status = host_read_terms(host, job, &placement);
     if (status == PP_OK && run->request->explain)
-        status = explain_round(run->prose, dispatcher, job, placement.machine);
-    if (status == PP_OK && run->schedule.stream)
-        status =
-            pp_posting_read_machine(dispatcher->posting, placement.machine, NULL, &placement.price);
+        status = explain_round(run->prose, host, job, &placement);
     if (status == PP_OK)
-        status = dispatcher_commit(dispatcher, job, placement.machine, &placement.slot);
-    if (status == PP_OK && dispatcher->follows_clock)
+        status = host_commit(host, job, &placement);
+    if (status == PP_OK && host->follows_clock)
         status = lower_bound_add(&run->bound, job);
     if (status == PP_ERR_JOURNAL)
         return check_run(run, status, "cannot go on");
     if (status != PP_OK)
         return workload_fail(&run->workload, job, status);
-    if (!run->schedule.stream)
-        return EXIT_DONE;
-    placement.number = dispatcher->timeline.outcome.jobs;
-    placement.rate = offers_rate(&dispatcher->offers, placement.machine);
-    schedule_write_row(run->schedule.stream, &run->workload, job, &placement);
-    return output_check(&run->schedule);
+    return run->schedule.stream ? output_check(&run->schedule) : EXIT_DONE;
 }
 
 static int place_as_read(struct run *run)
@@ -148,7 +180,7 @@ static int place_as_read(struct run *run)
     return result == INPUT_END ? EXIT_DONE : EXIT_FAILED;
 }
 
-static int place_by_arrival(struct run *run)
+static int place_from_list(struct run *run)
 {
     const struct job_list *list = &run->workload.list;
     int status = EXIT_DONE;
@@ -174,9 +206,11 @@ static int print_as_json(const struct run *run, const struct outcome *outcome, d
     json_t *result = require_memory(json_object());
 
     put_text(result, "scheme", run->scheme);
-    put_workload(result, &run->workload);
+    put_workload(result, &run->workload, outcome);
     put_number(result, "lower_bound", bound);
     put_outcome(result, &run->workload, outcome, bound);
+    if (run->holds_queues)
+        put_count(result, "jobs_moved", outcome->jobs_moved);
     return print_json(result);
 }
 
@@ -192,13 +226,19 @@ static int print_as_text(const struct run *run, const struct outcome *outcome, d
 
     print_label(stream, "scheme");
     fprintf(stream, "%s\n", run->scheme);
-    print_workload(stream, &run->workload);
+    print_workload(stream, &run->workload, outcome);
+    if (run->holds_queues) {
+        print_label(stream, "moved");
+        fprintf(stream, "%s (jobs that a free machine took over)\n",
+                whole_figure(outcome->jobs_moved).text);
+    }
     print_time(stream, "makespan", outcome->makespan, "when the last job ends");
     print_time(stream, "lower bound", bound, "no schedule ends sooner");
     print_label(stream, "ratio");
     fprintf(stream, "%.3f\n", ratio_to_bound(outcome->makespan, bound));
-    if (run->request->common.input.arrivals) {
-        print_time(stream, "mean flow", mean_flow(outcome), "from a job's arrival to its end");
+    if (is_stream(&run->workload)) {
+        print_time(stream, "mean flow", outcome_measure(outcome, AIM_MEAN),
+                   "from a job's arrival to its end");
         print_time(stream, "median flow", outcome->median_flow, "half of the jobs take no longer");
         print_time(stream, "99% flow", outcome->p99_flow, "99 in 100 take no longer");
         print_time(stream, "longest flow", outcome->max_flow, "the worst such time");
@@ -208,10 +248,10 @@ static int print_as_text(const struct run *run, const struct outcome *outcome, d
 
 static int print_result(const struct run *run)
 {
-    const struct dispatcher *dispatcher = &run->dispatcher;
-    const struct outcome *outcome = &dispatcher->timeline.outcome;
-    double bound = dispatcher->follows_clock ? lower_bound_value(&run->bound)
-                                             : scheduler_bound(dispatcher->scheduler);
+    const struct host *host = &run->host;
+    const struct outcome *outcome = &run->tally.outcome;
+    double bound =
+        host->follows_clock ? lower_bound_value(&run->bound) : scheduler_bound(host->scheduler);
 
     bound = clamp_bound(bound, outcome->makespan);
     return run->request->common.json ? print_as_json(run, outcome, bound)
@@ -224,17 +264,18 @@ static int run_execute(const struct run_request *request)
     int status = start(&run);
 
     if (status == EXIT_DONE)
-        status = request->common.input.arrivals ? place_by_arrival(&run) : place_as_read(&run);
+        status = needs_job_list(&run) ? place_from_list(&run) : place_as_read(&run);
     if (status == EXIT_DONE)
-        status = check_run(&run, dispatcher_drain(&run.dispatcher), "cannot end the last jobs");
+        status = check_run(&run, host_finish(&run.host), "cannot end the last jobs");
     if (status == EXIT_DONE)
-        timeline_finish(&run.dispatcher.timeline);
+        tally_finish(&run.tally);
     progress_stop(&run.workload.progress);
     status = close_outputs(&run, status);
     if (status == EXIT_DONE)
         status = print_result(&run);
     lower_bound_close(&run.bound);
-    dispatcher_close(&run.dispatcher);
+    host_close(&run.host);
+    tally_clear(&run.tally);
     workload_close(&run.workload);
     return status;
 }
@@ -263,9 +304,9 @@ static int print_help(void)
         "  --scheme NAME         the scheme to use, in place of the model's default\n",
         "  --schedule FILE       write each job's machine, start, end and price as CSV\n"
         "  --journal FILE        write a journal for 'postprice verify'\n"
-        "  --explain             show each round's loads, prices and choice\n",
+        "  --explain             show each round's loads, prices, rates and choice\n",
         "  printf '3\\n1\\n8\\n' | postprice run - --machines 2x1,1x4 --explain\n"
-        "  postprice run jobs.swf.gz --machines fleet.csv --scheme dynamic-related\n"
+        "  postprice run jobs.swf.gz --machines fleet.csv --scheme overtake --load 0.8\n"
         "  postprice run times.csv --model unrelated --schedule schedule.csv\n"
         "  sacct -aXP -o JobID,Submit,ElapsedRaw |\n"
         "      postprice run - --machines 64 --arrivals --json\n");

@@ -18,9 +18,10 @@ static const struct {
     {"greedy", "no prices: each job goes where it ends first; the baseline"},
     {"static", "prices that never change, to keep jobs off chosen machines"},
     {"dynamic-related", "the paper's, for study: a proved bound, but ends late on real logs"},
-    {"guarded", "to finish a batch early, with a proved bound"},
+    {"guarded", "to finish a batch early, with a proved bound; needs sizes good to a tenth"},
     {"congestion", "to finish a batch early where each machine suits different jobs"},
-    {"express", "to answer each job soon as jobs arrive: short ones get their own lanes"},
+    {"express", "to answer arriving jobs soon where the host cannot hold its queues"},
+    {"overtake", "to answer arriving jobs soon where the host holds its queues"},
 };
 
 static int print_help(void)

@@ -121,6 +121,27 @@ def test_flattening_levels_given_prices(model, prices, ratio):
     assert list(lifted.values()) == [max(prices)] * below_the_top
 
 
+@pytest.mark.parametrize("options", [("--scheme", "overtake"), ("--scheme", "guarded", "--moves"),
+                                     ("--scheme", "static", "--moves")])
+@pytest.mark.parametrize("name, model", [("identical", "identical"), ("related", "related"),
+                                         ("restricted", "restricted"), ("flatten", "related"),
+                                         ("scale", "related")])
+def test_a_host_that_holds_its_queues_ends_as_it_does_in_run(name, model, options):
+    if model == "restricted" and "guarded" in options:
+        options = ("--scheme", "greedy", "--moves")
+    result = result_of("adversary", name, "--machines", 12, "--save-jobs", "jobs", "--save-fleet",
+                       "fleet", *options)
+    again = result_of("run", "jobs", "--machines", "fleet", "--model", model, *options)
+    assert result["holds_queues"]
+    assert result["makespan"] == pytest.approx(again["makespan"], rel=1e-12)
+
+
+def test_moves_cure_prices_that_leave_a_machine_idle():
+    options = ("identical", "--scheme", "static", "--prices", "0,100")
+    assert result_of("adversary", *options)["makespan"] == 4
+    assert result_of("adversary", *options, "--moves")["makespan"] < 4
+
+
 def test_a_stalled_adversary_says_so_and_claims_no_more_than_it_reached():
     arguments = ("adaptive", "--scheme", "static", "--prices", "0,1e9", "--max-jobs", 160)
     result = result_of("adversary", *arguments)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The load balancers against worked examples and a plain search over all machines. */
+/* The load balancers and shortest-first, against worked examples and a plain search over all
+ * machines. */
 #include "tests/lib/support/dice.h"
 #include "tests/support/runner.h"
 #include "yardstick/yardstick.h"
@@ -29,7 +30,8 @@ START_TEST(follows_a_worked_example)
                                     .arrivals = (const double[]){100, 100, 101, 101, 105}};
     size_t machine_of[5];
 
-    ck_assert_int_eq(yardstick_place(yardstick_find(examples[_i].name), &problem, machine_of),
+    ck_assert_int_eq(yardstick_place(yardstick_find(examples[_i].name), &problem,
+                                     &(struct assignment){machine_of, NULL}),
                      PP_OK);
     ck_assert_mem_eq(machine_of, examples[_i].machines, sizeof machine_of);
 }
@@ -80,18 +82,29 @@ static void draw_stream(struct stream *stream, pp_model model)
     }
 }
 
+static struct problem problem_of(const struct stream *stream, pp_model model)
+{
+    return (struct problem){.model = model,
+                            .machines = MACHINES,
+                            .speeds = stream->speeds,
+                            .jobs = JOBS,
+                            .sizes = stream->sizes,
+                            .times = stream->times,
+                            .allowed_start = stream->allowed_start,
+                            .allowed = stream->allowed,
+                            .arrivals = stream->arrivals};
+}
+
 START_TEST(takes_the_fastest_of_the_machines_ranked_first)
 {
     static struct stream stream;
     int rule = _i % 3;
-    const struct problem problem = {
-        _i / 3,         MACHINES,     stream.speeds,        JOBS,
-        stream.sizes,   stream.times, stream.allowed_start, stream.allowed,
-        stream.arrivals};
+    const struct problem problem = problem_of(&stream, _i / 3);
     size_t machine_of[JOBS];
 
     draw_stream(&stream, problem.model);
-    ck_assert_int_eq(yardstick_place(yardstick_find(examples[rule].name), &problem, machine_of),
+    ck_assert_int_eq(yardstick_place(yardstick_find(examples[rule].name), &problem,
+                                     &(struct assignment){machine_of, NULL}),
                      PP_OK);
     for (size_t job = 0; job < JOBS; job++) {
         size_t chosen = machine_of[job];
@@ -119,9 +132,77 @@ START_TEST(refuses_a_batch_and_an_endless_job)
                               .sizes = (const double[]){1e300}};
     size_t machine;
 
-    ck_assert_int_eq(yardstick_place(balancer, &problem, &machine), PP_ERR_MODEL);
+    ck_assert_int_eq(yardstick_place(balancer, &problem, &(struct assignment){&machine, NULL}),
+                     PP_ERR_MODEL);
     problem.arrivals = (const double[]){0};
-    ck_assert_int_eq(yardstick_place(balancer, &problem, &machine), PP_ERR_OVERFLOW);
+    ck_assert_int_eq(yardstick_place(balancer, &problem, &(struct assignment){&machine, NULL}),
+                     PP_ERR_OVERFLOW);
+}
+END_TEST
+
+START_TEST(shortest_first_follows_a_worked_example)
+{
+    struct problem problem = {.machines = 2,
+                              .speeds = (const double[]){1, 3},
+                              .jobs = 5,
+                              .sizes = (const double[]){20, 6, 9, 3, 1},
+                              .arrivals = (const double[]){0, 0, 1, 1.5, 30}};
+    size_t machine_of[5], order[5];
+    const struct assignment result = {machine_of, order};
+
+    ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem, &result), PP_OK);
+    ck_assert_mem_eq(order, ((const size_t[]){1, 0, 3, 2, 4}), sizeof order);
+    ck_assert_mem_eq(machine_of, ((const size_t[]){0, 1, 1, 1, 1}), sizeof machine_of);
+
+    problem.declared_sizes = (const double[]){20, 6, 2, 3, 1};
+    ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem, &result), PP_OK);
+    ck_assert_mem_eq(order, ((const size_t[]){1, 0, 2, 3, 4}), sizeof order);
+
+    problem.speeds = (const double[]){1e-305, 1e-305};
+    ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem, &result),
+                     PP_ERR_OVERFLOW);
+}
+END_TEST
+
+/* As each job starts: no faster machine of its own is free, and no shorter job waits for this one.
+ */
+START_TEST(shortest_first_keeps_its_rule_in_every_model)
+{
+    static struct stream stream;
+    struct problem problem = problem_of(&stream, _i);
+    size_t machine_of[JOBS], order[JOBS], passed = 0;
+    double free_at[MACHINES] = {0};
+    bool has_started[JOBS] = {false};
+
+    draw_stream(&stream, problem.model);
+    for (size_t job = 0; job < JOBS; job++)
+        stream.arrivals[job] /= 4;
+    problem.declared_sizes = stream.sizes;
+    ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem,
+                                     &(struct assignment){machine_of, order}),
+                     PP_OK);
+    for (size_t turn = 0; turn < JOBS; turn++) {
+        size_t job = order[turn], chosen = machine_of[job];
+        double start = fmax(free_at[chosen], stream.arrivals[job]);
+        double time = problem_time(&problem, job, chosen);
+        bool right = !has_started[job] && isfinite(stream.times[job * MACHINES + chosen]);
+
+        /* A machine that falls free at this very instant may have run a job that takes no time. */
+        for (size_t i = 0; i < MACHINES; i++)
+            if (isfinite(stream.times[job * MACHINES + i]) && free_at[i] < start)
+                right &= start == stream.arrivals[job] && time <= problem_time(&problem, job, i);
+        for (size_t other = 0; other < JOBS; other++) {
+            if (has_started[other] || stream.arrivals[other] >= start ||
+                !isfinite(stream.times[other * MACHINES + chosen]))
+                continue;
+            right &= stream.sizes[job] <= stream.sizes[other];
+            passed += other < job;
+        }
+        ck_assert_msg(right, "job %zu on machine %zu", job, chosen);
+        has_started[job] = true;
+        free_at[chosen] = start + time;
+    }
+    ck_assert_uint_gt(passed, 0);
 }
 END_TEST
 
@@ -132,5 +213,7 @@ int main(void)
     tcase_add_loop_test(tests, follows_a_worked_example, 0, 3);
     tcase_add_loop_test(tests, takes_the_fastest_of_the_machines_ranked_first, 0, 3 * 4);
     tcase_add_loop_test(tests, refuses_a_batch_and_an_endless_job, 0, 3);
+    tcase_add_test(tests, shortest_first_follows_a_worked_example);
+    tcase_add_loop_test(tests, shortest_first_keeps_its_rule_in_every_model, 0, 4);
     return run_tests("balancers", tests);
 }

@@ -8,14 +8,14 @@
 #include "tests/support/runner.h"
 
 enum {
-    MOST_MACHINES = 70,
+    MAX_MACHINES = 70,
     STEPS = 300
 };
 
 struct fleet {
     size_t machines;
-    double speeds[MOST_MACHINES];
-    double loads[MOST_MACHINES];
+    double speeds[MAX_MACHINES];
+    double loads[MAX_MACHINES];
     struct machine_tree *tree;
 };
 
@@ -111,6 +111,6 @@ int main(void)
 {
     TCase *tests = tcase_create("all");
 
-    tcase_add_loop_test(tests, agrees_with_a_scan, 1, MOST_MACHINES + 1);
+    tcase_add_loop_test(tests, agrees_with_a_scan, 1, MAX_MACHINES + 1);
     return run_tests("machine tree", tests);
 }

@@ -11,18 +11,18 @@
 #include "tests/support/runner.h"
 
 enum {
-    MOST_MACHINES = 4,
-    MOST_JOBS = 9,
+    MAX_MACHINES = 4,
+    MAX_JOBS = 9,
     TRIALS = 3000
 };
 
 struct instance {
     struct problem input;
-    double speeds[MOST_MACHINES];
-    double sizes[MOST_JOBS];
-    double times[MOST_JOBS * MOST_MACHINES]; /* Filled in every model, for the checks. */
-    size_t allowed_start[MOST_JOBS + 1];
-    size_t allowed[MOST_JOBS * MOST_MACHINES];
+    double speeds[MAX_MACHINES];
+    double sizes[MAX_JOBS];
+    double times[MAX_JOBS * MAX_MACHINES]; /* Filled in every model, for the checks. */
+    size_t allowed_start[MAX_JOBS + 1];
+    size_t allowed[MAX_JOBS * MAX_MACHINES];
 };
 
 static double identical_lpt_bound(double machines)
@@ -98,8 +98,8 @@ static void draw_job(struct instance *instance, size_t job, struct dice *dice, b
 static void draw_instance(struct instance *instance, pp_model model, struct dice *dice)
 {
     bool wide = draw_below(dice, 2);
-    size_t machines = 1 + draw_below(dice, MOST_MACHINES);
-    size_t jobs = 1 + draw_below(dice, MOST_JOBS);
+    size_t machines = 1 + draw_below(dice, MAX_MACHINES);
+    size_t jobs = 1 + draw_below(dice, MAX_JOBS);
 
     *instance = (struct instance){.input = {.model = model,
                                             .machines = machines,
@@ -117,7 +117,7 @@ static void draw_instance(struct instance *instance, pp_model model, struct dice
 
 static double small_makespan(const struct problem *input, const size_t *machine_of)
 {
-    double loads[MOST_MACHINES] = {0};
+    double loads[MAX_MACHINES] = {0};
     double makespan = 0;
 
     for (size_t job = 0; job < input->jobs; job++) {
@@ -129,7 +129,7 @@ static double small_makespan(const struct problem *input, const size_t *machine_
 
 static pp_status place(const char *name, const struct problem *input, size_t *machine_of)
 {
-    return yardstick_place(yardstick_find(name), input, machine_of);
+    return yardstick_place(yardstick_find(name), input, &(struct assignment){machine_of, NULL});
 }
 
 START_TEST(keeps_its_bound_against_the_true_optimum)
@@ -139,7 +139,7 @@ START_TEST(keeps_its_bound_against_the_true_optimum)
 
     for (int trial = 0; trial < TRIALS; trial++) {
         struct instance instance;
-        size_t machine_of[MOST_JOBS];
+        size_t machine_of[MAX_JOBS];
 
         draw_instance(&instance, claim->model, &dice);
         ck_assert_int_eq(place(claim->name, &instance.input, machine_of), PP_OK);
@@ -161,8 +161,8 @@ START_TEST(only_lpt_looks_at_later_jobs)
 
     for (int trial = 0; trial < TRIALS; trial++) {
         struct instance instance;
-        size_t whole[MOST_JOBS];
-        size_t part[MOST_JOBS];
+        size_t whole[MAX_JOBS];
+        size_t part[MAX_JOBS];
 
         draw_instance(&instance, claim->model, &dice);
         ck_assert_int_eq(place(claim->name, &instance.input, whole), PP_OK);
@@ -175,13 +175,15 @@ START_TEST(only_lpt_looks_at_later_jobs)
 }
 END_TEST
 
+/* A central queue claims no bound: it gives a long job to any free machine, however slow. */
 START_TEST(every_model_served_has_a_tested_bound)
 {
     size_t served = 0;
 
     for (size_t i = 0; yardstick_at(i); i++)
         for (pp_model model = -1; model <= PP_MODEL_UNRELATED + 1; model++)
-            served += yardstick_fits(yardstick_at(i), model, false);
+            served += yardstick_fits(yardstick_at(i), model, false) &&
+                      yardstick_at(i)->knowledge != SEES_THE_QUEUE;
     ck_assert_uint_eq(served, sizeof claims / sizeof *claims);
     ck_assert_ptr_null(yardstick_find("greedy"));
 }
@@ -313,13 +315,15 @@ START_TEST(ends_on_extreme_and_bad_numbers)
     size_t machine_of[2];
 
     for (size_t i = 0; yardstick_at(i); i++) {
-        if (yardstick_at(i)->knowledge == SEES_NO_SIZES)
+        if (yardstick_at(i)->knowledge == SEES_NO_SIZES || yardstick_at(i)->holds_jobs)
             continue;
 
         bool related = yardstick_fits(yardstick_at(i), PP_MODEL_RELATED, false);
 
         input.model = related ? PP_MODEL_RELATED : PP_MODEL_RESTRICTED;
-        ck_assert_int_eq(yardstick_place(yardstick_at(i), &input, machine_of), edges[_i].status);
+        ck_assert_int_eq(
+            yardstick_place(yardstick_at(i), &input, &(struct assignment){machine_of, NULL}),
+            edges[_i].status);
     }
 }
 END_TEST

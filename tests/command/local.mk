@@ -4,9 +4,11 @@ EXTRA_DIST += tests/command/command.sh \
 	tests/command/test_compare.py \
 	tests/command/test_files.py \
 	tests/command/test_memory.py \
+	tests/command/test_moves.py \
 	tests/command/test_page.py \
 	tests/command/test_rates.py \
 	tests/command/test_run.py \
+	tests/command/test_size_error.py \
 	tests/command/test_time.py \
 	tests/command/test_usage.py \
 	tests/command/test_verdict.py \

@@ -15,6 +15,8 @@ COMMAND = str(BUILD / "tools" / "postprice")
 RELATED_SCHEMES = ["guarded", "greedy", "static", "dynamic-related", "express"]
 FLEET = "8x1,4x2,2x4"
 SPEEDS = [1] * 8 + [2] * 4 + [4] * 2
+BURST = "arrival,size\n" + "0,10\n" * 20 + "200,1\n"
+DOUBTFUL_SIZE = "job,size,walltime\na,32,900\nb,4,300\n"
 
 
 def table(header, rows):
@@ -40,6 +42,12 @@ def swf(*jobs):
     """Takes each job as its arrival, run time and processors."""
     return "".join(f"{number} {arrival} 0 {time} {processors}" + " -1" * 13 + "\n"
                    for number, (arrival, time, processors) in enumerate(jobs, 1))
+
+
+def rows_by_name(comparison):
+    """Names a comparison's results as its table does."""
+    return {**{row["scheme"]: row for row in comparison["results"]},
+            **{row["scheme"] + "+moves": row for row in comparison["results_with_moves"]}}
 
 
 class CommandTest(unittest.TestCase):

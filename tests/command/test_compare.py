@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: MIT
 """`compare` as a table and as JSON."""
-from support import FLEET, RELATED_SCHEMES, CommandTest, sizes, swf, timed_jobs
+import json
 
-YARDSTICKS = {"flex-fit", "slow-fit", "lpt"}
+from support import (BURST, DOUBTFUL_SIZE, FLEET, RELATED_SCHEMES, CommandTest, sizes, swf,
+                     timed_jobs)
+
+YARDSTICKS = {"shortest-first", "flex-fit", "slow-fit", "lpt"}
 BALANCERS = {"round-robin", "least-connections", "central-queue"}
 
 
@@ -11,14 +14,15 @@ class Compare(CommandTest):
         return {row["scheme"]: row for row in self.result("compare", jobs, *arguments)["results"]}
 
     def test_agrees_with_run(self):
-        for options in [(), ("--arrivals",), ("--estimates",), ("--arrivals", "--estimates")]:
+        for options in [(), ("--arrivals",), ("--estimates",), ("--arrivals", "--estimates"),
+                        ("--size-error", 0.5, "--moves")]:
             arguments = (timed_jobs(200), "--machines", FLEET, "--seed", 7, *options)
             rows = self.rows(*arguments)
-            for scheme in RELATED_SCHEMES:
+            for scheme in [*RELATED_SCHEMES, "overtake"]:
                 with self.subTest(scheme=scheme, options=options):
                     alone = self.result("run", *arguments, "--scheme", scheme)
                     for key in ("makespan", "ratio", "mean_flow", "median_flow", "p99_flow",
-                                "max_flow"):
+                                "max_flow", "jobs_moved"):
                         self.assertAlmostEqual(rows[scheme].get(key), alone.get(key), msg=key)
 
     def test_yardsticks_are_marked(self):
@@ -26,8 +30,50 @@ class Compare(CommandTest):
         self.assertEqual({name for name in rows if rows[name]["sees_job_first"]}, YARDSTICKS)
         text = self.postprice("compare", "-", "--machines", FLEET, jobs=sizes(50)).stdout
         for name in rows:
-            verdict = r"yes \(sees .* first\)" if name in YARDSTICKS else "no"
+            verdict = (r"yes \(sees .* first\)" if name in YARDSTICKS else
+                       r"no \(no prices" if name == "greedy" else "no, if billed")
             self.assertRegex(text, rf"(?m)^{name} +[\d.,]+ +[\d.]+  {verdict}")
+        self.assertIn("Without a bill, a job can gain", " ".join(text.split()))
+
+    def test_variants_with_moves_are_listed_apart(self):
+        arguments = (timed_jobs(200), "--machines", FLEET, "--estimates")
+        plain, held = (self.result("compare", *arguments, *extra) for extra in [(), ("--moves",)])
+        self.assertEqual(plain["results_with_moves"], held["results"][:2])
+        self.assertEqual([row["scheme"] for row in held["results"][:2]], ["guarded", "greedy"])
+        self.assertEqual(held["results_with_moves"], [])
+        self.assertEqual({row["scheme"] for row in plain["results"] if row["holds_queues"]},
+                         {"overtake", "shortest-first"})
+
+    def test_only_runs_what_is_listed(self):
+        arguments = (sizes(50), "--machines", FLEET)
+        every, some = self.rows(*arguments), self.rows(*arguments, "--only", "lpt,express")
+        self.assertEqual(some, {name: every[name]
+                                for name in ("guarded", "greedy", "express", "lpt")})
+
+    def test_shortest_first_sorts_by_estimate_and_waits_for_real_ends(self):
+        arguments = ("size,arrival,estimate\n10,0,1\n6,1,2\n2,2,3\n", "--machines", 1, "--arrivals")
+        self.assertEqual(self.rows(*arguments)["shortest-first"]["mean_flow"], (10 + 17 + 10) / 3)
+        self.assertEqual(self.rows(*arguments, "--estimates")["shortest-first"]["mean_flow"],
+                         (10 + 15 + 16) / 3)
+
+    def test_warnings_and_columns_are_in_the_json(self):
+        for command in ("run", "compare"):
+            done = self.postprice(command, "-", "--machines", 2, "--json", jobs=DOUBTFUL_SIZE)
+            result = json.loads(done.stdout)
+            self.assertEqual([f"postprice: {line}" for line in result["warnings"]],
+                             done.stderr.splitlines())
+            self.assertIn("walltime", result["warnings"][0])
+            self.assertEqual(result["columns"], {"name": "job", "size": "size"})
+            self.assertNotIn("warnings", self.result(command, "1\n", "--machines", 2))
+
+    def test_one_overloaded_spell_is_named(self):
+        for command in ("run", "compare"):
+            spell = self.result(command, BURST, "--machines", 2, "--load", 0.7)["overloaded_spell"]
+            self.assertEqual((spell["jobs"], spell["start"], spell["share_of_waiting"]), (20, 0, 1))
+            self.assertAlmostEqual(spell["end"], 200 / 201 * 0.7 * 200)
+        two_bursts_more = BURST + "400,10\n" * 20 + "800,10\n" * 20
+        self.assertNotIn("overloaded_spell",
+                         self.result("compare", two_bursts_more, "--machines", 2, "--load", 0.7))
 
     def test_yardstick_result(self):
         rows = self.rows("1\n1\n2\n", "--machines", 2)

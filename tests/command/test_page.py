@@ -3,7 +3,8 @@
 import re
 from xml.etree import ElementTree
 
-from support import FLEET, CommandTest, sizes, swf, table, timed_jobs
+from support import (BURST, DOUBTFUL_SIZE, FLEET, CommandTest, rows_by_name, sizes, swf, table,
+                     timed_jobs)
 
 
 def text_of(element):
@@ -32,6 +33,9 @@ class Page(CommandTest):
             "timed, extreme": ("runtime_s,arrival\n1e-300,0\n0,0\n1e280,1\n", "--machines",
                                "1x1e-3,1x1e3", "--arrivals"),
             "no work": ("0\n", "--machines", 1),
+            "moves": (timed_jobs(50), "--machines", FLEET, "--moves", "--size-error", 0.3),
+            "few": (timed_jobs(50), "--machines", 2, "--arrivals", "--only", "greedy"),
+            "no room for errors": ("9e300\n", "--machines", 1),
             "extreme": ("1e-300\n1e280\n", "--machines", "1x1e-3,1x1e3"),
             "tiny": ("1e-310\n", "--machines", 2),
             "closed": ("1\n2\n", "--machines", 2, "--prices", "inf,-1"),
@@ -40,25 +44,42 @@ class Page(CommandTest):
             with self.subTest(kind):
                 page = self.page(*arguments)
                 self.assertEqual(page.findall(".//h2")[-1].text, "Which scheme to use")
-                self.assertEqual(len(page.find(".//ul[@class='advice']")),
-                                 4 if "--arrivals" in arguments else 2)
+                self.assertEqual(list(map(len, page.findall(".//ul[@class='advice']"))),
+                                 [4 if "--arrivals" in arguments else 2] *
+                                 (1 if "--moves" in arguments else 2))
                 self.assertNotRegex(self.read("page.html"), r"<script|src=|href=|url\(|@import")
 
     def test_answer_and_table_match_the_result(self):
         arguments = (sizes(100), "--machines", FLEET)
-        rows = {row["scheme"]: row for row in self.result("compare", *arguments)["results"]}
+        rows = rows_by_name(self.result("compare", *arguments))
         page = self.page(*arguments)
         change = rows["guarded"]["makespan"] / rows["greedy"]["makespan"] - 1
         self.assertIn(f"{abs(change):.0%} {'sooner' if change < 0 else 'later'} than with no",
                       text_of(page.find(".//h1")))
         shown = {row[0].text.strip(): (row[3].text, row[5].text)
-                 for row in page.findall(".//tbody/tr")}
-        self.assertEqual(shown, {name: (f"{row['ratio']:.3f}", "yes" if row["sees_job_first"]
-                                        else "no") for name, row in rows.items()})
+                 for row in page.find(".//table").iterfind("tbody/tr")}
+        self.assertEqual(shown, {name: (f"{row['ratio']:.3f}", "yes" if row["sees_job_first"] else
+                                        "no" if name == "greedy" else "no, if billed")
+                                 for name, row in rows.items()})
 
     def warnings(self, *arguments):
         page = self.page(*arguments)
         return " ".join(map(text_of, page.iterfind(".//p[@class='warning']")))
+
+    def test_warnings_and_columns_are_on_the_page_without_folders(self):
+        (self.folder / "private").mkdir()
+        page = self.page(DOUBTFUL_SIZE, "--machines", 2, name="private/jobs.csv")
+        self.assertRegex(text_of(page.find(".//p[@class='warning']")), "^jobs.csv:.*walltime")
+        self.assertRegex(text_of(page), "Columns used: .*size from 'size'")
+        self.assertNotIn("private", self.read("page.html"))
+
+    def test_one_overloaded_spell_stands_by_the_headline(self):
+        self.assertIn("100% of the waiting comes from one overloaded spell: 20 jobs",
+                      self.warnings(BURST, "--machines", 2, "--load", 0.7))
+
+    def test_a_gain_that_needs_exact_sizes_is_a_warning(self):
+        self.assertIn("turns into a loss", self.warnings(sizes(100), "--machines", FLEET))
+        self.assertIn("class='loss'", self.read("page.html"))
 
     def test_processor_time_left_out_stands_by_the_headline(self):
         arguments = (swf((0, 10, 9), (5, 10, 1)), "--machines", 2)
@@ -78,12 +99,14 @@ class Page(CommandTest):
         page = self.page(*arguments)
         self.assertRegex(text_of(page.find(".//h1")), "the average job takes .* the last job ends")
         self.assertIn("the best of the common balancers", text_of(page))
-        for result, row in zip(self.result("compare", *arguments)["results"],
-                               page.findall(".//tbody/tr"), strict=True):
+        results = rows_by_name(self.result("compare", *arguments))
+        for row in page.find(".//table").iterfind("tbody/tr"):
+            result = results.pop(row[0].text.strip())
             keys = ("mean_flow", "median_flow", "p99_flow", "max_flow", "makespan")
             for key, cell in zip(keys, row[2:]):
                 self.assertAlmostEqual(float(cell.text.replace(",", "")) / result[key], 1, 2)
-        self.assertLessEqual({"greedy", "round-robin", "least-connections", "central-queue"},
+        self.assertEqual(results, {})
+        self.assertLessEqual({"greedy", "overtake", "round-robin", "shortest-first"},
                              {text_of(line) for line in page.find(".//svg").iter("polyline")})
 
     def test_times_have_the_unit_of_the_file(self):
@@ -114,7 +137,9 @@ class Page(CommandTest):
 
     def test_names_stay_text(self):
         self.write("fleet.csv", "name,speed\n<script>'&</svg>,1\n")
-        page = self.page("1\n", "--machines", "fleet.csv", name="<img src=x>.csv")
+        page = self.page("<script>,<img>\n1,2\n", "--machines", "fleet.csv", "--size-column", 1,
+                         name="<img src=x>.csv")
+        self.assertIn("size from '<script>'", text_of(page))
         self.assertFalse({element.tag for element in page.iter()} & {"script", "img"})
         self.assertIn("<script>'&</svg>", text_of(page))
         self.assertIn("<img src=x>.csv", page.find(".//title").text)

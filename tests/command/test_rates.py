@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: MIT
 """Rates, as --explain, the schedule and the page show them."""
+import itertools
 import math
 import random
 import re
@@ -18,9 +19,10 @@ def stream(count, allowed=None):
 
 class Rates(CommandTest):
     def test_explained_costs_add_up_and_match_the_schedule(self):
-        for jobs, fleet in [(stream(200), FLEET), (stream(200), 40),
-                            (stream(200, ["5 3 9", "0-7", ""]), FLEET)]:
-            arguments = ("--machines", fleet, "--load", 1.2, *EXPRESS)
+        cases = [(stream(200), FLEET), (stream(200), 40),
+                 (stream(200, ["5 3 9", "0-7", ""]), FLEET)]
+        for (jobs, fleet), scheme in itertools.product(cases, ["express", "overtake"]):
+            arguments = ("--machines", fleet, "--load", 2, "--scheme", scheme)
             text = self.postprice("run", "-", "--explain", *arguments, jobs=jobs).stdout
             rounds = [block for block in text.split("\n\n") if block.startswith("Job")]
             rows = self.schedule(jobs, *arguments)[1]
@@ -29,15 +31,17 @@ class Rates(CommandTest):
                 self.check_round(block, row)
 
     def check_round(self, block, row):
-        offers = {}
+        costs, chosen = [], []
         for line in block.replace(",", "").splitlines()[2:]:
             if not line.startswith("  and "):
                 load, time, price, rate, cost = map(float, line.split()[1:6])
                 self.assertTrue(math.isclose(load + price + time * (1 + rate), cost, rel_tol=1e-4))
-                offers[int(line.split()[-1])] = (cost, rate)
-        cost, rate = offers[row["machine"]]
-        self.assertIn(f"* {row['machine']}\n", block + "\n")
-        self.assertTrue(math.isclose(cost, min(offers.values())[0], rel_tol=1e-4), block)
+                costs.append(cost)
+                if "*" in line:
+                    chosen.append((int(line.split()[7]), cost, rate))
+        ((machine, cost, rate),) = chosen
+        self.assertEqual(machine, int(row.get("chosen_machine", row["machine"])))
+        self.assertTrue(math.isclose(cost, min(costs), rel_tol=1e-4), block)
         self.assertTrue(math.isclose(rate, float(row["rate"]), rel_tol=1e-4), block)
 
     def test_payment_is_for_the_real_running_time(self):
@@ -52,12 +56,16 @@ class Rates(CommandTest):
         self.postprice("compare", "-", "--machines", 8, "--load", 0.9, "--html", "page.html",
                        jobs=stream(3000))
         page = self.read("page.html")
-        self.assertRegex(page, "<h1>With <b>express</b>, the average job takes <b>\\d+% less")
+        self.assertRegex(page, "<h1>With <b>overtake</b>, the average job takes <b>\\d+% less")
+        self.assertRegex(page, "With <b>express</b>, the average job takes <b>\\d+% less")
         medians = [float(size) for size in re.findall(r"median size, #\d: ([\d.]+)", page)]
         express, greedy = medians[:8], medians[8:]
         self.assertGreater(max(express) / min(express), 2 * max(greedy) / min(greedy))
-        strips = re.findall("<div class='strip'>(.*?)</div>", page.split("<h3>express")[-1])
-        self.assertTrue(any(strip.count("<span") > 1 and ", rate " in strip for strip in strips))
+        for scheme in ("express", "overtake"):
+            menu = page.split(f"<h3>{scheme}")[-1].split("</figure>")[0]
+            strips = re.findall("<div class='strip'>(.*?)</div>", menu)
+            self.assertTrue(any(strip.count("<span") > 1 and ", rate " in strip
+                                for strip in strips), scheme)
 
     def test_adversaries_that_read_postings_play_express(self):
         for name in ("flatten", "scale"):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support import FLEET, RELATED_SCHEMES, SPEEDS, CommandTest, sizes
 
-SHARED = Path(os.environ.get("PP_SHARED", "/nonexistent"))
+DATA = Path(os.environ.get("PP_DATA", "/nonexistent"))
 RESTRICTED = "size,allowed\n4,0\n4,0\n1,\n"
 
 
@@ -57,10 +57,10 @@ class Results(CommandTest):
         done = self.postprice("run", "old.csv", "--machines", 1, "--json")
         self.assertIn("postprice: old.csv", done.stderr)
 
-    @unittest.skipUnless((SHARED / "data").is_dir(), "the public traces are not here")
+    @unittest.skipUnless((DATA / "traces").is_dir(), "the public traces are not here")
     def test_real_trace(self):
-        done = self.postprice("run", SHARED / "data/traces/KTH-SP2-1996.swf", "--machines",
-                              SHARED / "data/fleets/grid5000-2011.csv", "--scheme",
+        done = self.postprice("run", DATA / "traces/KTH-SP2-1996.swf", "--machines",
+                              DATA / "fleets/grid5000-2011.csv", "--scheme",
                               "dynamic-related", "--json")
         result = json.loads(done.stdout)
         self.assertEqual(result["machines"], 1528)

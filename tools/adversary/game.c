@@ -79,7 +79,8 @@ static pp_status run_yardstick(const struct game *game, size_t *machine_of)
                                   .times = times,
                                   .allowed_start = starts,
                                   .allowed = allowed};
-    pp_status status = yardstick_place(match->yardstick, &input, machine_of);
+    pp_status status =
+        yardstick_place(match->yardstick, &input, &(struct assignment){machine_of, NULL});
 
     free(sizes);
     free(times);

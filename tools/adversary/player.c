@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Plays jobs on a scheduler, and reads its prices. */
+/* Takes an adversary's jobs through rounds on a scheduler, and reads its prices. */
 #include "adversary/player.h"
 
 #include "common/message.h"
@@ -15,6 +15,7 @@ pp_status player_start(struct player *player, const struct match *match, const d
     *player = (struct player){.model = match->model,
                               .machines = match->machines,
                               .posts_rates = scheme_posts_rates(match->scheme),
+                              .uses_tickets = match->holds_queues,
                               .scratch = allocate(match->machines, sizeof(double)),
                               .costs = allocate(match->machines, sizeof(double))};
 
@@ -53,7 +54,10 @@ pp_status player_read_costs(struct player *player)
 
 double player_cost(const struct player *player, size_t machine, double time)
 {
-    return player->costs[machine] + time * offers_rate(&player->offers, machine);
+    struct terms terms = {.load = player->costs[machine]};
+
+    offers_find_best(&player->offers, machine, time, &terms);
+    return terms.load + terms.price + time * terms.rate;
 }
 
 static pp_status describe_job(struct player *player, const struct game_job *job)
@@ -69,6 +73,7 @@ static pp_status describe_job(struct player *player, const struct game_job *job)
 
 pp_status player_place(struct player *player, const struct game_job *job, size_t *machine)
 {
+    uint64_t ticket;
     pp_status status = pp_post_prices(player->scheduler, player->posting);
 
     if (status == PP_OK)
@@ -76,7 +81,8 @@ pp_status player_place(struct player *player, const struct game_job *job, size_t
     if (status == PP_OK)
         status = pp_agent_choose(player->posting, player->job, machine);
     if (status == PP_OK)
-        status = pp_commit(player->scheduler, player->posting, player->job, *machine, NULL);
+        status = pp_commit(player->scheduler, player->posting, player->job, *machine,
+                           player->uses_tickets ? &ticket : NULL);
     return status;
 }
 

@@ -24,6 +24,7 @@ struct match {
     size_t max_jobs;
     const char *scheme;
     struct scheme_settings settings;
+    bool holds_queues;                 /* Jobs get tickets, so they can be passed or moved. */
     const struct yardstick *yardstick; /* If set, the opponent. It has no prices to read. */
 };
 
@@ -81,7 +82,7 @@ static inline struct game_job job_between(size_t bad_machine, double bad_size, s
 /* A scheduler that takes an adversary's jobs, each of which chooses selfishly. */
 struct player {
     pp_model model;
-    bool posts_rates;
+    bool posts_rates, uses_tickets;
     size_t machines;
     pp_scheduler *scheduler;
     pp_posting *posting;

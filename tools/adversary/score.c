@@ -5,6 +5,7 @@
 #include "common/arguments.h"
 #include "common/json_output.h"
 #include "common/message.h"
+#include "simulate/tally.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,8 +41,62 @@ static double ratio_of(double makespan, double witness_makespan)
     return makespan > 0 ? INFINITY : 1;
 }
 
+/* An adversary's restricted and unrelated jobs name their machines, and such jobs never move. */
+static bool jobs_can_move(const struct match *match)
+{
+    return match->holds_queues &&
+           (match->model == PP_MODEL_IDENTICAL || match->model == PP_MODEL_RELATED);
+}
+
+static void add_to_tally(void *tally, const struct input_job *job,
+                         const struct placement *placement)
+{
+    tally_add(tally, job, placement);
+}
+
+/* The choices alone do not give the makespan if jobs move later, so a host runs them to the end. */
+static pp_status replay_with_moves(const struct game *game, uint64_t seed_offset, double *makespan)
+{
+    struct input_job *jobs = allocate(game->job_count, sizeof *jobs);
+    struct request request = {.settings = game->match->settings};
+    const struct workload workload = {.request = &request,
+                                      .model = game->match->model,
+                                      .machines = game->match->machines,
+                                      .speeds = game->speeds,
+                                      .list = {.jobs = jobs, .count = game->job_count}};
+    struct tally tally = {.workload = &workload};
+    const struct host_setup setup = {.scheme = game->match->scheme,
+                                     .holds_queues = true,
+                                     .on_place = add_to_tally,
+                                     .context = &tally};
+    struct host host;
+
+    request.settings.seed += seed_offset;
+
+    pp_status status = host_open(&host, &workload, &setup);
+    for (size_t i = 0; i < game->job_count && status == PP_OK; i++) {
+        struct placement placement;
+
+        jobs[i] = (struct input_job){.size = game->jobs[i].size, .estimate = NAN};
+        status = host_offer(&host, &jobs[i], &placement);
+        if (status == PP_OK)
+            status = host_commit(&host, &jobs[i], &placement);
+    }
+    if (status == PP_OK)
+        status = host_finish(&host);
+    *makespan = tally.outcome.makespan;
+    host_close(&host);
+    tally_clear(&tally);
+    free(jobs);
+    return status;
+}
+
+/* Gives the makespan of the game's jobs under another seed. */
 static pp_status replay(const struct game *game, uint64_t seed_offset, double *makespan)
 {
+    if (jobs_can_move(game->match))
+        return replay_with_moves(game, seed_offset, makespan);
+
     struct player player;
     size_t machine;
     pp_status status = player_start(&player, game->match, game->speeds, seed_offset);
@@ -74,6 +129,10 @@ pp_status score_game(const struct game *game, struct score *score)
         return game->status;
 
     double makespan = makespan_of(game, CHOSEN);
+    pp_status status = jobs_can_move(game->match) ? replay_with_moves(game, 0, &makespan) : PP_OK;
+    if (status != PP_OK)
+        return status;
+
     double witness = makespan_of(game, WITNESS);
     double bound = game->match->yardstick ? 0 : player_time(&game->opponent, PP_TIME_LOWER_BOUND);
 
@@ -94,6 +153,7 @@ json_t *score_to_json(const struct match *match, const struct score *score)
     put_text(object, "adversary", match->adversary->name);
     put_text(object, "scheme", match->scheme);
     put_value(object, "sees_job_first", json_boolean(match->yardstick));
+    put_value(object, "holds_queues", json_boolean(match->holds_queues));
     put_text(object, "model", model_name(match->model));
     put_count(object, "machines", match->machines);
     put_count(object, "jobs", score->jobs);
@@ -112,7 +172,7 @@ json_t *score_to_json(const struct match *match, const struct score *score)
 void score_print(const struct match *match, const struct score *score)
 {
     printf("adversary   %s\n", match->adversary->name);
-    printf("scheme      %s\n", match->scheme);
+    printf("scheme      %s%s\n", match->scheme, match->holds_queues ? ", with moves" : "");
     printf("machines    %zu, %s\n", match->machines, model_name(match->model));
     printf("jobs        %zu%s\n", score->jobs,
            score->hit_job_bound ? ", the bound: the adversary did not finish" : "");

@@ -18,7 +18,7 @@ void buffer_append(struct buffer *buffer, const void *bytes, size_t size)
     buffer->size += size;
 }
 
-static bool comes_first(const struct heap_entry *one, const struct heap_entry *other)
+bool heap_precedes(const struct heap_entry *one, const struct heap_entry *other)
 {
     return one->key != other->key ? one->key < other->key : one->index < other->index;
 }
@@ -30,7 +30,7 @@ void heap_add(struct buffer *heap, struct heap_entry entry)
     buffer_append(heap, &entry, sizeof entry);
 
     struct heap_entry *entries = heap->data;
-    for (; place > 0 && comes_first(&entry, &entries[(place - 1) / 2]); place = (place - 1) / 2)
+    for (; place > 0 && heap_precedes(&entry, &entries[(place - 1) / 2]); place = (place - 1) / 2)
         entries[place] = entries[(place - 1) / 2];
     entries[place] = entry;
 }
@@ -51,9 +51,9 @@ bool heap_take(struct buffer *heap, double max_key, struct heap_entry *entry)
 
     size_t last = heap->size / sizeof *entry, place = 0;
     for (size_t child = 1; child < last; child = 2 * place + 1) {
-        if (child + 1 < last && comes_first(&entries[child + 1], &entries[child]))
+        if (child + 1 < last && heap_precedes(&entries[child + 1], &entries[child]))
             child++;
-        if (!comes_first(&entries[child], &entries[last]))
+        if (!heap_precedes(&entries[child], &entries[last]))
             break;
         entries[place] = entries[child];
         place = child;

@@ -24,6 +24,8 @@ struct heap_entry {
     uint64_t value; /* for the caller */
 };
 
+bool heap_precedes(const struct heap_entry *one, const struct heap_entry *other);
+
 void heap_add(struct buffer *heap, struct heap_entry entry);
 
 /* Gives the first entry, or NULL if the heap is empty. */

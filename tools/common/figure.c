@@ -37,6 +37,15 @@ struct figure whole_figure(uint64_t number)
     return figure((double)number, 15);
 }
 
+struct figure share_figure(double share)
+{
+    struct figure result = {"> 100"};
+
+    if (share <= 100)
+        snprintf(result.text, sizeof result.text, "%.2f", share);
+    return result;
+}
+
 double visible_part(double part, double rest)
 {
     return isfinite(rest) && fabs(part) < 1e-7 * rest ? 0 : part;

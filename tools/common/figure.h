@@ -14,6 +14,9 @@ struct figure figure(double number, int digits);
 
 struct figure whole_figure(uint64_t number);
 
+/* A ratio, such as 0.90, with two decimals unless it is large. */
+struct figure share_figure(double share);
+
 /* Gives 0 for a part, such as a price that only breaks a tie, too small to show beside the rest. */
 double visible_part(double part, double rest);
 

@@ -52,6 +52,11 @@ void append_value(json_t *array, json_t *value)
         require_memory(NULL);
 }
 
+void append_text(json_t *array, const char *text)
+{
+    append_value(array, valid_string(text));
+}
+
 int print_json(json_t *value)
 {
     char *text = require_memory(json_dumps(value, JSON_INDENT(2)));

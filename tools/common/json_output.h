@@ -16,6 +16,7 @@ void put_number(json_t *object, const char *key, double number);
 void put_text(json_t *object, const char *key, const char *text);
 
 void append_value(json_t *array, json_t *value);
+void append_text(json_t *array, const char *text);
 
 /* Prints on standard output. main() reports a failed write. */
 int print_json(json_t *value);

@@ -1,24 +1,42 @@
 /* SPDX-License-Identifier: MIT */
-/* A posting's offers, which alone show its rates. Start from {0}. */
+/* A posting's offers, which alone show its rates and the places within a queue. */
 #ifndef COMMON_OFFERS_H
 #define COMMON_OFFERS_H
 
 #include <postprice.h>
 #include <stdbool.h>
 
+/* What one offer asks of a job. `load` is the wait before the job would start. */
+struct terms {
+    double load, price, rate;
+};
+
+/* Start from {0}. Under overtake a machine appears once for each place in its queue. */
 struct offers {
     size_t count, capacity;
     size_t *machines;
-    double *rates;
+    double *loads, *prices, *rates;
 };
 
-/* Reading offers can cost a pass over the fleet, which the other schemes are spared. */
-bool scheme_posts_rates(const char *scheme);
+/* What a job of this running time seeks to make least. */
+static inline double terms_cost(struct terms terms, double time)
+{
+    return terms.load + terms.price + time * (1 + terms.rate);
+}
+
+static inline struct terms offers_terms(const struct offers *offers, size_t index)
+{
+    return (struct terms){offers->loads[index], offers->prices[index], offers->rates[index]};
+}
 
 pp_status offers_read(struct offers *offers, const pp_posting *posting);
 
-/* Gives 0 for a machine that is not on offer. */
-double offers_rate(const struct offers *offers, size_t machine);
+/*
+ * Finds the place that a job of this running time would take on a machine: the cheapest, and of
+ * those the furthest back. Leaves `terms` alone and gives false if the machine is not on offer.
+ */
+bool offers_find_best(const struct offers *offers, size_t machine, double time,
+                      struct terms *terms);
 
 void offers_clear(struct offers *offers);
 

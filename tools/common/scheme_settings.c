@@ -13,8 +13,12 @@ const char scheme_settings_help[] =
     "  --epsilon X           the slack of dynamic-related (default 0.01)\n"
     "  --first-estimate X    dynamic-related's first estimate of the best makespan\n"
     "  --prices LIST         static's prices, one a machine, such as 0,1.5,inf\n"
-    "  --seed N              for random ties and random static prices (default 0)\n"
+    "  --seed N              for random ties, prices and size errors (default 0)\n"
     "  --ties RULE           default, slowest, fastest, random or rotate\n";
+
+const char moves_help[] =
+    "  --moves               the host holds the queues, and a free machine takes over\n"
+    "                        a job that waits elsewhere; always on under overtake\n";
 
 static int parse_prices(struct scheme_settings *settings, const char *list)
 {
@@ -124,6 +128,16 @@ static const char *scheme_started(const char *scheme, pp_model model)
 bool scheme_serves(const char *scheme, pp_model model)
 {
     return scheme_started(scheme, model) != NULL;
+}
+
+bool scheme_posts_rates(const char *scheme)
+{
+    return strcmp(scheme, "express") == 0 || scheme_reorders_queues(scheme);
+}
+
+bool scheme_reorders_queues(const char *scheme)
+{
+    return strcmp(scheme, "overtake") == 0;
 }
 
 const char *default_scheme(pp_model model)

@@ -35,6 +35,7 @@ enum {
 /* clang-format on */
 
 extern const char scheme_settings_help[];
+extern const char moves_help[];
 
 /* Takes one of the options above, and gives an exit status. Any other gives EXIT_USAGE, unsaid. */
 int scheme_settings_parse(struct scheme_settings *settings, int option, const char *value);
@@ -50,6 +51,12 @@ void scheme_settings_clear(struct scheme_settings *settings);
 int check_scheme_name(const char *name);
 
 bool scheme_serves(const char *scheme, pp_model model);
+
+/* Only offers show rates. Reading them can cost a pass over the fleet, which others are spared. */
+bool scheme_posts_rates(const char *scheme);
+
+/* Tells whether a scheme lets jobs pass one another, so that the host must hold the queues. */
+bool scheme_reorders_queues(const char *scheme);
 
 /* Gives the name of a model's default scheme. */
 const char *default_scheme(pp_model model);

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* Prints the terms of a round, and the choice that the job made. */
-#include "report/report.h"
-
+/* Prints the terms of a round, the choice that the job made, and any later move. */
 #include "common/escape.h"
 #include "common/figure.h"
 #include "common/message.h"
+#include "report/report.h"
 
 #include <stdlib.h>
 
@@ -13,55 +12,138 @@ enum {
     DIGITS = 6
 };
 
-struct offer {
+/* One thing that the job could choose: a machine, or under overtake a place in its queue. */
+struct row {
     size_t machine;
-    bool offered, chosen;
-    double load, time, price, rate, cost;
+    struct terms terms;
+    double time, cost;
+    size_t passes; /* the waiting jobs that the place is ahead of */
+    bool is_chosen;
 };
 
-void explain_rules(FILE *stream, bool has_rates)
+struct round {
+    const struct host *host;
+    const struct input_job *job;
+    struct row *rows;
+    size_t count;
+};
+
+void explain_rules(FILE *stream, const struct host *host)
 {
+    bool has_places = scheme_reorders_queues(host->setup.scheme);
+
     fprintf(stream,
-            "Prices are posted before each job is known. The job then takes the machine (*)\n"
-            "with the least cost = load + time + price%s.\n\n",
-            has_rates ? " + rate x time" : "");
+            "Prices are posted before each job is known. The job then takes the %s (*)\n"
+            "with the least cost = load + time + price%s.\n",
+            has_places ? "place" : "machine", host->posts_rates ? " + rate x time" : "");
+    if (has_places)
+        fputs("A place is in a machine's queue, and passes the waiting jobs behind it.\n"
+              "Its load is the wait there.\n",
+              stream);
+    fputc('\n', stream);
 }
 
+/* A machine's places come from the back of its queue to the front. */
 static int by_machine(const void *first, const void *second)
 {
-    const struct offer *one = first, *other = second;
+    const struct row *one = first, *other = second;
 
-    return (one->machine > other->machine) - (one->machine < other->machine);
+    if (one->machine != other->machine)
+        return one->machine < other->machine ? -1 : 1;
+    return (one->terms.rate > other->terms.rate) - (one->terms.rate < other->terms.rate);
 }
 
 static int chosen_then_cheapest(const void *first, const void *second)
 {
-    const struct offer *one = first, *other = second;
+    const struct row *one = first, *other = second;
 
-    if (one->chosen != other->chosen)
-        return one->chosen ? -1 : 1;
+    if (one->is_chosen != other->is_chosen)
+        return one->is_chosen ? -1 : 1;
     if (one->cost != other->cost)
         return one->cost < other->cost ? -1 : 1;
     return by_machine(first, second);
 }
 
-/* Completes an offer whose machine and rate are set. */
-static pp_status read_offer(const struct dispatcher *dispatcher, const struct input_job *job,
-                            struct offer *offer)
+static void add_row(struct round *round, size_t machine, struct terms terms,
+                    const struct placement *placement)
 {
-    pp_status status =
-        pp_posting_read_machine(dispatcher->posting, offer->machine, &offer->load, &offer->price);
+    double time = declared_time(round->host->workload, round->job, machine);
 
-    offer->time = time_on(dispatcher->workload, job, declared_size(job), offer->machine);
-    offer->cost = offer->load + offer->time * (1 + offer->rate) + offer->price;
-    offer->price = visible_part(offer->price, offer->load + offer->time);
+    round->rows[round->count++] = (struct row){
+        .machine = machine,
+        .terms = terms,
+        .time = time,
+        .cost = terms_cost(terms, time),
+        .is_chosen = machine == placement->chosen && terms.rate == placement->terms.rate,
+    };
+}
+
+static pp_status add_allowed_machines(struct round *round, const struct placement *placement)
+{
+    const struct input_job *job = round->job;
+    size_t count = job->allowed ? job->allowed_count : round->host->workload->machines;
+    pp_status status = PP_OK;
+
+    round->rows = allocate(count, sizeof *round->rows);
+    for (size_t i = 0; i < count && status == PP_OK; i++) {
+        size_t machine = job->allowed ? job->allowed[i] : i;
+        struct terms terms = {0};
+
+        status = pp_posting_read_machine(round->host->posting, machine, &terms.load, &terms.price);
+        add_row(round, machine, terms, placement);
+    }
     return status;
 }
 
-static void print_heading(FILE *stream, const struct dispatcher *dispatcher,
-                          const struct input_job *job)
+/* With rates only the offers can be shown, since the rates of the other machines are not posted. */
+static void add_allowed_offers(struct round *round, const struct placement *placement)
 {
-    fprintf(stream, "Job %s", whole_figure(dispatcher->timeline.outcome.jobs + 1).text);
+    const struct offers *offers = &round->host->offers;
+    const struct input_job *job = round->job;
+    bool *is_allowed = allocate(round->host->workload->machines, sizeof *is_allowed);
+
+    for (size_t i = 0; job->allowed && i < job->allowed_count; i++)
+        is_allowed[job->allowed[i]] = true;
+    round->rows = allocate(offers->count, sizeof *round->rows);
+    for (size_t i = 0; i < offers->count; i++)
+        if (!job->allowed || is_allowed[offers->machines[i]])
+            add_row(round, offers->machines[i], offers_terms(offers, i), placement);
+    free(is_allowed);
+}
+
+/*
+ * An offer does not say how many jobs it passes. They are those at the back of the queue whose
+ * times make up the difference between the machine's load and the wait at the place.
+ */
+static pp_status count_passed_jobs(const struct host *host, struct row *row)
+{
+    size_t queued = 0;
+    double load = 0;
+    pp_status status = pp_machine_list_jobs(host->scheduler, row->machine, NULL, NULL, 0, &queued);
+    double *sizes = allocate(queued, sizeof *sizes);
+
+    if (status == PP_OK)
+        status = pp_machine_list_jobs(host->scheduler, row->machine, NULL, sizes, queued, &queued);
+    if (status == PP_OK)
+        status = pp_posting_read_machine(host->posting, row->machine, &load, NULL);
+    for (; status == PP_OK && row->terms.rate > 0 && queued > 1; queued--) {
+        double time = sizes[queued - 1] / host->workload->speeds[row->machine];
+
+        if (row->passes > 0 && load - time / 2 <= row->terms.load)
+            break;
+        load -= time;
+        row->passes++;
+    }
+    free(sizes);
+    return status;
+}
+
+static void print_heading(FILE *stream, const struct round *round, uint64_t number)
+{
+    const struct workload *workload = round->host->workload;
+    const struct input_job *job = round->job;
+
+    fprintf(stream, "Job %s", whole_figure(number).text);
     if (*job->name) {
         fputs(" (", stream);
         write_terminal_text(stream, job->name);
@@ -69,103 +151,96 @@ static void print_heading(FILE *stream, const struct dispatcher *dispatcher,
     }
     if (!job->times)
         fprintf(stream, ", size %s", figure(job->size, DIGITS).text);
-    if (!isnan(job->estimate))
-        fprintf(stream, ", declared as %s", figure(job->estimate, DIGITS).text);
-    if (dispatcher->workload->request->input.arrivals)
+    if (!job->times && (!isnan(job->estimate) || workload->size_error > 0))
+        fprintf(stream, ", declared as %s", figure(declared_size(workload, job), DIGITS).text);
+    if (is_stream(workload))
         fprintf(stream, ", arrives at %s", figure(job->arrival, DIGITS).text);
     fputs("\n ", stream);
     if (!job->times)
-        fprintf(stream, " %9s", "speed");
-    fprintf(stream, " %11s %11s %11s", "load", "time", "price");
-    if (dispatcher->posts_rates)
-        fprintf(stream, " %11s", "rate");
-    fprintf(stream, " %11s    machine\n", "cost");
+        fprintf(stream, " %7s", "speed");
+    fprintf(stream, " %10s %10s %10s", "load", "time", "price");
+    if (round->host->posts_rates)
+        fprintf(stream, " %10s", "rate");
+    fprintf(stream, " %10s    machine\n", "cost");
 }
 
 static void print_cell(FILE *stream, double value, const char *if_infinite)
 {
-    fprintf(stream, " %11s", isfinite(value) ? figure(value, DIGITS).text : if_infinite);
+    fprintf(stream, " %10s", isfinite(value) ? figure(value, DIGITS).text : if_infinite);
 }
 
-static void print_offer(FILE *stream, const struct dispatcher *dispatcher,
-                        const struct offer *offer)
+static void print_machine_name(FILE *stream, const struct workload *workload, size_t machine)
 {
-    const struct workload *workload = dispatcher->workload;
     char name[INPUT_NAME_SIZE];
 
+    write_terminal_text(stream, input_fleet_name(workload->fleet, machine, name));
+}
+
+static void print_row(FILE *stream, const struct host *host, const struct row *row)
+{
     fputc(' ', stream);
-    if (workload->model != PP_MODEL_UNRELATED)
-        fprintf(stream, " %9s", figure(workload->speeds[offer->machine], DIGITS).text);
-    print_cell(stream, offer->load, "-");
-    print_cell(stream, offer->time, "cannot run");
-    print_cell(stream, offer->price, "closed");
-    if (dispatcher->posts_rates)
-        print_cell(stream, offer->rate, "-");
-    print_cell(stream, offer->cost, "-");
-    fputs(offer->chosen ? "  * " : "    ", stream);
-    write_terminal_text(stream, input_fleet_name(workload->fleet, offer->machine, name));
+    if (host->workload->model != PP_MODEL_UNRELATED)
+        fprintf(stream, " %7s", figure(host->workload->speeds[row->machine], DIGITS).text);
+    print_cell(stream, row->terms.load, "-");
+    print_cell(stream, row->time, "cannot run");
+    print_cell(stream, visible_part(row->terms.price, row->terms.load + row->time), "closed");
+    if (host->posts_rates)
+        print_cell(stream, row->terms.rate, "-");
+    print_cell(stream, row->cost, "-");
+    fputs(row->is_chosen ? "  * " : "    ", stream);
+    print_machine_name(stream, host->workload, row->machine);
+    if (row->passes > 0)
+        fprintf(stream, ", passing %s job%s", whole_figure(row->passes).text, plural(row->passes));
     fputc('\n', stream);
 }
 
-static void print_offers(FILE *stream, const struct dispatcher *dispatcher, struct offer *offers,
-                         size_t count, size_t allowed)
+static void print_rows_left_out(FILE *stream, const struct round *round, size_t shown)
 {
-    size_t shown = count < MAX_ROWS ? count : MAX_ROWS, machines = dispatcher->workload->machines;
+    size_t machines = round->host->workload->machines;
+    size_t allowed = round->job->allowed ? round->job->allowed_count : machines;
+    size_t choices = allowed; /* every machine has one place that passes nobody */
 
-    qsort(offers, count, sizeof *offers, chosen_then_cheapest);
-    qsort(offers, shown, sizeof *offers, by_machine);
-    for (size_t i = 0; i < shown; i++)
-        print_offer(stream, dispatcher, &offers[i]);
-    if (allowed > shown)
-        fprintf(stream, "  and %s more, none cheaper\n", whole_figure(allowed - shown).text);
+    for (size_t i = 0; scheme_reorders_queues(round->host->setup.scheme) && i < round->count; i++)
+        choices += round->rows[i].terms.rate > 0;
+    if (choices > shown)
+        fprintf(stream, "  and %s more, none cheaper\n", whole_figure(choices - shown).text);
     if (machines > allowed)
         fprintf(stream, "  and %s that the job does not allow\n",
                 whole_figure(machines - allowed).text);
-    fputc('\n', stream);
 }
 
-/* Of the machines that the job allows, keeps those on offer, since the others' rates are unknown.
- */
-static size_t keep_offered(const struct offers *posted, struct offer *offers, size_t allowed)
+pp_status explain_round(FILE *stream, const struct host *host, const struct input_job *job,
+                        const struct placement *placement)
 {
-    size_t count = 0;
-
-    qsort(offers, allowed, sizeof *offers, by_machine);
-    for (size_t i = 0; i < posted->count; i++) {
-        const struct offer key = {.machine = posted->machines[i]};
-        struct offer *offer = bsearch(&key, offers, allowed, sizeof *offers, by_machine);
-
-        if (offer) {
-            offer->offered = true;
-            offer->rate = posted->rates[i];
-        }
-    }
-    for (size_t i = 0; i < allowed; i++)
-        if (offers[i].offered)
-            offers[count++] = offers[i];
-    return count;
-}
-
-pp_status explain_round(FILE *stream, const struct dispatcher *dispatcher,
-                        const struct input_job *job, size_t chosen)
-{
-    size_t allowed = job->allowed ? job->allowed_count : dispatcher->workload->machines;
-    struct offer *offers = allocate(allowed, sizeof *offers);
+    struct round round = {.host = host, .job = job};
     pp_status status = PP_OK;
 
-    for (size_t i = 0; i < allowed; i++) {
-        offers[i].machine = job->allowed ? job->allowed[i] : i;
-        offers[i].chosen = offers[i].machine == chosen;
-    }
+    if (host->posts_rates)
+        add_allowed_offers(&round, placement);
+    else
+        status = add_allowed_machines(&round, placement);
 
-    size_t count =
-        dispatcher->posts_rates ? keep_offered(&dispatcher->offers, offers, allowed) : allowed;
-    for (size_t i = 0; i < count && status == PP_OK; i++)
-        status = read_offer(dispatcher, job, &offers[i]);
-    if (status == PP_OK) {
-        print_heading(stream, dispatcher, job);
-        print_offers(stream, dispatcher, offers, count, allowed);
+    size_t shown = round.count < MAX_ROWS ? round.count : MAX_ROWS;
+    qsort(round.rows, round.count, sizeof *round.rows, chosen_then_cheapest);
+    qsort(round.rows, shown, sizeof *round.rows, by_machine);
+    print_heading(stream, &round, placement->number);
+    for (size_t i = 0; i < shown && status == PP_OK; i++) {
+        if (scheme_reorders_queues(host->setup.scheme))
+            status = count_passed_jobs(host, &round.rows[i]);
+        print_row(stream, host, &round.rows[i]);
     }
-    free(offers);
+    print_rows_left_out(stream, &round, shown);
+    fputc('\n', stream);
+    free(round.rows);
     return status;
+}
+
+void explain_move(FILE *stream, const struct workload *workload, const struct placement *placement)
+{
+    fprintf(stream, "At %s, machine ", figure(placement->start, DIGITS).text);
+    print_machine_name(stream, workload, placement->machine);
+    fprintf(stream, " is free and takes job %s over from machine ",
+            whole_figure(placement->number).text);
+    print_machine_name(stream, workload, placement->chosen);
+    fputs(".\n\n", stream);
 }

@@ -1,53 +1,308 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs each policy on the workload and measures it. */
+/*
+ * Runs each scheme and yardstick on the workload and measures it. If the sizes were taken as exact,
+ * the recommended schemes then run again with errors in the sizes, since real sizes are estimates.
+ */
 #include "simulate/comparison.h"
 
 #include "common/message.h"
 #include "simulate/lower_bound.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void add_policy(struct comparison *comparison, const char *name,
-                       const struct yardstick *yardstick)
+/* One draw of errors says little about a small workload, and several cost little there. */
+enum {
+    MAX_SMALL_WORKLOAD = 5000, /* jobs and machines together */
+    SMALL_WORKLOAD_DRAWS = 5
+};
+
+double error_at_level(size_t level)
 {
+    static const double errors[ERROR_LEVELS] = {0, 0.1, 0.2, 0.5};
+
+    return errors[level];
+}
+
+const struct policy *comparison_find(const struct comparison *comparison, const char *name)
+{
+    for (size_t i = 0; i < comparison->count; i++)
+        if (strcmp(comparison->policies[i].name, name) == 0)
+            return &comparison->policies[i];
+    return NULL;
+}
+
+const struct policy *comparison_greedy(const struct comparison *comparison)
+{
+    return comparison_find(comparison, "greedy");
+}
+
+bool policy_is_balancer(const struct policy *policy)
+{
+    return policy->yardstick && policy->yardstick->knowledge == SEES_NO_SIZES;
+}
+
+/* Choosing the policies */
+
+static void add_policy(struct comparison *comparison, struct policy policy)
+{
+    snprintf(policy.name, sizeof policy.name, "%s%s",
+             policy.scheme ? policy.scheme : policy.yardstick->name,
+             policy.is_variant ? "+moves" : "");
     comparison->policies =
         reallocate(comparison->policies, comparison->count + 1, sizeof *comparison->policies);
-    comparison->policies[comparison->count++] = (struct policy){
-        .name = name,
-        .yardstick = yardstick,
-        .charts = comparison->sampling ? allocate(1, sizeof(struct chart_data)) : NULL,
-    };
+    comparison->policies[comparison->count++] = policy;
+}
+
+static void add_scheme(struct comparison *comparison, const char *scheme)
+{
+    bool holds_queues = comparison->workload->request->moves || scheme_reorders_queues(scheme);
+
+    add_policy(comparison, (struct policy){.scheme = scheme, .holds_queues = holds_queues});
+}
+
+static void add_variant(struct comparison *comparison, const char *scheme)
+{
+    add_policy(comparison,
+               (struct policy){.scheme = scheme, .holds_queues = true, .is_variant = true});
 }
 
 static void add_policies(struct comparison *comparison)
 {
     const struct workload *workload = comparison->workload;
-    const char *first = default_scheme(workload->model), *name;
+    const char *usual = default_scheme(workload->model), *name;
     const struct yardstick *yardstick;
 
-    add_policy(comparison, first, NULL);
+    add_scheme(comparison, usual);
     for (size_t i = 0; (name = pp_scheme_name(i)); i++)
-        if (strcmp(name, first) != 0 && scheme_serves(name, workload->model))
-            add_policy(comparison, name, NULL);
+        if (strcmp(name, usual) != 0 && scheme_serves(name, workload->model))
+            add_scheme(comparison, name);
+    /* A job with a time for each machine never moves. */
+    if (!workload->request->moves && workload->model != PP_MODEL_UNRELATED) {
+        add_variant(comparison, usual);
+        if (strcmp(usual, "greedy") != 0)
+            add_variant(comparison, "greedy");
+    }
     for (size_t i = 0; (yardstick = yardstick_at(i)); i++)
-        if (yardstick_fits(yardstick, workload->model, workload->request->input.arrivals))
-            add_policy(comparison, yardstick->name, yardstick);
+        if (yardstick_fits(yardstick, workload->model, is_stream(workload)))
+            add_policy(comparison, (struct policy){.yardstick = yardstick,
+                                                   .holds_queues = yardstick->holds_jobs});
 }
 
-/* The bound is stage 0, and the policies follow. */
-static void show_stage(struct comparison *comparison, const struct policy *policy, size_t job)
+/* Drops the policies that `only` does not list, but for greedy and the default scheme. */
+static int keep_listed(struct comparison *comparison, const char *only)
 {
-    struct progress *progress = &comparison->workload->progress;
-    uint64_t jobs = comparison->workload->list.count;
-    uint64_t stage = policy ? (uint64_t)(policy - comparison->policies) + 1 : 0;
+    bool *is_kept = allocate(comparison->count, sizeof *is_kept);
+    char *list = require_memory(strdup(only)), *rest = list;
+    int status = EXIT_DONE;
+    size_t kept = 0;
+
+    is_kept[0] = is_kept[comparison_greedy(comparison) - comparison->policies] = true;
+    while (rest && status == EXIT_DONE) {
+        const char *name = strsep(&rest, ",");
+        const struct policy *policy = comparison_find(comparison, name);
+
+        if (policy)
+            is_kept[policy - comparison->policies] = true;
+        else
+            status = fail_usage("--only: no scheme or yardstick '%s' fits this input", name);
+    }
+    for (size_t i = 0; i < comparison->count; i++)
+        if (is_kept[i])
+            comparison->policies[kept++] = comparison->policies[i];
+    comparison->count = kept;
+    free(list);
+    free(is_kept);
+    return status;
+}
+
+/* Running one policy */
+
+/* One pass over the jobs. The passes share a progress bar, of which this is part number `stage`. */
+struct pass {
+    struct workload *workload;
+    struct sampling *sampling;
+    struct placement *placements;       /* one for each job */
+    const struct input_job *failed_job; /* the one that the library refused, if any */
+    size_t stage, stages;
+};
+
+static void show_progress(const struct pass *pass, const char *name, size_t job)
+{
+    struct progress *progress = &pass->workload->progress;
+    uint64_t jobs = pass->workload->list.count;
 
     if (progress_wanted(progress, job))
-        progress_show(progress, policy ? policy->name : "lower bound", job, "jobs",
-                      stage * jobs + job, (comparison->count + 1) * jobs);
+        progress_show(progress, name, job, "jobs", pass->stage * jobs + job, pass->stages * jobs);
 }
 
-static int find_bound(struct comparison *comparison)
+static void keep_placement(void *placements, const struct input_job *job,
+                           const struct placement *placement)
+{
+    (void)job;
+    ((struct placement *)placements)[placement->number - 1] = *placement;
+}
+
+static pp_status place_by_scheme(struct pass *pass, const struct policy *policy)
+{
+    const struct job_list *list = &pass->workload->list;
+    const struct host_setup setup = {.scheme = policy->scheme,
+                                     .holds_queues = policy->holds_queues,
+                                     .on_place = keep_placement,
+                                     .context = pass->placements};
+    struct host host;
+    pp_status status = host_open(&host, pass->workload, &setup);
+
+    for (size_t i = 0; i < list->count && status == PP_OK; i++) {
+        struct placement placement;
+
+        status = host_offer(&host, &list->jobs[i], &placement);
+        if (status == PP_OK && pass->sampling)
+            status = sample_posting(policy->charts, pass->sampling, host.posting, i);
+        if (status == PP_OK)
+            status = host_commit(&host, &list->jobs[i], &placement);
+        if (status != PP_OK)
+            pass->failed_job = &list->jobs[i];
+        show_progress(pass, policy->name, i);
+    }
+    if (status == PP_OK)
+        status = host_finish(&host);
+    host_close(&host);
+    return status;
+}
+
+/* A workload in the arrays that the yardsticks take. */
+struct problem_arrays {
+    struct buffer sizes, declared_sizes, times, allowed_start, allowed, arrivals;
+};
+
+/* A yardstick that learns when jobs end needs the real sizes. Any other is told the declared. */
+static void add_to_arrays(struct problem_arrays *arrays, const struct workload *workload,
+                          const struct input_job *job, bool real_sizes)
+{
+    double declared = declared_size(workload, job);
+    size_t allowed_end;
+
+    buffer_append(&arrays->sizes, real_sizes ? &job->size : &declared, sizeof declared);
+    buffer_append(&arrays->declared_sizes, &declared, sizeof declared);
+    if (job->times) {
+        size_t row = arrays->times.size / sizeof *job->times;
+
+        buffer_append(&arrays->times, job->times, workload->machines * sizeof *job->times);
+        if (!real_sizes)
+            write_declared_times(workload, job, (double *)arrays->times.data + row);
+    }
+    if (job->allowed)
+        buffer_append(&arrays->allowed, job->allowed, job->allowed_count * sizeof *job->allowed);
+    allowed_end = arrays->allowed.size / sizeof allowed_end;
+    if (workload->model == PP_MODEL_RESTRICTED)
+        buffer_append(&arrays->allowed_start, &allowed_end, sizeof allowed_end);
+    if (is_stream(workload))
+        buffer_append(&arrays->arrivals, &job->arrival, sizeof job->arrival);
+}
+
+static pp_status run_yardstick(const struct workload *workload, const struct yardstick *yardstick,
+                               const struct assignment *result)
+{
+    bool real_sizes =
+        yardstick->knowledge == SEES_NO_SIZES || yardstick->knowledge == SEES_THE_QUEUE;
+    struct problem_arrays arrays = {0};
+
+    buffer_append(&arrays.allowed_start, &(size_t){0}, sizeof(size_t));
+    for (size_t i = 0; i < workload->list.count; i++)
+        add_to_arrays(&arrays, workload, &workload->list.jobs[i], real_sizes);
+
+    const struct problem problem = {
+        .model = workload->model,
+        .machines = workload->machines,
+        .speeds = workload->speeds,
+        .jobs = workload->list.count,
+        .sizes = arrays.sizes.data,
+        .times = arrays.times.data,
+        .allowed_start = arrays.allowed.data ? arrays.allowed_start.data : NULL,
+        .allowed = arrays.allowed.data,
+        .arrivals = arrays.arrivals.data,
+        .declared_sizes = arrays.declared_sizes.data,
+    };
+    pp_status status = yardstick_place(yardstick, &problem, result);
+
+    free(arrays.sizes.data);
+    free(arrays.declared_sizes.data);
+    free(arrays.times.data);
+    free(arrays.allowed_start.data);
+    free(arrays.allowed.data);
+    free(arrays.arrivals.data);
+    return status;
+}
+
+/* A yardstick gives each job's machine and their order. The starts follow from the real sizes. */
+static pp_status place_by_yardstick(struct pass *pass, const struct policy *policy)
+{
+    const struct workload *workload = pass->workload;
+    const struct assignment result = {allocate(workload->list.count, sizeof(size_t)),
+                                      allocate(workload->list.count, sizeof(size_t))};
+    double *free_at = allocate(workload->machines, sizeof *free_at);
+
+    show_progress(pass, policy->name, 0);
+
+    pp_status status = run_yardstick(workload, policy->yardstick, &result);
+    for (size_t i = 0; i < workload->list.count && status == PP_OK; i++) {
+        size_t index = result.start_order[i], machine = result.machine_of[index];
+        const struct input_job *job = &workload->list.jobs[index];
+        double start = fmax(free_at[machine], job->arrival);
+
+        free_at[machine] = start + real_time(workload, job, machine);
+        pass->placements[index] = (struct placement){
+            .number = index + 1, .chosen = machine, .machine = machine, .start = start};
+    }
+    free(result.machine_of);
+    free(result.start_order);
+    free(free_at);
+    return status;
+}
+
+static struct outcome measure(const struct pass *pass, struct chart_data *charts)
+{
+    const struct job_list *list = &pass->workload->list;
+    struct tally tally = {.workload = pass->workload};
+
+    for (size_t i = 0; i < list->count; i++) {
+        tally_add(&tally, &list->jobs[i], &pass->placements[i]);
+        if (pass->sampling)
+            sample_growth(charts, pass->sampling, &tally.outcome);
+    }
+    tally_finish(&tally);
+    if (pass->sampling) {
+        sample_flows(charts, &tally);
+        sample_machines(charts, pass->sampling, pass->placements);
+    }
+
+    struct outcome outcome = tally.outcome;
+    tally_clear(&tally);
+    return outcome;
+}
+
+static pp_status run_policy(struct pass *pass, const struct policy *policy, struct outcome *outcome)
+{
+    pp_status status =
+        policy->scheme ? place_by_scheme(pass, policy) : place_by_yardstick(pass, policy);
+
+    if (status == PP_OK)
+        *outcome = measure(pass, policy->charts);
+    pass->stage++;
+    return status;
+}
+
+static int check_pass(const struct pass *pass, const char *name, pp_status status)
+{
+    return pass->failed_job ? workload_fail(pass->workload, pass->failed_job, status)
+                            : check_status(status, name);
+}
+
+/* Running them all */
+
+static int find_bound(struct comparison *comparison, struct pass *pass)
 {
     const struct workload *workload = comparison->workload;
     struct sampling *sampling = comparison->sampling;
@@ -62,132 +317,87 @@ static int find_bound(struct comparison *comparison)
             status = workload_fail(workload, &workload->list.jobs[i], added);
         if (sampling && sampling_jobs_at(sampling, sample) == i + 1)
             sampling->bound[sample++] = lower_bound_value(&bound);
-        show_stage(comparison, NULL, i);
+        show_progress(pass, "lower bound", i);
     }
     if (status == EXIT_DONE)
         comparison->bound = lower_bound_value(&bound);
     lower_bound_close(&bound);
+    pass->stage++;
     return status;
 }
 
-static int place_by_scheme(struct comparison *comparison, struct policy *policy, size_t *machine_of)
+static int run_as_given(struct comparison *comparison, struct pass *pass, struct policy *policy)
+{
+    policy->charts = pass->sampling ? allocate(1, sizeof *policy->charts) : NULL;
+
+    pp_status status = run_policy(pass, policy, &policy->outcome);
+    if (status != PP_OK)
+        return check_pass(pass, policy->name, status);
+    for (enum aim aim = 0; aim < AIM_COUNT; aim++)
+        policy->measures[0][aim] = outcome_measure(&policy->outcome, aim);
+    policy->levels = 1;
+    comparison->bound = clamp_bound(comparison->bound, policy->outcome.makespan);
+    return EXIT_DONE;
+}
+
+/* Besides what is recommended, this takes the baseline and the usual remedy for wrong sizes. */
+static bool needs_error_trials(const struct comparison *comparison, const struct policy *policy)
+{
+    for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++)
+        if (is_recommended(comparison, policy, aim_at(comparison, i)))
+            return true;
+    return policy->scheme && strcmp(policy->scheme, "greedy") == 0;
+}
+
+/* Fills the policy's measures above level 0, each with the mean over the draws. */
+static pp_status run_with_errors(struct pass *pass, struct policy *policy, size_t draws)
+{
+    struct workload *workload = pass->workload;
+    pp_status status = PP_OK;
+
+    for (size_t level = 1; level < ERROR_LEVELS; level++) {
+        for (size_t draw = 0; draw < draws && status == PP_OK; draw++) {
+            struct outcome outcome = {0};
+
+            workload->size_error = error_at_level(level);
+            workload->error_seed = workload->request->settings.seed + draw;
+            status = run_policy(pass, policy, &outcome);
+            for (enum aim aim = 0; aim < AIM_COUNT && status == PP_OK; aim++)
+                policy->measures[level][aim] += outcome_measure(&outcome, aim) / (double)draws;
+        }
+    }
+    workload->size_error = 0;
+    return status;
+}
+
+static int try_size_errors(struct comparison *comparison, struct pass *pass)
 {
     const struct workload *workload = comparison->workload;
-    struct dispatcher dispatcher;
-    int status = dispatcher_open(&dispatcher, workload, policy->name);
+    bool is_small = workload->list.count + workload->machines <= MAX_SMALL_WORKLOAD;
+    size_t draws = is_small ? SMALL_WORKLOAD_DRAWS : 1;
+    bool *is_tried = allocate(comparison->count, sizeof *is_tried);
+    pp_status status = PP_OK;
 
-    for (size_t i = 0; i < workload->list.count && status == EXIT_DONE; i++) {
-        const struct input_job *job = &workload->list.jobs[i];
-        struct time_slot slot;
-        pp_status placed = dispatcher_offer(&dispatcher, job, &machine_of[i]);
-
-        if (placed == PP_OK && policy->charts)
-            placed = sample_posting(policy->charts, comparison->sampling, dispatcher.posting, i);
-        if (placed == PP_OK)
-            placed = dispatcher_commit(&dispatcher, job, machine_of[i], &slot);
-        if (placed != PP_OK)
-            status = workload_fail(workload, job, placed);
-        show_stage(comparison, policy, i);
+    pass->sampling = NULL;
+    pass->stage = pass->stages = 0;
+    for (size_t i = 0; i < comparison->count; i++) {
+        is_tried[i] = needs_error_trials(comparison, &comparison->policies[i]);
+        pass->stages += is_tried[i] ? (ERROR_LEVELS - 1) * draws : 0;
     }
-    dispatcher_close(&dispatcher);
-    return status;
+    for (size_t i = 0; i < comparison->count && status == PP_OK; i++)
+        if (is_tried[i])
+            status = run_with_errors(pass, &comparison->policies[i], draws);
+    for (size_t i = 0; i < comparison->count && status == PP_OK; i++)
+        comparison->policies[i].levels = is_tried[i] ? ERROR_LEVELS : 1;
+    comparison->error_draws = status == PP_OK ? draws : 0;
+    free(is_tried);
+    /* Sizes near the library's limit may leave no room for errors, which the user did not ask for.
+     */
+    return status == PP_ERR_OVERFLOW ? EXIT_DONE : check_pass(pass, "size errors", status);
 }
 
-/* A loaded workload in the arrays that the yardsticks take. */
-struct yardstick_jobs {
-    struct problem input;
-    struct buffer sizes, times, allowed_start, allowed, arrivals;
-};
-
-static void mark_allowed_start(struct yardstick_jobs *jobs)
-{
-    size_t start = jobs->allowed.size / sizeof start;
-
-    buffer_append(&jobs->allowed_start, &start, sizeof start);
-}
-
-static void add_job(struct yardstick_jobs *jobs, const struct workload *workload,
-                    const struct input_job *job, double size)
-{
-    buffer_append(&jobs->sizes, &size, sizeof size);
-    if (job->times)
-        buffer_append(&jobs->times, job->times, workload->machines * sizeof *job->times);
-    if (job->allowed)
-        buffer_append(&jobs->allowed, job->allowed, job->allowed_count * sizeof *job->allowed);
-    if (workload->model == PP_MODEL_RESTRICTED)
-        mark_allowed_start(jobs);
-    if (workload->request->input.arrivals)
-        buffer_append(&jobs->arrivals, &job->arrival, sizeof job->arrival);
-}
-
-static void yardstick_jobs_fill(struct yardstick_jobs *jobs, const struct workload *workload,
-                                const struct yardstick *yardstick)
-{
-    *jobs = (struct yardstick_jobs){0};
-    mark_allowed_start(jobs);
-    for (size_t i = 0; i < workload->list.count; i++) {
-        const struct input_job *job = &workload->list.jobs[i];
-
-        add_job(jobs, workload, job,
-                yardstick->knowledge == SEES_NO_SIZES ? job->size : declared_size(job));
-    }
-    jobs->input = (struct problem){
-        .model = workload->model,
-        .machines = workload->machines,
-        .speeds = workload->speeds,
-        .jobs = workload->list.count,
-        .sizes = jobs->sizes.data,
-        .times = jobs->times.data,
-        .allowed_start = jobs->allowed.data ? jobs->allowed_start.data : NULL,
-        .allowed = jobs->allowed.data,
-        .arrivals = jobs->arrivals.data,
-    };
-}
-
-static void yardstick_jobs_clear(struct yardstick_jobs *jobs)
-{
-    free(jobs->sizes.data);
-    free(jobs->times.data);
-    free(jobs->allowed_start.data);
-    free(jobs->allowed.data);
-    free(jobs->arrivals.data);
-}
-
-static int place_by_yardstick(struct comparison *comparison, const struct policy *policy,
-                              size_t *machine_of)
-{
-    struct yardstick_jobs jobs;
-
-    show_stage(comparison, policy, 0);
-    yardstick_jobs_fill(&jobs, comparison->workload, policy->yardstick);
-
-    pp_status status = yardstick_place(policy->yardstick, &jobs.input, machine_of);
-    yardstick_jobs_clear(&jobs);
-    return check_status(status, policy->name);
-}
-
-static void measure(struct comparison *comparison, struct policy *policy, const size_t *machine_of)
-{
-    const struct job_list *list = &comparison->workload->list;
-    struct timeline timeline;
-
-    timeline_start(&timeline, comparison->workload);
-    for (size_t i = 0; i < list->count; i++) {
-        timeline_add(&timeline, &list->jobs[i], machine_of[i]);
-        if (policy->charts)
-            sample_growth(policy->charts, comparison->sampling, &timeline.outcome);
-    }
-    timeline_finish(&timeline);
-    if (policy->charts) {
-        sample_flows(policy->charts, &timeline);
-        sample_machines(policy->charts, comparison->sampling, machine_of);
-    }
-    policy->outcome = timeline.outcome;
-    comparison->bound = clamp_bound(comparison->bound, timeline.outcome.makespan);
-    timeline_clear(&timeline);
-}
-
-int comparison_run(struct comparison *comparison, struct workload *workload, bool for_page)
+int comparison_run(struct comparison *comparison, struct workload *workload, const char *only,
+                   bool for_page)
 {
     name_memory_use(
         "to compare schemes on all jobs at once; take fewer with --jobs N, or try 'postprice run'");
@@ -197,17 +407,19 @@ int comparison_run(struct comparison *comparison, struct workload *workload, boo
     };
     add_policies(comparison);
 
-    size_t *machine_of = allocate(workload->list.count, sizeof *machine_of);
-    int status = find_bound(comparison);
-    for (size_t i = 0; i < comparison->count && status == EXIT_DONE; i++) {
-        struct policy *policy = &comparison->policies[i];
+    int status = only ? keep_listed(comparison, only) : EXIT_DONE;
+    struct pass pass = {.workload = workload,
+                        .sampling = comparison->sampling,
+                        .placements = allocate(workload->list.count, sizeof *pass.placements),
+                        .stages = comparison->count + 1};
 
-        status = policy->yardstick ? place_by_yardstick(comparison, policy, machine_of)
-                                   : place_by_scheme(comparison, policy, machine_of);
-        if (status == EXIT_DONE)
-            measure(comparison, policy, machine_of);
-    }
-    free(machine_of);
+    if (status == EXIT_DONE)
+        status = find_bound(comparison, &pass);
+    for (size_t i = 0; i < comparison->count && status == EXIT_DONE; i++)
+        status = run_as_given(comparison, &pass, &comparison->policies[i]);
+    if (status == EXIT_DONE && sizes_are_exact(workload) && !workload->request->size_error_given)
+        status = try_size_errors(comparison, &pass);
+    free(pass.placements);
     return status;
 }
 
@@ -217,40 +429,4 @@ void comparison_clear(struct comparison *comparison)
         free(comparison->policies[i].charts);
     free(comparison->policies);
     sampling_free(comparison->sampling);
-}
-
-const struct policy *comparison_find(const struct comparison *comparison, const char *name)
-{
-    for (size_t i = 0; i < comparison->count; i++)
-        if (strcmp(comparison->policies[i].name, name) == 0)
-            return &comparison->policies[i];
-    return NULL;
-}
-
-const struct policy *comparison_greedy(const struct comparison *comparison)
-{
-    return comparison_find(comparison, "greedy"); /* it serves every model */
-}
-
-bool policy_is_balancer(const struct policy *policy)
-{
-    return policy->yardstick && policy->yardstick->knowledge == SEES_NO_SIZES;
-}
-
-bool policy_rewards_lying(const struct policy *policy)
-{
-    return policy->yardstick && !policy_is_balancer(policy);
-}
-
-const char *policy_remark(const struct comparison *comparison, const struct policy *policy)
-{
-    static const char *const remarks[] = {[SEES_THE_JOB] = "sees the job first",
-                                          [SEES_ALL_JOBS] = "sees all jobs first",
-                                          [SEES_NO_SIZES] = "ignores sizes"};
-
-    if (policy->yardstick)
-        return remarks[policy->yardstick->knowledge];
-    if (policy == comparison_greedy(comparison))
-        return policy == comparison->policies ? "default; no prices" : "no prices";
-    return policy == comparison->policies ? "default" : "";
 }

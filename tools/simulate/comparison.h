@@ -1,40 +1,93 @@
 /* SPDX-License-Identifier: MIT */
-/* Every scheme and yardstick that fits a workload, run on it in turn. */
+/* Every scheme and yardstick that fits a workload, run on it in turn, and which to recommend. */
 #ifndef SIMULATE_COMPARISON_H
 #define SIMULATE_COMPARISON_H
 
 #include "simulate/sampling.h"
-#include "simulate/timeline.h"
 #include "yardstick/yardstick.h"
 
+/* Level 0 is the workload as it was given. The others add the size errors of error_at_level(). */
+enum {
+    ERROR_LEVELS = 4
+};
+
+/* A way to place jobs: a scheme on one kind of host, or a yardstick. */
 struct policy {
-    const char *name;
-    const struct yardstick *yardstick; /* NULL for a pricing scheme */
-    struct outcome outcome;
+    char name[32];                     /* such as "greedy", "greedy+moves" or "lpt" */
+    const char *scheme;                /* NULL for a yardstick */
+    const struct yardstick *yardstick; /* NULL for a scheme */
+    bool holds_queues;                 /* it needs a host that does */
+    bool is_variant;                   /* a scheme that is also listed without moves */
+    struct outcome outcome;            /* at level 0 */
+    size_t levels;                     /* how many levels of `measures` are filled */
+    double measures[ERROR_LEVELS][AIM_COUNT];
     struct chart_data *charts; /* NULL unless a page is wanted */
 };
 
 struct comparison {
     struct workload *workload;
-    struct policy *policies; /* the default scheme, the other schemes, then the yardsticks */
+    struct policy *policies; /* the default scheme, the others, the variants, the yardsticks */
     size_t count;
     double bound;
+    size_t error_draws;        /* seeds behind each level above 0, or 0 if none was tried */
     struct sampling *sampling; /* NULL unless a page is wanted */
 };
 
-/* Takes a loaded workload and gives an exit status. Clear the comparison even if this fails. */
-int comparison_run(struct comparison *comparison, struct workload *workload, bool for_page);
+/* comparison.c */
+
+/*
+ * Takes a loaded workload and gives an exit status. Clear the comparison even if this fails. `only`
+ * lists, with commas between, what to run besides greedy and the default scheme; NULL is all.
+ */
+int comparison_run(struct comparison *comparison, struct workload *workload, const char *only,
+                   bool for_page);
 void comparison_clear(struct comparison *comparison);
+
+/* The sigma of the lognormal factor by which sizes are off. */
+double error_at_level(size_t level);
 
 /* Gives NULL if no policy has this name. */
 const struct policy *comparison_find(const struct comparison *comparison, const char *name);
+
+/* The baseline. It is always there, since it serves every model. */
 const struct policy *comparison_greedy(const struct comparison *comparison);
 
-/* Tells whether it is one of the load balancers in common use. */
+/* Tells whether it is one of the common load balancers, which ignore sizes. */
 bool policy_is_balancer(const struct policy *policy);
-bool policy_rewards_lying(const struct policy *policy);
 
-/* Gives "default", "sees the job first" and the like, or "". */
-const char *policy_remark(const struct comparison *comparison, const struct policy *policy);
+/* recommendation.c */
+
+/* A smaller relative difference would be printed as 0%. */
+#define MIN_VISIBLE_CHANGE 0.005
+
+/* Gives the aims that apply, most important first, and then once AIM_COUNT. */
+enum aim aim_at(const struct comparison *comparison, size_t index);
+
+/* With --moves the host is known to hold its queues. Otherwise both kinds get an answer. */
+bool advises_on_host(const struct comparison *comparison, bool holds_queues);
+
+/* The scheme to use for an aim, among those that such a host can use and that ran at this level. */
+const struct policy *recommend(const struct comparison *comparison, bool holds_queues, enum aim aim,
+                               size_t level);
+
+/* Tells whether the reports name this policy for the aim, for either host and at any level. */
+bool is_recommended(const struct comparison *comparison, const struct policy *policy, enum aim aim);
+
+/* The scheme that the headline sets against greedy. It is greedy only if no other was run. */
+const struct policy *featured_scheme(const struct comparison *comparison);
+
+double share_of_greedy(const struct comparison *comparison, const struct policy *policy,
+                       enum aim aim, size_t level);
+
+/* The least error level at which a policy that gains on greedy at level 0 loses to it, or 0. */
+size_t level_of_loss(const struct comparison *comparison, const struct policy *policy,
+                     enum aim aim);
+
+/* The balancer with the least mean flow, or NULL if none was run. */
+const struct policy *best_balancer(const struct comparison *comparison);
+
+/* The best alternative to prices that such a host can use, if it beats `scheme`; else NULL. */
+const struct policy *better_yardstick(const struct comparison *comparison,
+                                      const struct policy *scheme, bool holds_queues, enum aim aim);
 
 #endif

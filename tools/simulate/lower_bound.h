@@ -6,11 +6,11 @@
 #ifndef SIMULATE_LOWER_BOUND_H
 #define SIMULATE_LOWER_BOUND_H
 
-#include "simulate/dispatcher.h"
+#include "simulate/host.h"
 
 struct lower_bound {
-    struct dispatcher all_at_once; /* its clock stands still, so its bound covers every job */
-    double top_speed, total_speed;
+    struct host all_at_once; /* its clock stands still, so its bound covers every job */
+    double top_speed;
     double latest_alone; /* the last end if each job had its best machine to itself */
     double pooled_end;   /* the last end if the fleet were one machine of its total speed */
 };

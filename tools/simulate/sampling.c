@@ -43,7 +43,7 @@ static void find_size_range(struct sampling *sampling)
     double smallest = INFINITY, largest = 0;
 
     for (size_t i = 0; i < list->count; i++) {
-        double size = declared_size(&list->jobs[i]);
+        double size = declared_size(sampling->workload, &list->jobs[i]);
 
         largest = fmax(largest, size);
         if (size > 0)
@@ -53,9 +53,9 @@ static void find_size_range(struct sampling *sampling)
     sampling->smallest = fmax(fmin(smallest, sampling->largest / 10), sampling->largest / 1e8);
 }
 
-static size_t smaller(size_t count, size_t most)
+static size_t smaller(size_t one, size_t other)
 {
-    return count < most ? count : most;
+    return one < other ? one : other;
 }
 
 static size_t share_of(size_t total, size_t parts_taken, size_t parts)
@@ -70,23 +70,21 @@ static size_t share_of(size_t total, size_t parts_taken, size_t parts)
 static void find_busiest_moments(struct sampling *sampling)
 {
     const struct workload *workload = sampling->workload;
-    double total_speed = 0, pooled_end = 0;
+    double pooled_end = 0;
     size_t job = 0;
 
-    for (size_t i = 0; i < workload->machines; i++)
-        total_speed += workload->speeds[i];
     for (size_t moment = 0; moment < sampling->moments; moment++) {
-        double most = 0;
+        double peak = 0;
 
         for (; job < share_of(workload->list.count, moment + 1, sampling->moments); job++) {
             double waiting = fmax(pooled_end - workload->list.jobs[job].arrival, 0);
 
-            if (waiting >= most) {
-                most = waiting;
+            if (waiting >= peak) {
+                peak = waiting;
                 sampling->moment_jobs[moment] = job;
             }
             pooled_end = workload->list.jobs[job].arrival + waiting +
-                         workload->list.jobs[job].size / total_speed;
+                         workload->list.jobs[job].size / workload->total_speed;
         }
     }
 }
@@ -183,17 +181,18 @@ static pp_status read_menu(struct menu_step *menu, const struct sampling *sampli
     if (status == PP_OK)
         status = offers_read(&offers, posting);
     for (int step = 0; step < MENU_STEPS && status == PP_OK; step++) {
-        double size = sampling_size_at(sampling, step + 0.5), load = 0, price = 0;
+        double size = sampling_size_at(sampling, step + 0.5);
+        struct terms terms = {0};
         size_t machine = 0;
 
         status = pp_job_set_size(probe, size);
         if (status == PP_OK)
             status = pp_agent_choose(posting, probe, &machine);
-        if (status == PP_OK)
-            status = pp_posting_read_machine(posting, machine, &load, &price);
-        menu[step].machine = machine;
-        menu[step].rate = offers_rate(&offers, machine);
-        menu[step].price = visible_part(price, load + size / sampling->workload->speeds[machine]);
+
+        double time = size / sampling->workload->speeds[machine];
+        offers_find_best(&offers, machine, time, &terms);
+        menu[step] =
+            (struct menu_step){machine, visible_part(terms.price, terms.load + time), terms.rate};
     }
     offers_clear(&offers);
     pp_job_free(probe);
@@ -225,10 +224,10 @@ void sample_growth(struct chart_data *charts, const struct sampling *sampling,
         charts->samples_taken++;
 }
 
-void sample_flows(struct chart_data *charts, const struct timeline *finished)
+void sample_flows(struct chart_data *charts, const struct tally *finished)
 {
-    for (size_t i = 0; finished->keeps_flows && i < FLOW_SAMPLES; i++)
-        charts->flows[i] = timeline_flow_at(finished, sampling_flow_share(i));
+    for (size_t i = 0; is_stream(finished->workload) && i < FLOW_SAMPLES; i++)
+        charts->flows[i] = tally_flow_at(finished, sampling_flow_share(i));
 }
 
 static size_t size_step(const struct sampling *sampling, double size)
@@ -254,7 +253,7 @@ static double size_at_share(const struct sampling *sampling, const double *count
 }
 
 static void sample_sizes(struct chart_data *charts, const struct sampling *sampling,
-                         const size_t *machine_of)
+                         const struct placement *placements)
 {
     const struct job_list *list = &sampling->workload->list;
     size_t *bar_of = allocate(sampling->workload->machines, sizeof *bar_of);
@@ -264,7 +263,8 @@ static void sample_sizes(struct chart_data *charts, const struct sampling *sampl
         for (; rank < sampling_bar_start(sampling, bar + 1); rank++)
             bar_of[sampling->by_speed[rank]] = bar;
     for (size_t i = 0; i < list->count; i++)
-        counts[bar_of[machine_of[i]]][size_step(sampling, declared_size(&list->jobs[i]))]++;
+        counts[bar_of[placements[i].machine]]
+              [size_step(sampling, declared_size(sampling->workload, &list->jobs[i]))]++;
     for (size_t bar = 0; bar < sampling->bars; bar++)
         charts->sizes[bar] = (struct size_band){size_at_share(sampling, counts[bar], 0.25),
                                                 size_at_share(sampling, counts[bar], 0.5),
@@ -274,7 +274,7 @@ static void sample_sizes(struct chart_data *charts, const struct sampling *sampl
 }
 
 void sample_machines(struct chart_data *charts, const struct sampling *sampling,
-                     const size_t *machine_of)
+                     const struct placement *placements)
 {
     const struct workload *workload = sampling->workload;
     double *loads = allocate(workload->machines, sizeof *loads);
@@ -282,9 +282,9 @@ void sample_machines(struct chart_data *charts, const struct sampling *sampling,
     for (size_t i = 0; i < workload->list.count; i++) {
         const struct input_job *job = &workload->list.jobs[i];
 
-        loads[machine_of[i]] += time_on(workload, job, job->size, machine_of[i]);
+        loads[placements[i].machine] += real_time(workload, job, placements[i].machine);
     }
     fill_bars(charts->loads, sampling, loads);
     free(loads);
-    sample_sizes(charts, sampling, machine_of);
+    sample_sizes(charts, sampling, placements);
 }

@@ -3,7 +3,7 @@
 #ifndef SIMULATE_SAMPLING_H
 #define SIMULATE_SAMPLING_H
 
-#include "simulate/timeline.h"
+#include "simulate/tally.h"
 
 enum {
     MAX_BARS = 90,     /* across the fleet */
@@ -13,7 +13,7 @@ enum {
     FLOW_SAMPLES = 61  /* along the percentiles */
 };
 
-/* The sampling points, which all policies share. */
+/* The sampling points, which all schemes and yardsticks share. */
 struct sampling {
     const struct workload *workload;
     size_t *by_speed; /* the machines, slowest first */
@@ -50,7 +50,7 @@ struct chart_data {
     struct size_band sizes[MAX_BARS];
     double flows[FLOW_SAMPLES]; /* if jobs have arrival times */
     double makespan[MAX_SAMPLES];
-    double backlog[MAX_SAMPLES]; /* the most that the makespan led the clock since the last one */
+    double backlog[MAX_SAMPLES]; /* the peak, since the last sample, of makespan less clock */
     struct moment moments[MAX_MOMENTS];
     size_t samples_taken, moments_taken;
 };
@@ -79,8 +79,8 @@ void sample_growth(struct chart_data *charts, const struct sampling *sampling,
                    const struct outcome *so_far);
 
 /* Call these two at the end. */
-void sample_flows(struct chart_data *charts, const struct timeline *finished);
+void sample_flows(struct chart_data *charts, const struct tally *finished);
 void sample_machines(struct chart_data *charts, const struct sampling *sampling,
-                     const size_t *machine_of);
+                     const struct placement *placements);
 
 #endif

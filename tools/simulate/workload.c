@@ -4,7 +4,9 @@
 
 #include "common/message.h"
 
+#include <float.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -77,10 +79,40 @@ static void job_list_clear(struct job_list *list)
     *list = (struct job_list){0};
 }
 
-static void warn_of_guesses(const char *notes)
+/* Prints each line of `notes`, and keeps it for the reports. */
+static void add_warnings(struct workload *workload, const char *notes)
 {
-    for (const char *line = notes, *end; (end = strchr(line, '\n')); line = end + 1)
+    for (const char *line = notes, *end; (end = strchr(line, '\n')); line = end + 1) {
         note("%.*s", (int)(end - line), line);
+        buffer_append(&workload->warnings, line, (size_t)(end - line));
+        buffer_append(&workload->warnings, "", 1);
+    }
+}
+
+const char *workload_next_warning(const struct workload *workload, const char *warning)
+{
+    const char *first = workload->warnings.data;
+    size_t offset = warning ? (size_t)(warning - first) + strlen(warning) + 1 : 0;
+
+    return offset < workload->warnings.size ? first + offset : NULL;
+}
+
+static void warn_of_ignored_column(struct workload *workload)
+{
+    char warning[8192];
+
+    snprintf(warning, sizeof warning,
+             "%s: ignoring the column 'allowed', which only --model restricted reads\n",
+             workload->summary->file);
+    add_warnings(workload, warning);
+}
+
+static void set_speeds(struct workload *workload, const double *speeds)
+{
+    workload->speeds = speeds;
+    workload->total_speed = 0;
+    for (size_t i = 0; i < workload->machines; i++)
+        workload->total_speed += speeds[i];
 }
 
 static int open_reader(struct workload *workload)
@@ -93,7 +125,7 @@ static int open_reader(struct workload *workload)
         workload->owned_fleet = input_fleet_read(request->fleet, &error);
         if (!workload->owned_fleet)
             return fail("%s", error.message);
-        warn_of_guesses(input_fleet_notes(workload->owned_fleet));
+        add_warnings(workload, input_fleet_notes(workload->owned_fleet));
     }
     if (!request->model_given || request->model == PP_MODEL_RESTRICTED)
         options.fleet = workload->owned_fleet;
@@ -108,8 +140,7 @@ static int choose_model(struct workload *workload)
 
     workload->model = !request->model_given && has_allowed ? PP_MODEL_RESTRICTED : request->model;
     if (has_allowed && workload->model != PP_MODEL_RESTRICTED)
-        note("%s: ignoring the column 'allowed', which only --model restricted reads",
-             workload->summary->file);
+        warn_of_ignored_column(workload);
     for (size_t i = 1; workload->model == PP_MODEL_IDENTICAL && i < workload->machines; i++)
         if (workload->speeds[i] != workload->speeds[0])
             return fail("%s: the speeds differ; leave out --model identical", request->fleet);
@@ -118,7 +149,9 @@ static int choose_model(struct workload *workload)
 
 int workload_open(struct workload *workload, const struct request *request)
 {
-    *workload = (struct workload){.request = request};
+    *workload = (struct workload){.request = request,
+                                  .size_error = request->size_error,
+                                  .error_seed = request->settings.seed};
     progress_start(&workload->progress);
 
     int status = open_reader(workload);
@@ -128,7 +161,7 @@ int workload_open(struct workload *workload, const struct request *request)
     workload->fleet =
         workload->owned_fleet ? workload->owned_fleet : input_jobs_machines(workload->reader);
     workload->machines = input_fleet_size(workload->fleet);
-    workload->speeds = input_fleet_speeds(workload->fleet);
+    set_speeds(workload, input_fleet_speeds(workload->fleet));
     if (request->settings.prices && request->settings.price_count != workload->machines)
         return fail_usage("--prices needs one price for each machine: %zu, not %zu",
                           workload->machines, request->settings.price_count);
@@ -139,6 +172,7 @@ void workload_close(struct workload *workload)
 {
     progress_stop(&workload->progress);
     free(workload->scaled_speeds);
+    free(workload->warnings.data);
     job_list_clear(&workload->list);
     input_jobs_close(workload->reader);
     input_fleet_free(workload->owned_fleet);
@@ -158,7 +192,7 @@ enum input_result workload_read(struct workload *workload, struct input_job *job
     enum input_result result = input_jobs_next(workload->reader, job, &error);
 
     if (result != INPUT_OK)
-        warn_of_guesses(workload->summary->notes);
+        add_warnings(workload, workload->summary->notes);
     if (result == INPUT_FAILED)
         fail("%s", error.message);
     if (result == INPUT_OK && workload->request->input.estimates && isnan(job->estimate))
@@ -172,13 +206,11 @@ enum input_result workload_read(struct workload *workload, struct input_job *job
 static double find_utilisation(const struct workload *workload)
 {
     const struct job_list *list = &workload->list;
-    double work = 0, speed = 0;
+    double work = 0;
 
     for (size_t i = 0; i < list->count; i++)
         work += list->jobs[i].size;
-    for (size_t i = 0; i < workload->machines; i++)
-        speed += workload->speeds[i];
-    return work / speed / list->jobs[list->count - 1].arrival;
+    return work / workload->total_speed / list->jobs[list->count - 1].arrival;
 }
 
 static int scale_speeds(struct workload *workload, double load)
@@ -192,7 +224,7 @@ static int scale_speeds(struct workload *workload, double load)
                         "not all arrive at once",
                         workload->summary->file);
     }
-    workload->speeds = workload->scaled_speeds;
+    set_speeds(workload, workload->scaled_speeds);
     workload->utilisation = load;
     return EXIT_DONE;
 }
@@ -202,8 +234,8 @@ int workload_load(struct workload *workload)
     struct input_job job;
     enum input_result result;
 
-    name_memory_use("for the list of jobs, which compare and --arrivals keep whole; take fewer "
-                    "with --jobs N, or try 'postprice run' without --arrivals");
+    name_memory_use("for the list of jobs, which compare, --arrivals and --moves keep whole; take "
+                    "fewer with --jobs N, or try 'postprice run' without those options");
     while ((result = workload_read(workload, &job)) == INPUT_OK)
         job_list_add(&workload->list, &job, workload->machines);
     if (result == INPUT_FAILED)
@@ -220,4 +252,56 @@ int workload_fail(const struct workload *workload, const struct input_job *job, 
         return fail_for_memory();
     return fail("%s:%" PRIu64 ": cannot place this job: %s", workload->summary->file, job->line,
                 pp_status_message(status));
+}
+
+uint64_t scramble(uint64_t number)
+{
+    number += 0x9E3779B97F4A7C15U;
+    number = (number ^ number >> 30) * 0xBF58476D1CE4E5B9U;
+    number = (number ^ number >> 27) * 0x94D049BB133111EBU;
+    return number ^ number >> 31;
+}
+
+/* Gives a number above 0 and at most 1. */
+static double uniform_from(uint64_t bits)
+{
+    return (double)((bits >> 11) + 1) * 0x1p-53;
+}
+
+/*
+ * Gives exp(sigma * z) for a standard normal z, by the Box-Muller method. It depends only on the
+ * seed and the job's line, so every scheme meets the same errors, and none need be stored.
+ */
+static double error_factor(const struct workload *workload, const struct input_job *job)
+{
+    if (workload->size_error == 0)
+        return 1;
+
+    uint64_t first = scramble(scramble(workload->error_seed) + job->line), second = scramble(first);
+    double normal = sqrt(-2 * log(uniform_from(first))) * cos(2 * M_PI * uniform_from(second));
+
+    return exp(workload->size_error * normal);
+}
+
+double declared_size(const struct workload *workload, const struct input_job *job)
+{
+    double size = (isnan(job->estimate) ? job->size : job->estimate) * error_factor(workload, job);
+
+    return size < DBL_MAX ? size : DBL_MAX;
+}
+
+double declared_time(const struct workload *workload, const struct input_job *job, size_t machine)
+{
+    if (job->times)
+        return job->times[machine] * error_factor(workload, job);
+    return declared_size(workload, job) / workload->speeds[machine];
+}
+
+void write_declared_times(const struct workload *workload, const struct input_job *job,
+                          double *times)
+{
+    double factor = error_factor(workload, job);
+
+    for (size_t i = 0; i < workload->machines; i++)
+        times[i] = job->times[i] * factor;
 }

@@ -19,6 +19,9 @@ struct request {
     struct input_options input;
     struct scheme_settings settings;
     double load; /* the utilisation to scale the speeds to, or 0 to keep them */
+    bool size_error_given;
+    double size_error;
+    bool moves; /* the host holds the queues, and lets a free machine take a waiting job */
     bool json;
 };
 
@@ -35,12 +38,17 @@ struct workload {
     const struct input_fleet *fleet;
     size_t machines;
     const double *speeds;
+    double total_speed;
+    /* Declared sizes are off by a lognormal factor of this sigma, drawn from this seed. */
+    double size_error;
+    uint64_t error_seed;
     const struct input_summary *summary;
     uint64_t jobs_without_estimate;
     struct job_list list; /* empty until workload_load() */
     double utilisation; /* of a loaded list: its work over what the fleet can do while it arrives */
     double speed_scale; /* by which --load multiplied the speeds */
     double *scaled_speeds;
+    struct buffer warnings; /* strings, one after another */
     struct progress progress;
     struct input_fleet *owned_fleet;
     struct input_jobs *reader;
@@ -59,17 +67,38 @@ int workload_load(struct workload *workload);
 /* Fails with the file and line of a job that the library refused. */
 int workload_fail(const struct workload *workload, const struct input_job *job, pp_status status);
 
-/* The size by which a job chooses its machine. */
-static inline double declared_size(const struct input_job *job)
+/*
+ * Steps through the doubts about the input, which are complete once it has been read. Give NULL for
+ * the first; NULL follows the last. They quote the user's text.
+ */
+const char *workload_next_warning(const struct workload *workload, const char *warning);
+
+/* Jobs arrive over time in a stream, and all at once in a batch. */
+static inline bool is_stream(const struct workload *workload)
 {
-    return isnan(job->estimate) ? job->size : job->estimate;
+    return workload->request->input.arrivals;
 }
 
-/* How long the job would run on `machine` if it had this size. A matrix's row needs no size. */
-static inline double time_on(const struct workload *workload, const struct input_job *job,
-                             double size, size_t machine)
+static inline bool sizes_are_exact(const struct workload *workload)
 {
-    return job->times ? job->times[machine] : size / workload->speeds[machine];
+    return !workload->request->input.estimates && workload->size_error == 0;
 }
+
+static inline double real_time(const struct workload *workload, const struct input_job *job,
+                               size_t machine)
+{
+    return job->times ? job->times[machine] : job->size / workload->speeds[machine];
+}
+
+/* What a job chooses by: its estimate or else its size, times its own error factor. */
+double declared_size(const struct workload *workload, const struct input_job *job);
+double declared_time(const struct workload *workload, const struct input_job *job, size_t machine);
+
+/* For a row of a matrix, whose times all share one error factor. */
+void write_declared_times(const struct workload *workload, const struct input_job *job,
+                          double *times);
+
+/* Maps numbers one to one, so that close ones give results that look unrelated (SplitMix64). */
+uint64_t scramble(uint64_t number);
 
 #endif

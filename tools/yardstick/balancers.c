@@ -33,13 +33,13 @@ static double rank_of(const struct balancer *balancer, machine_cost_fn rank, siz
 static size_t first_by(const struct balancer *balancer, machine_cost_fn rank)
 {
     const struct problem *problem = balancer->problem;
-    size_t listed = problem_allowed_count(problem, balancer->job), first = NO_MACHINE;
+    size_t candidates = problem_candidate_count(problem, balancer->job), first = NO_MACHINE;
     double least = INFINITY;
 
-    if (!listed && problem->model != PP_MODEL_UNRELATED)
+    if (candidates == 0)
         return machine_tree_cheapest(balancer->tree, rank, balancer);
-    for (size_t i = 0; i < (listed ? listed : problem->machines); i++) {
-        size_t machine = listed ? problem->allowed[problem->allowed_start[balancer->job] + i] : i;
+    for (size_t i = 0; i < candidates; i++) {
+        size_t machine = problem_candidate(problem, balancer->job, i);
         double value = rank_of(balancer, rank, machine);
 
         if (value < least && isfinite(problem_time(problem, balancer->job, machine))) {
@@ -75,7 +75,7 @@ static pp_status place_all(struct balancer *balancer, record_fn *record, size_t 
         struct heap_entry ending;
 
         balancer->job = job;
-        balancer->now = problem->arrivals[job] - problem->arrivals[0];
+        balancer->now = problem_arrival(problem, job);
         while (heap_take(&balancer->in_flight, balancer->now, &ending))
             machine_tree_add_load(balancer->tree, machine_of[ending.index], -1);
 
@@ -121,9 +121,9 @@ static void count_job(struct balancer *balancer, size_t machine)
     machine_tree_add_load(balancer->tree, machine, 1);
 }
 
-pp_status round_robin_place(const struct problem *problem, size_t *machine_of)
+pp_status round_robin_place(const struct problem *problem, const struct assignment *result)
 {
-    return balance(problem, next_turn, count_job, machine_of);
+    return balance(problem, next_turn, count_job, result->machine_of);
 }
 
 static double jobs_for_speed(const void *context, double jobs, double speed)
@@ -139,9 +139,9 @@ static void count_job_until_it_ends(struct balancer *balancer, size_t machine)
              (struct heap_entry){.key = balancer->free_at[machine], .index = balancer->job});
 }
 
-pp_status least_connections_place(const struct problem *problem, size_t *machine_of)
+pp_status least_connections_place(const struct problem *problem, const struct assignment *result)
 {
-    return balance(problem, jobs_for_speed, count_job_until_it_ends, machine_of);
+    return balance(problem, jobs_for_speed, count_job_until_it_ends, result->machine_of);
 }
 
 /* Served in order of arrival, a job waits for the first of its machines to fall free. */
@@ -158,7 +158,7 @@ static void note_end(struct balancer *balancer, size_t machine)
     machine_tree_set_load(balancer->tree, machine, balancer->free_at[machine]);
 }
 
-pp_status central_queue_place(const struct problem *problem, size_t *machine_of)
+pp_status central_queue_place(const struct problem *problem, const struct assignment *result)
 {
-    return balance(problem, start_time, note_end, machine_of);
+    return balance(problem, start_time, note_end, result->machine_of);
 }

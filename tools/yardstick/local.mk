@@ -5,6 +5,7 @@ tools_yardstick_libyardstick_la_SOURCES = \
 	tools/yardstick/machine_tree.c tools/yardstick/machine_tree.h \
 	tools/yardstick/online.c \
 	tools/yardstick/problem.c tools/yardstick/problem.h \
+	tools/yardstick/shortest_first.c \
 	tools/yardstick/yardstick.c tools/yardstick/yardstick.h
 tools_yardstick_libyardstick_la_LIBADD = -lm
 

@@ -49,14 +49,14 @@ static pp_status place_by_size(const struct problem *problem, struct machine_tre
     return PP_OK;
 }
 
-pp_status lpt_place(const struct problem *problem, size_t *machine_of)
+pp_status lpt_place(const struct problem *problem, const struct assignment *result)
 {
     struct machine_tree *tree = machine_tree_new(problem);
     struct ranked_job *jobs = calloc(problem->jobs, sizeof(*jobs));
     pp_status status = PP_ERR_NO_MEMORY;
 
     if (tree && jobs)
-        status = place_by_size(problem, tree, jobs, machine_of);
+        status = place_by_size(problem, tree, jobs, result->machine_of);
     machine_tree_free(tree);
     free(jobs);
     return status;

@@ -51,7 +51,7 @@ static pp_status place_all(struct online *state, online_rule rule, double *ends,
     double makespan = 0;
 
     for (size_t job = 0; job < problem->jobs; job++) {
-        double now = problem->arrivals ? problem->arrivals[job] - problem->arrivals[0] : 0;
+        double now = problem_arrival(problem, job);
         size_t machine;
 
         if (now >= makespan)
@@ -104,9 +104,9 @@ static size_t slow_fit_choose(struct online *state, size_t job)
     }
 }
 
-pp_status slow_fit_place(const struct problem *problem, size_t *machine_of)
+pp_status slow_fit_place(const struct problem *problem, const struct assignment *result)
 {
-    return online_place(problem, slow_fit_choose, machine_of);
+    return online_place(problem, slow_fit_choose, result->machine_of);
 }
 
 /*
@@ -150,9 +150,9 @@ static size_t flex_fit_choose(struct online *state, size_t job)
     return machine;
 }
 
-pp_status flex_fit_place(const struct problem *problem, size_t *machine_of)
+pp_status flex_fit_place(const struct problem *problem, const struct assignment *result)
 {
-    return online_place(problem, flex_fit_choose, machine_of);
+    return online_place(problem, flex_fit_choose, result->machine_of);
 }
 
 /*
@@ -256,7 +256,7 @@ static size_t exponential_choose(struct online *state, size_t job)
     }
 }
 
-pp_status exponential_place(const struct problem *problem, size_t *machine_of)
+pp_status exponential_place(const struct problem *problem, const struct assignment *result)
 {
-    return online_place(problem, exponential_choose, machine_of);
+    return online_place(problem, exponential_choose, result->machine_of);
 }

@@ -6,13 +6,12 @@
 
 size_t problem_quickest_machine(const struct problem *problem, size_t job, size_t fastest)
 {
-    size_t listed = problem_allowed_count(problem, job);
-    const size_t *allowed = listed ? &problem->allowed[problem->allowed_start[job]] : NULL;
-    size_t candidates = problem->model == PP_MODEL_UNRELATED ? problem->machines : listed;
-    size_t quickest = allowed ? allowed[0] : fastest;
+    size_t candidates = problem_candidate_count(problem, job);
+    size_t quickest =
+        problem_allowed_count(problem, job) ? problem_candidate(problem, job, 0) : fastest;
 
     for (size_t i = 0; i < candidates; i++) {
-        size_t machine = allowed ? allowed[i] : i;
+        size_t machine = problem_candidate(problem, job, i);
 
         if (problem_time(problem, job, machine) < problem_time(problem, job, quickest))
             quickest = machine;

@@ -26,6 +26,14 @@ struct problem {
      * starts afresh when a job finds every machine idle.
      */
     const double *arrivals;
+    /* One a job: the sizes by which a central queue is sorted. NULL stands for the real ones. */
+    const double *declared_sizes;
+};
+
+/* What a yardstick decides. Both arrays have an entry for each job. */
+struct assignment {
+    size_t *machine_of;
+    size_t *start_order; /* The jobs in an order that each machine keeps to. May be NULL. */
 };
 
 /* The library's limit, which leaves room to double an estimate. */
@@ -44,6 +52,12 @@ static inline double problem_time(const struct problem *problem, size_t job, siz
     return problem->sizes[job] / problem_speed(problem, machine);
 }
 
+/* Counted from the first arrival. */
+static inline double problem_arrival(const struct problem *problem, size_t job)
+{
+    return problem->arrivals ? problem->arrivals[job] - problem->arrivals[0] : 0;
+}
+
 /* How many machines a restricted job lists, or 0 if it may use any. */
 static inline size_t problem_allowed_count(const struct problem *problem, size_t job)
 {
@@ -52,18 +66,36 @@ static inline size_t problem_allowed_count(const struct problem *problem, size_t
     return problem->allowed_start[job + 1] - problem->allowed_start[job];
 }
 
+/*
+ * A job's candidates are the machines that must be looked at one by one: those that it lists, or
+ * all unrelated ones. Any other job has none, since a search by speed and load finds its machine.
+ */
+static inline size_t problem_candidate_count(const struct problem *problem, size_t job)
+{
+    return problem->model == PP_MODEL_UNRELATED ? problem->machines
+                                                : problem_allowed_count(problem, job);
+}
+
+static inline size_t problem_candidate(const struct problem *problem, size_t job, size_t index)
+{
+    return problem->model == PP_MODEL_UNRELATED
+               ? index
+               : problem->allowed[problem->allowed_start[job] + index];
+}
+
 /* The machine on which the job runs shortest. `fastest` is one of the fleet's top speed. */
 size_t problem_quickest_machine(const struct problem *problem, size_t job, size_t fastest);
 
 pp_status problem_check(const struct problem *problem);
 
 /* The rule of each yardstick. They trust their input: call them through yardstick_place(). */
-pp_status flex_fit_place(const struct problem *problem, size_t *machine_of);
-pp_status slow_fit_place(const struct problem *problem, size_t *machine_of);
-pp_status exponential_place(const struct problem *problem, size_t *machine_of);
-pp_status lpt_place(const struct problem *problem, size_t *machine_of);
-pp_status round_robin_place(const struct problem *problem, size_t *machine_of);
-pp_status least_connections_place(const struct problem *problem, size_t *machine_of);
-pp_status central_queue_place(const struct problem *problem, size_t *machine_of);
+pp_status flex_fit_place(const struct problem *problem, const struct assignment *result);
+pp_status slow_fit_place(const struct problem *problem, const struct assignment *result);
+pp_status exponential_place(const struct problem *problem, const struct assignment *result);
+pp_status lpt_place(const struct problem *problem, const struct assignment *result);
+pp_status round_robin_place(const struct problem *problem, const struct assignment *result);
+pp_status least_connections_place(const struct problem *problem, const struct assignment *result);
+pp_status shortest_first_place(const struct problem *problem, const struct assignment *result);
+pp_status central_queue_place(const struct problem *problem, const struct assignment *result);
 
 #endif

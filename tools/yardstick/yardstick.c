@@ -13,18 +13,20 @@ enum {
 
 static const struct yardstick yardsticks[] = {
     {"round-robin", "machines in turn, weighted by speed", BY_SPEED | BY_MACHINE, SEES_NO_SIZES,
-     round_robin_place},
+     false, round_robin_place},
     {"least-connections", "the fewest unfinished jobs, weighted by speed", BY_SPEED | BY_MACHINE,
-     SEES_NO_SIZES, least_connections_place},
+     SEES_NO_SIZES, false, least_connections_place},
     {"central-queue", "one queue for all machines, first come first served", BY_SPEED | BY_MACHINE,
-     SEES_NO_SIZES, central_queue_place},
-    {"flex-fit", "the rule that dynamic-related turns into prices", BY_SPEED, SEES_THE_JOB,
+     SEES_NO_SIZES, true, central_queue_place},
+    {"shortest-first", "one queue for all machines, the shortest job first", BY_SPEED | BY_MACHINE,
+     SEES_THE_QUEUE, true, shortest_first_place},
+    {"flex-fit", "the rule that dynamic-related turns into prices", BY_SPEED, SEES_THE_JOB, false,
      flex_fit_place},
-    {"slow-fit", "the slowest machine that ends the job in time", BY_SPEED, SEES_THE_JOB,
+    {"slow-fit", "the slowest machine that ends the job in time", BY_SPEED, SEES_THE_JOB, false,
      slow_fit_place},
     {"exponential", "the least rise in a cost that is exponential in load", BY_MACHINE,
-     SEES_THE_JOB, exponential_place},
-    {"lpt", "all jobs sorted, the longest first", BY_SPEED, SEES_ALL_JOBS, lpt_place},
+     SEES_THE_JOB, false, exponential_place},
+    {"lpt", "all jobs sorted, the longest first", BY_SPEED, SEES_ALL_JOBS, false, lpt_place},
 };
 
 const struct yardstick *yardstick_at(size_t index)
@@ -49,7 +51,7 @@ bool yardstick_fits(const struct yardstick *yardstick, pp_model model, bool has_
 }
 
 pp_status yardstick_place(const struct yardstick *yardstick, const struct problem *problem,
-                          size_t *machine_of)
+                          const struct assignment *result)
 {
     if (!yardstick_fits(yardstick, problem->model, problem->arrivals != NULL))
         return PP_ERR_MODEL;
@@ -58,5 +60,8 @@ pp_status yardstick_place(const struct yardstick *yardstick, const struct proble
 
     if (status != PP_OK || problem->jobs == 0)
         return status;
-    return yardstick->place(problem, machine_of);
+    /* Machines keep to the order of the input, unless the rule writes another. */
+    for (size_t job = 0; result->start_order && job < problem->jobs; job++)
+        result->start_order[job] = job;
+    return yardstick->place(problem, result);
 }

@@ -6,9 +6,10 @@
 #include "yardstick/problem.h"
 
 enum yardstick_knowledge {
-    SEES_THE_JOB,  /* so a job may gain by lying about its size */
-    SEES_ALL_JOBS, /* before it places any, so it takes no arrival times */
-    SEES_NO_SIZES  /* but learns when jobs end, so it needs arrival times and real sizes */
+    SEES_THE_JOB,   /* so a job may gain by lying about its size */
+    SEES_ALL_JOBS,  /* before it places any, so it takes no arrival times */
+    SEES_THE_QUEUE, /* sorts the waiting jobs by their declared sizes, and learns when jobs end */
+    SEES_NO_SIZES   /* but learns when jobs end, so it needs arrival times and real sizes */
 };
 
 struct yardstick {
@@ -16,8 +17,8 @@ struct yardstick {
     const char *rule; /* in a few words */
     unsigned models;  /* The bit 1 << model for each model that it serves. */
     enum yardstick_knowledge knowledge;
-    /* Trusts its input: call it through yardstick_place(). */
-    pp_status (*place)(const struct problem *problem, size_t *machine_of);
+    bool holds_jobs; /* It keeps a job back until a machine is free. */
+    pp_status (*place)(const struct problem *problem, const struct assignment *result);
 };
 
 /* Gives each yardstick in turn, and NULL past the last. */
@@ -29,11 +30,10 @@ const struct yardstick *yardstick_find(const char *name);
 bool yardstick_fits(const struct yardstick *yardstick, pp_model model, bool has_arrivals);
 
 /*
- * Writes each job's machine to `machine_of`, which has room for problem->jobs. A machine runs its
- * jobs in the order of the input. Gives PP_ERR_MODEL if the yardstick does not fit, and the
- * library's status for a value that the library would refuse.
+ * Places every job. Gives PP_ERR_MODEL if the yardstick does not fit, and the library's status for
+ * a value that the library would refuse.
  */
 pp_status yardstick_place(const struct yardstick *yardstick, const struct problem *problem,
-                          size_t *machine_of);
+                          const struct assignment *result);
 
 #endif

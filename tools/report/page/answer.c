@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* The words of the page: the result and its conditions at the top, and the advice at the end. */
 #include "common/arguments.h"
+#include "common/escape.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
 #include "report/report.h"
-#include "report/verdict.h"
 #include "simulate/lower_bound.h"
 
 /* From this share on, what is left out of a log stands beside the headline. */
@@ -18,11 +18,11 @@ static void write_source(FILE *stream, const struct sampling *sampling)
 
     fprintf(stream, "<p class='source'>%s job%s from ", whole_figure(summary->jobs).text,
             plural(summary->jobs));
-    write_file_name(stream, workload);
+    write_without_folders(stream, workload, workload->summary->file);
     fprintf(stream, " on %s %s machine%s, %s</p>\n", whole_figure(workload->machines).text,
             model_name(identical ? PP_MODEL_IDENTICAL : workload->model),
             plural(workload->machines),
-            workload->request->input.arrivals ? "at their arrival times" : "all at once");
+            is_stream(workload) ? "at their arrival times" : "all at once");
 }
 
 static void write_distance(FILE *stream, const struct comparison *comparison)
@@ -30,43 +30,78 @@ static void write_distance(FILE *stream, const struct comparison *comparison)
     double ratio = ratio_to_bound(featured_scheme(comparison)->outcome.makespan, comparison->bound);
 
     if (ratio <= 1 + 1e-9)
-        fputs("The last job ends <b>as early as is possible</b>.", stream);
+        fputs("The last job ends <b>as early as is possible</b>. ", stream);
     else
-        fprintf(stream, "The last job ends <b>within %s%%</b> of the best possible.",
+        fprintf(stream, "The last job ends <b>within %s%%</b> of the best possible. ",
                 figure(ceil(100 * (ratio - 1)), 3).text);
 }
 
-static void write_context(const struct prose *prose, const struct comparison *comparison)
+/* The headline's scheme may need a host that holds its queues. This gives the other kind's best. */
+static void write_other_host(const struct prose *prose, const struct comparison *comparison)
 {
-    const struct policy *usual = comparison->policies;
+    const struct policy *best = recommend(comparison, false, aim_at(comparison, 0), 0);
 
-    fputs("<p>", prose->stream);
-    if (comparison->workload->request->input.arrivals)
-        write_against_balancers(prose, comparison);
-    else
-        write_distance(prose->stream, comparison);
-    if (usual != featured_scheme(comparison) && usual != comparison_greedy(comparison)) {
-        fputc(' ', prose->stream);
-        write_against_greedy(prose, comparison, usual);
+    if (!featured_scheme(comparison)->holds_queues || !advises_on_host(comparison, false))
+        return;
+    fprintf(prose->stream, "<p>To use %s, the host must <b>hold its queues</b>. ",
+            featured_scheme(comparison)->name);
+    if (best == comparison_greedy(comparison)) {
+        fputs("One that cannot gains nothing worth having from prices here.", prose->stream);
+    } else {
+        fprintf(prose->stream, "One that cannot does best with %s. ", best->name);
+        write_against_greedy(prose, comparison, best);
     }
     fputs("</p>\n", prose->stream);
 }
 
+static void write_context(const struct prose *prose, const struct comparison *comparison)
+{
+    const struct policy *featured = featured_scheme(comparison);
+
+    fputs(level_of_loss(comparison, featured, aim_at(comparison, 0)) ? "<p class='warning'>"
+                                                                     : "<p>",
+          prose->stream);
+    write_size_conditions(prose, comparison);
+    fputs("</p>\n<p>", prose->stream);
+    if (!is_stream(comparison->workload))
+        write_distance(prose->stream, comparison);
+    write_against_yardsticks(prose, comparison);
+    fputs("</p>\n", prose->stream);
+    write_other_host(prose, comparison);
+}
+
+static void write_warnings(FILE *stream, const struct comparison *comparison)
+{
+    const struct workload *workload = comparison->workload;
+    const struct outcome *greedy = &comparison_greedy(comparison)->outcome;
+
+    if (one_spell_dominates(workload, greedy)) {
+        fputs("<p class='warning'>But the load is uneven. With no prices, ", stream);
+        write_spell(stream, workload, greedy);
+        fputs(". The figures mostly describe that spell.</p>\n", stream);
+    }
+    for (const char *warning = NULL; (warning = workload_next_warning(workload, warning));) {
+        fputs("<p class='warning'>", stream);
+        write_without_folders(stream, workload, warning);
+        fputs("</p>\n", stream);
+    }
+}
+
 static void write_utilisation(FILE *stream, const struct workload *workload)
 {
-    const char *fault = utilisation_warning(workload);
+    const char *warning = utilisation_warning(workload);
 
-    if (!workload->request->input.arrivals || !isfinite(workload->utilisation))
+    if (!is_stream(workload) || !isfinite(workload->utilisation))
         return;
     fprintf(stream, "<p%s>The jobs keep the fleet <b>%s%% busy</b>",
-            fault ? " class='warning'" : "", figure(100 * workload->utilisation, 2).text);
+            warning ? " class='warning'" : "", figure(100 * workload->utilisation, 2).text);
     if (workload->request->load > 0)
         fprintf(stream, ", with all speeds multiplied by %s",
                 figure(workload->speed_scale, 3).text);
     fputc('.', stream);
-    if (fault)
+    if (warning)
         fprintf(stream, " It is %s, so these figures say little of a fleet that suits the work.%s",
-                fault,
+                warning,
                 workload->request->input.matrix ? ""
                                                 : " <code>--load 0.8</code> scales it to 80%.");
     fputs("</p>\n", stream);
@@ -88,16 +123,24 @@ static void write_caveats(FILE *stream, const struct workload *workload)
     const struct input_summary *summary = workload->summary;
     const struct input_options *input = &workload->request->input;
 
-    fputs("<p class='source'>Each machine runs one job at a time.", stream);
+    fputs("<p class='source'>", stream);
+    if (has_columns(summary)) {
+        fputs("Columns used: ", stream);
+        write_columns(stream, workload, write_html_text);
+        fputs(". ", stream);
+    }
+    fputs("Each machine runs one job at a time.", stream);
+    if (workload->request->moves)
+        fputs(" Under every scheme, a free machine takes over a job that waits elsewhere.", stream);
     if (!input->matrix)
         fputs(" Times are job size ÷ machine speed.", stream);
     if (summary->parallel_jobs > 0)
         fprintf(stream, " A parallel job (%s here) is one job of its run time%s.",
                 whole_figure(summary->parallel_jobs).text,
                 input->times_processors ? " × processors" : "");
-    if (input->estimates)
-        fputs(" Jobs choose by their requested time; yardsticks that read sizes are not told when "
-              "jobs really end.",
+    if (!sizes_are_exact(workload))
+        fputs(" Yardsticks that read sizes see the declared ones. Of those, only shortest-first "
+              "learns when a job really ends.",
               stream);
     if (workload->jobs_without_estimate > 0)
         fprintf(stream, " A job with no request (%s here) chooses by its real size.",
@@ -120,23 +163,35 @@ void write_answer(FILE *stream, const struct comparison *comparison)
     fputs("</h1>\n", stream);
     write_context(&prose, comparison);
     write_utilisation(stream, comparison->workload);
+    write_warnings(stream, comparison);
     write_left_out(stream, comparison->workload->summary);
     write_caveats(stream, comparison->workload);
 }
 
-void write_recommendations(FILE *stream, const struct comparison *comparison)
+static void write_advice(FILE *stream, const struct comparison *comparison, bool holds_queues)
 {
     const struct prose prose = {stream, "<b>", "</b>"};
-    const char *fault = utilisation_warning(comparison->workload);
 
-    fprintf(stream,
-            "<h2>Which scheme to use</h2>\n<p>For these jobs on this fleet%s%s:</p>\n<ul "
-            "class='advice'>\n",
-            fault ? ", which is " : "", fault ? fault : "");
+    if (!advises_on_host(comparison, holds_queues))
+        return;
+    fprintf(stream, "<h3 class='host'>%s</h3>\n<ul class='advice'>\n",
+            host_description(holds_queues));
     for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++) {
         fputs("<li>", stream);
-        write_recommendation(&prose, comparison, aim_at(comparison, i));
+        write_recommendation(&prose, comparison, holds_queues, aim_at(comparison, i));
         fputs("</li>\n", stream);
     }
     fputs("</ul>\n", stream);
+}
+
+void write_recommendations(FILE *stream, const struct comparison *comparison)
+{
+    const char *warning = utilisation_warning(comparison->workload);
+
+    fprintf(stream,
+            "<h2>Which scheme to use</h2>\n<p>For these jobs on this fleet%s%s. The host is the "
+            "program that calls the library.</p>\n",
+            warning ? ", which is " : "", warning ? warning : "");
+    write_advice(stream, comparison, true);
+    write_advice(stream, comparison, false);
 }

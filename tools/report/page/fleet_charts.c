@@ -24,11 +24,11 @@ static double bar_x(const struct plot *plot, const struct sampling *sampling, si
 
 static double tallest(const struct sampling *sampling, const struct bar *bars)
 {
-    double most = 0;
+    double highest = 0;
 
     for (size_t bar = 0; bar < sampling->bars; bar++)
-        most = fmax(most, bars[bar].max);
-    return most;
+        highest = fmax(highest, bars[bar].max);
+    return highest;
 }
 
 static void describe_bar(FILE *stream, const struct sampling *sampling, size_t bar, double value)
@@ -62,7 +62,8 @@ static void draw_bar(const struct plot *plot, const struct sampling *sampling,
     plot_end_box(plot);
 }
 
-/* Labels each run of one speed, where there is room. The fastest matter most, so they go first. */
+/* Labels each run of one speed, where there is room. The fastest matter highest, so they go first.
+ */
 static void draw_speed_ticks(const struct plot *plot, const struct sampling *sampling)
 {
     double last_x = INFINITY;
@@ -99,9 +100,9 @@ static void draw_bars(const struct plot *plot, const struct sampling *sampling,
     draw_machine_axis(plot, sampling);
 }
 
-static struct plot panel(FILE *stream, const struct sampling *sampling, double most)
+static struct plot panel(FILE *stream, const struct sampling *sampling, double highest)
 {
-    return small_plot(stream, linear_axis(most, 5, sampling->workload->summary->unit));
+    return small_plot(stream, linear_axis(highest, 5, sampling->workload->summary->unit));
 }
 
 static void explain_grouping(FILE *stream, const struct sampling *sampling)
@@ -116,12 +117,12 @@ static void explain_grouping(FILE *stream, const struct sampling *sampling)
 void write_loads(FILE *stream, const struct comparison *comparison)
 {
     const struct sampling *sampling = comparison->sampling;
-    bool arrivals = comparison->workload->request->input.arrivals;
-    double most = 0;
+    bool arrivals = is_stream(comparison->workload);
+    double highest = 0;
 
     for (size_t i = 0; i < comparison->count; i++)
         if (is_charted(comparison, &comparison->policies[i]))
-            most = fmax(most, tallest(sampling, comparison->policies[i].charts->loads));
+            highest = fmax(highest, tallest(sampling, comparison->policies[i].charts->loads));
     fprintf(stream, "<h2>Final load by machine%s</h2>\n<p>",
             has_one_speed(sampling) ? "" : " speed");
     explain_grouping(stream, sampling);
@@ -131,7 +132,7 @@ void write_loads(FILE *stream, const struct comparison *comparison)
     write_speed_key(stream, sampling);
     fputs("<div class='panels'>\n", stream);
 
-    struct plot plot = panel(stream, sampling, most);
+    struct plot plot = panel(stream, sampling, highest);
     for (size_t i = 0; i < comparison->count; i++) {
         double bound_y = plot_y(&plot, comparison->bound);
 
@@ -202,16 +203,16 @@ void write_lanes(FILE *stream, const struct comparison *comparison)
 static void write_scheme_prices(FILE *stream, const struct sampling *sampling,
                                 const struct chart_data *charts)
 {
-    double most = 0;
+    double highest = 0;
 
     for (size_t moment = 0; moment < sampling->moments; moment++)
-        most = fmax(most, tallest(sampling, charts->moments[moment].prices));
-    if (most == 0) {
+        highest = fmax(highest, tallest(sampling, charts->moments[moment].prices));
+    if (highest == 0) {
         fputs("<p>Every open machine has the same price.</p>\n", stream);
         return;
     }
 
-    struct plot plot = panel(stream, sampling, most);
+    struct plot plot = panel(stream, sampling, highest);
     fputs("<div class='panels'>\n", stream);
     for (size_t moment = 0; moment < sampling->moments; moment++) {
         fprintf(stream, "<figure><small>before job %s</small>",

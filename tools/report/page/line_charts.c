@@ -3,7 +3,7 @@
 #include "common/message.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
-#include "report/verdict.h"
+#include "report/report.h"
 
 #include <stdlib.h>
 
@@ -34,9 +34,9 @@ enum quantity {
 /* From Okabe and Ito's palette for colour-blind readers. Its vermilion is the lower bound's. */
 static const char *const colours[] = {"#e69f00", "#cc79a7", "#009e73", "#56b4e9"};
 
-static const char *const yardstick_strokes[] = {"stroke-dasharray='1.5 2.5' stroke-width='1.5'",
-                                                "stroke-dasharray='9 4' stroke-width='1.2'",
-                                                "stroke-dasharray='8 3 2 3' stroke-width='1.2'"};
+static const char *const yardstick_strokes[] = {
+    "stroke-dasharray='1.5 2.5' stroke-width='1.5'", "stroke-dasharray='9 4' stroke-width='1.2'",
+    "stroke-dasharray='8 3 2 3' stroke-width='1.2'", "stroke-dasharray='4 2' stroke-width='2'"};
 
 static struct line policy_line(const struct comparison *comparison, size_t index,
                                const double *values, size_t *colours_used)
@@ -224,13 +224,13 @@ static void draw_along_jobs(FILE *stream, const struct sampling *sampling,
 
 void write_growth(FILE *stream, const struct comparison *comparison)
 {
-    bool arrivals = comparison->workload->request->input.arrivals;
+    bool arrivals = is_stream(comparison->workload);
     struct lines lines = gather_lines(comparison, arrivals ? BACKLOG : MAKESPAN);
 
-    fputs(arrivals ? "<h2>Backlog as jobs arrive</h2>\n<p>How long the fleet would still work if "
-                     "no more jobs came.</p>\n"
+    fputs(arrivals ? "<h2>Backlog as jobs arrive</h2>\n<p>How long it takes until all the jobs "
+                     "that have arrived so far have ended.</p>\n"
                    : "<h2>Makespan as jobs are placed</h2>\n<p>When the last of the jobs placed so "
-                     "far will end.</p>\n",
+                     "far ends.</p>\n",
           stream);
     fputs("<div class='pair'>\n", stream);
     draw_along_jobs(stream, comparison->sampling, &lines, arrivals ? "backlog" : "makespan");

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Price menus: a strip for each moment, cut into the size brackets that lead to each machine. */
-#include "common/offers.h"
 #include "report/duration.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
@@ -92,7 +91,7 @@ static void write_introduction(FILE *stream, const struct sampling *sampling)
           "job of any size "
           "would have gone",
           stream);
-    if (sampling->workload->request->input.arrivals)
+    if (is_stream(sampling->workload))
         fputs(" at a busy moment", stream);
     if (sampling->workload->model == PP_MODEL_RESTRICTED)
         fputs(", if it allowed every machine", stream);
@@ -107,7 +106,7 @@ static void write_introduction(FILE *stream, const struct sampling *sampling)
 static bool has_menu(const struct comparison *comparison, const struct policy *policy)
 {
     if (has_one_speed(comparison->sampling))
-        return scheme_posts_rates(policy->name);
+        return policy->scheme && scheme_posts_rates(policy->scheme);
     return !policy->yardstick && is_charted(comparison, policy);
 }
 

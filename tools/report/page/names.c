@@ -4,15 +4,22 @@
 
 #include "common/escape.h"
 #include "common/utf8.h"
-#include "report/verdict.h"
+#include "report/report.h"
 
 #include <string.h>
 
 bool is_charted(const struct comparison *comparison, const struct policy *policy)
 {
-    return !comparison->workload->request->input.arrivals || policy == comparison->policies ||
-           policy == comparison_greedy(comparison) || policy == featured_scheme(comparison) ||
-           policy == comparison_find(comparison, "express") || policy_is_balancer(policy);
+    if (policy == featured_scheme(comparison))
+        return true;
+    if (policy->is_variant)
+        return false;
+    if (!is_stream(comparison->workload))
+        return true;
+    if (policy->yardstick)
+        return policy->yardstick->knowledge != SEES_THE_JOB;
+    return policy == comparison->policies || policy == comparison_greedy(comparison) ||
+           scheme_posts_rates(policy->scheme);
 }
 
 void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
@@ -22,11 +29,18 @@ void write_policy_name(FILE *stream, const char *element, const struct compariso
             policy_remark(comparison, policy), element);
 }
 
-void write_file_name(FILE *stream, const struct workload *workload)
+/* Skips the folders of `path`, which may be NULL, if the text starts with that path. */
+static const char *skip_folders(const char *text, const char *path)
 {
-    const char *path = workload->summary->file, *slash = strrchr(path, '/');
+    const char *slash = path ? strrchr(path, '/') : NULL;
 
-    write_html_text(stream, slash ? slash + 1 : path);
+    return slash && strncmp(text, path, strlen(path)) == 0 ? text + (slash + 1 - path) : text;
+}
+
+void write_without_folders(FILE *stream, const struct workload *workload, const char *text)
+{
+    text = skip_folders(text, workload->summary->file);
+    write_html_text(stream, skip_folders(text, workload->request->fleet));
 }
 
 void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine, size_t most)

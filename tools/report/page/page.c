@@ -17,13 +17,16 @@ static const char style[] =
     ".source{font-size:13px}\n"
     ".warning{margin:10px 0;padding:8px 12px;border-left:4px solid #d55e00;"
     "background:#fdf3ea;color:#1c2430;font-size:16px}\n"
+    "h3.host{font-size:16px;margin-top:14px}\n"
+    ".errors{width:auto;min-width:60%}.errors th:nth-child(2){text-align:left}"
+    ".errors tbody th:first-child{font-weight:400}.loss{color:#b04600;font-weight:700}\n"
     ".advice{margin:8px 0 20px;padding-left:20px;font-size:16px}.advice li{margin:6px 0}\n"
     "table{width:100%;border-collapse:collapse;margin-top:8px;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:0 8px;height:29px;text-align:right;white-space:nowrap}\n"
     "th:first-child{text-align:left;padding-left:0}\n"
     "thead th,tfoot td,.ticks{font-size:12px;font-weight:400;color:#4d5866}\n"
     "tbody{border-top:1px solid #dde2e8}\n"
-    ".track{width:42%;position:relative;padding:0}.flows .track{width:30%}\n"
+    ".track{width:42%;position:relative;padding:0}.flows .track{width:24%}\n"
     ".track>b,.track>i,.ticks span{position:absolute;left:0;box-sizing:border-box}\n"
     ".track b{top:6px;bottom:6px;background:#9dbdd6}\n"
     ".featured .track b{background:#1f5f94}\n"
@@ -56,6 +59,8 @@ static const char style[] =
     "@media(max-width:900px){"
     "table,thead,tbody,tfoot{display:block}"
     "tr{display:grid;grid-template-columns:repeat(3,1fr);padding:3px 0}"
+    ".errors tr{grid-template-columns:repeat(4,1fr)}.errors th:nth-child(2){grid-column:2/-1}"
+    ".errors tbody th:first-child{grid-column:1}.errors thead th:nth-child(2){display:none}"
     ".flows tr{grid-template-columns:repeat(5,minmax(0,1fr))}"
     "th,td,.track+*{height:auto;padding:0;white-space:normal;overflow-wrap:anywhere}"
     "td{font-size:13px}tr>:first-child,.track{grid-column:1/-1}"
@@ -72,7 +77,7 @@ static void write_head(FILE *stream, const struct workload *workload)
           "<meta name='viewport' content='width=device-width,initial-scale=1'>\n"
           "<title>Posted prices on ",
           stream);
-    write_file_name(stream, workload);
+    write_without_folders(stream, workload, workload->summary->file);
     fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n", style);
 }
 
@@ -82,7 +87,9 @@ void page_write(FILE *stream, const struct comparison *comparison)
     fputs("<body>\n", stream);
     write_answer(stream, comparison);
     write_ranking(stream, comparison);
-    if (comparison->workload->request->input.arrivals) {
+    if (comparison->error_draws > 0)
+        write_size_errors(stream, comparison);
+    if (is_stream(comparison->workload)) {
         write_flows(stream, comparison);
         write_lanes(stream, comparison);
     }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* The table of results, with a bar for each: its makespan, or on a stream its mean flow. */
+/* The page's tables: the results, with bars for makespan or mean flow, and the size errors. */
 #include "report/duration.h"
 #include "report/page/plot.h"
 #include "report/page/sections.h"
-#include "report/verdict.h"
+#include "report/report.h"
 #include "simulate/lower_bound.h"
 
 /* Bars are cut at this multiple of greedy's, so that a bad one cannot dwarf the rest. */
@@ -11,21 +11,21 @@ static const double longest_bar = 3;
 
 static bool shows_flow(const struct comparison *comparison)
 {
-    return comparison->workload->request->input.arrivals;
+    return is_stream(comparison->workload);
 }
 
 static double bar_value(const struct comparison *comparison, const struct policy *policy)
 {
-    return aim_measure(policy, aim_at(comparison, 0));
+    return policy->measures[0][aim_at(comparison, 0)];
 }
 
 static void write_time(FILE *stream, const struct comparison *comparison,
                        const struct policy *policy, enum aim aim)
 {
-    double typical = aim_measure(comparison_greedy(comparison), aim);
+    double typical = comparison_greedy(comparison)->measures[0][aim];
 
     fprintf(stream, "<td>%s</td>",
-            duration_beside(aim_measure(policy, aim), typical, comparison->workload->summary->unit)
+            duration_beside(policy->measures[0][aim], typical, comparison->workload->summary->unit)
                 .text);
 }
 
@@ -56,8 +56,7 @@ static void write_row(FILE *stream, const struct comparison *comparison,
             value > axis->high ? " class='cut'" : "", 100 * axis_share(axis, value),
             100 * axis_share(axis, mark));
     write_figures(stream, comparison, policy);
-    fprintf(stream, "<td class='lying'>%s</td></tr>\n",
-            policy_rewards_lying(policy) ? "yes" : "no");
+    fprintf(stream, "<td class='lying'>%s</td></tr>\n", lying_answer(comparison, policy));
 }
 
 static void write_rows(FILE *stream, const struct comparison *comparison, bool yardsticks,
@@ -75,14 +74,16 @@ static void write_heading(FILE *stream, const struct comparison *comparison)
     if (shows_flow(comparison))
         fputs("<h2>How long a job takes</h2>\n<p>A job’s flow time runs from its arrival to its "
               "end. Shorter is better, and the dashed line marks no prices. Hatched bars are "
-              "yardsticks, which post no prices. The first three are the load balancers in common "
-              "use.</p>\n<table class='flows'>\n",
+              "yardsticks, which post no prices. Those that ignore sizes are the load balancers in "
+              "common use. With “+moves”, a free machine takes over a job that waits "
+              "elsewhere.</p>\n<table class='flows'>\n",
               stream);
     else
         fprintf(stream,
                 "<h2>When the last job ends</h2>\n<p>Shorter is better. No schedule can end before "
                 "the dashed lower bound, %s. Hatched bars are yardsticks: they look at a job "
-                "before placing it, so its owner could gain by lying.</p>\n<table>\n",
+                "before placing it, so its owner could gain by lying. With “+moves”, a free "
+                "machine takes over a job that waits elsewhere.</p>\n<table>\n",
                 duration(comparison->bound, comparison->workload->summary->unit).text);
     fprintf(stream,
             "<thead><tr><th>scheme</th><th class='track'></th>%s<th class='lying'>can lying "
@@ -105,5 +106,37 @@ void write_ranking(FILE *stream, const struct comparison *comparison)
     write_rows(stream, comparison, true, &axis);
     fputs("<tfoot><tr><td></td><td class='track'>", stream);
     write_ticks(stream, &axis, shows_flow(comparison) ? "mean flow time" : "makespan");
-    fputs("</td></tr></tfoot>\n</table>\n", stream);
+    fprintf(stream, "</td></tr></tfoot>\n</table>\n<p class='source'>%s</p>\n", billing_note);
+}
+
+static void write_error_rows(FILE *stream, const struct comparison *comparison, enum aim aim)
+{
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct policy *policy = &comparison->policies[i];
+
+        if (!has_error_row(comparison, policy, aim))
+            continue;
+        fprintf(stream, "<tr><th>%s</th><th>%s</th>", measure_name(comparison, aim), policy->name);
+        for (size_t level = 0; level < ERROR_LEVELS; level++) {
+            double share = share_of_greedy(comparison, policy, aim, level);
+
+            fprintf(stream, "<td%s>%s</td>", share > 1 + MIN_VISIBLE_CHANGE ? " class='loss'" : "",
+                    share_figure(share).text);
+        }
+        fputs("</tr>\n", stream);
+    }
+}
+
+void write_size_errors(FILE *stream, const struct comparison *comparison)
+{
+    fputs("<h2>If the sizes are wrong</h2>\n<p>", stream);
+    write_error_introduction(stream, comparison);
+    fputs("</p>\n<table class='errors'>\n<thead><tr><th>measure</th><th>scheme</th><th>exact</th>",
+          stream);
+    for (size_t level = 1; level < ERROR_LEVELS; level++)
+        fprintf(stream, "<th>%.0f%% off</th>", 100 * error_at_level(level));
+    fputs("</tr></thead>\n<tbody>\n", stream);
+    for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++)
+        write_error_rows(stream, comparison, aim_at(comparison, i));
+    fputs("</tbody>\n</table>\n", stream);
 }

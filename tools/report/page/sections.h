@@ -9,11 +9,12 @@
 
 /* names.c */
 
-/* On a stream the charts keep to those who matter, since the others' figures would dwarf theirs. */
+/* On a stream the charts leave out the rules made for batches, whose figures would dwarf the rest.
+ */
 bool is_charted(const struct comparison *comparison, const struct policy *policy);
 
-/* Leaves out the folders, since the page is made to be passed on. */
-void write_file_name(FILE *stream, const struct workload *workload);
+/* Writes text that starts with an input's path, less its folders: the page is made to be shared. */
+void write_without_folders(FILE *stream, const struct workload *workload, const char *text);
 
 /* A policy's name with its remark, in an element such as "h3". */
 void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
@@ -38,6 +39,7 @@ void write_growth(FILE *stream, const struct comparison *comparison);
 void write_menus(FILE *stream, const struct comparison *comparison);
 void write_prices(FILE *stream, const struct comparison *comparison);
 
+void write_size_errors(FILE *stream, const struct comparison *comparison);
 void write_recommendations(FILE *stream, const struct comparison *comparison);
 
 #endif

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * A simulated host: the program that calls the library. It moves the clock from event to event,
+ * takes each job through a round, and runs it for its real time. Machines run one job at a time.
+ *
+ * There are two kinds. One sends a job to the back of its machine's queue at once, so the job's
+ * start is known at the commit. The other holds the queues, and starts a job only when
+ * pp_machine_next_job() names it; there a job can be passed, or can move to another machine.
+ */
+#ifndef SIMULATE_HOST_H
+#define SIMULATE_HOST_H
+
+#include "common/offers.h"
+#include "simulate/workload.h"
+
+/* What became of one job. */
+struct placement {
+    uint64_t number;    /* in the order of the rounds, from 1 */
+    size_t chosen;      /* the machine that the job chose in its round */
+    struct terms terms; /* of that choice; zeros unless host_read_terms() was called */
+    size_t machine;     /* where it ran, which differs from `chosen` after a move */
+    double start;
+};
+
+typedef void placement_fn(void *context, const struct input_job *job,
+                          const struct placement *placement);
+
+struct host_setup {
+    const char *scheme;
+    bool holds_queues;      /* needs a loaded workload, whose jobs come in the list's order */
+    bool exact_batch;       /* ignores arrivals, estimates and size errors */
+    placement_fn *on_place; /* gets the jobs in the order of the rounds, once they have a start */
+    placement_fn *on_move;  /* gets a job when it starts on another machine than it chose */
+    void *context;          /* for both, either of which may be NULL */
+};
+
+struct host {
+    const struct workload *workload;
+    struct host_setup setup;
+    bool follows_clock, uses_tickets, posts_rates;
+    pp_scheduler *scheduler;
+    pp_posting *posting;
+    pp_job *description;
+    struct offers offers;   /* as of the last host_read_terms(); none without rates */
+    double *declared_times; /* room for one row of a matrix */
+    double *free_at;        /* when each machine ends the jobs that it has been given */
+    struct buffer events;   /* a heap by time */
+    double now;
+    uint64_t rounds;
+    struct held_queues *held; /* NULL unless it holds the queues */
+};
+
+/* Close a host even if it fails to open. */
+pp_status host_open(struct host *host, const struct workload *workload,
+                    const struct host_setup *setup);
+void host_close(struct host *host);
+
+/* Runs the fleet until the job arrives, posts prices and lets the job choose. */
+pp_status host_offer(struct host *host, const struct input_job *job, struct placement *placement);
+
+/* Optional, between the offer and the commit: fills in the terms of the job's choice. */
+pp_status host_read_terms(struct host *host, const struct input_job *job,
+                          struct placement *placement);
+
+pp_status host_commit(struct host *host, const struct input_job *job, struct placement *placement);
+
+/* Runs the fleet until every job has ended. */
+pp_status host_finish(struct host *host);
+
+#endif
