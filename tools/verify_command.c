@@ -21,6 +21,7 @@ struct audit {
     pp_status status;
     pp_scheduler *scheduler;
     uint64_t good_records, good_bytes;
+    bool has_host_prices; /* some job was placed under a scheme that the host wrote */
 };
 
 static int print_help(void)
@@ -51,15 +52,29 @@ static int read_piece(void *context, void *bytes, size_t capacity, size_t *size)
     return ferror(audit->stream);
 }
 
+/* The library calls this for just those commits that were made under the scheme "host". */
+static void note_host_commit(void *context, size_t machine, double time)
+{
+    (void)machine;
+    (void)time;
+    ((struct audit *)context)->has_host_prices = true;
+}
+
 static void replay(struct audit *audit)
 {
+    pp_options *options = NULL;
     struct stat file;
 
     if (fstat(fileno(audit->stream), &file) == 0 && S_ISREG(file.st_mode))
         audit->file_size = (uint64_t)file.st_size;
     progress_start(&audit->progress);
-    audit->status = pp_scheduler_replay_stream(&audit->scheduler, read_piece, audit, NULL,
-                                               &audit->good_records, &audit->good_bytes);
+    audit->status = pp_options_new(&options);
+    if (audit->status == PP_OK)
+        audit->status = pp_options_set_observe_callback(options, note_host_commit, audit);
+    if (audit->status == PP_OK)
+        audit->status = pp_scheduler_replay_stream(&audit->scheduler, read_piece, audit, options,
+                                                   &audit->good_records, &audit->good_bytes);
+    pp_options_free(options);
     progress_stop(&audit->progress);
 }
 
@@ -91,11 +106,10 @@ static int judge_whole(const char *name, const struct audit *audit)
     uint64_t jobs = 0, machines = 0;
 
     pp_scheduler_get_scheme(audit->scheduler, &scheme, &model);
-    if (strcmp(scheme, "host") == 0)
-        return fail(
-            "%s: not verified: every record is intact and every job took its best machine, "
-            "but the prices come from a scheme that the host wrote, and cannot be recomputed",
-            name);
+    if (audit->has_host_prices || strcmp(scheme, "host") == 0)
+        return fail("%s: not verified: every record is intact and every job took its best machine, "
+                    "but prices come from a scheme that the host wrote, and cannot be recomputed",
+                    name);
     pp_scheduler_get_count(audit->scheduler, PP_COUNT_JOBS, &jobs);
     pp_scheduler_get_count(audit->scheduler, PP_COUNT_MACHINES, &machines);
     printf("Verified %s record%s, which end with %s job%s placed by %s on %s %s machine%s.\n",
@@ -103,9 +117,11 @@ static int judge_whole(const char *name, const struct audit *audit)
            whole_figure(jobs).text, plural(jobs), scheme, whole_figure(machines).text,
            model_name(model), plural(machines));
     puts("Every record is intact, every posting follows from earlier records alone,\n"
-         "and every job took its best machine.\n"
+         "and every job took its best machine. If the scheme was changed on the way, each\n"
+         "round was checked under the scheme of its time; the last is named above.\n"
          "Taken on trust: the opening snapshot, the sizes and times that the host\n"
-         "recorded, and that this is the whole journal.");
+         "recorded, learnt speeds and holds after failures where the journal records\n"
+         "them, and that this is the whole journal.");
     return EXIT_DONE;
 }
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* Writes to standard output the journal of a host whose own scheme reads the next job's size. */
+/*
+ * Writes to standard output a journal with one job under each scheme that the arguments name. The
+ * scheme "host" cheats: it reads the next job's size.
+ */
 #include <postprice.h>
 #include <stdio.h>
 
@@ -15,26 +18,21 @@ static int write_record(void *stream, const void *bytes, size_t size)
     return fwrite(bytes, 1, size, stream) != size;
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
     const double speeds[] = {1, 2};
     double next_size = 8;
     pp_options *options = NULL;
     pp_scheduler *scheduler = NULL;
-    pp_posting *posting = NULL;
-    pp_job *job = NULL;
-    size_t machine;
     int failed =
-        pp_options_new(&options) || pp_posting_new(&posting) || pp_job_new(&job) ||
+        argc < 2 || pp_options_new(&options) ||
         pp_options_set_price_callback(options, 1U << PP_MODEL_RELATED, price_by_size, &next_size) ||
-        pp_scheduler_new(&scheduler, NULL, speeds, 2, options) ||
-        pp_scheduler_set_journal(scheduler, write_record, stdout) ||
-        pp_post_prices(scheduler, posting) || pp_job_set_size(job, next_size) ||
-        pp_agent_choose(posting, job, &machine) ||
-        pp_commit(scheduler, posting, job, machine, NULL);
+        pp_scheduler_new(&scheduler, argv[1], speeds, 2, options) ||
+        pp_scheduler_set_journal(scheduler, write_record, stdout);
 
-    pp_job_free(job);
-    pp_posting_free(posting);
+    for (int i = 1; i < argc && !failed; i++)
+        failed = (i > 1 && pp_scheduler_set_scheme(scheduler, argv[i])) ||
+                 pp_scheduler_place(scheduler, &next_size, 1, NULL, NULL, NULL);
     pp_scheduler_free(scheduler);
     pp_options_free(options);
     return failed;

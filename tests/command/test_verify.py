@@ -8,7 +8,8 @@ import zlib
 from support import BUILD, COMMAND, FLEET, RELATED_SCHEMES, CommandTest, sizes, timed_jobs
 
 FILE_HEADER_SIZE = 12
-POSTING, COMMIT, FINISH = 2, 3, 5
+POSTING, COMMIT, FINISH, MOVE = 2, 3, 5, 15
+PEEKING_HOST = BUILD / "tests/command/peeking_host"
 
 
 def split(journal):
@@ -65,6 +66,25 @@ class HonestJournals(JournalTest):
                     self.assertIn(f"150 jobs placed by {scheme} on 14 ", self.verify(journal, 0))
                     ends = sum(kind == FINISH for _, kind, _ in split(journal))
                     self.assertEqual(ends, 150 if options else 0)
+
+    def test_journals_of_a_host_that_holds_its_queues_pass(self):
+        for scheme in ("greedy", "overtake"):
+            arguments = ("--machines", FLEET, "--scheme", scheme, "--moves", "--load", 0.9,
+                         "--estimates")
+            journal = self.record(timed_jobs(150), *arguments)
+            self.assertIn(f"150 jobs placed by {scheme} ", self.verify(journal, 0))
+            events = [record[1:] for record in split(journal)]
+            kinds = [kind for kind, _ in events]
+            self.assertEqual(kinds.count(FINISH), 150)
+            self.assertEqual(kinds.count(MOVE),
+                             self.result("run", timed_jobs(150), *arguments)["jobs_moved"])
+            del events[kinds.index(MOVE)]
+            self.assertIn("does not follow",
+                          self.verify(seal(journal[:FILE_HEADER_SIZE], events), 1))
+
+    def test_the_scheme_may_change_midway(self):
+        journal = subprocess.check_output([PEEKING_HOST, "guarded", "overtake"])
+        self.assertIn("placed by overtake", self.verify(journal, 0))
 
     def test_other_models_pass(self):
         self.assertIn("2 restricted", self.verify(self.record("size,allowed\n1,1\n2,\n",
@@ -155,5 +175,6 @@ class CheatingHost(JournalTest):
         self.assertRegex(self.verify(journal, 1), "record 7, .* cost the job less")
 
     def test_peeking_behind_a_host_written_scheme_does_not_pass(self):
-        journal = subprocess.check_output([BUILD / "tests/command/peeking_host"])
-        self.assertIn("cannot be recomputed", self.verify(journal, 1))
+        for schemes in (["host"], ["host", "greedy"], ["greedy", "host", "greedy"]):
+            journal = subprocess.check_output([PEEKING_HOST, *schemes])
+            self.assertIn("cannot be recomputed", self.verify(journal, 1))
