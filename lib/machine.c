@@ -74,7 +74,7 @@ static pp_status take_in(pp_scheduler *scheduler, size_t machine, double given_s
         pp_fleet_add(fleet, speed, end);
         pp_queues_add_machine(&scheduler->queues);
     } else {
-        pp_fleet_revive(fleet, machine, speed, end);
+        pp_fleet_reuse_number(fleet, machine, speed, end);
         pp_queues_orphan(&scheduler->queues, machine);
         if (scheduler->scheme->forget)
             scheduler->scheme->forget(scheduler->scheme_state, machine);
@@ -163,7 +163,7 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
     bool restarts = pp_follows(fleet->rules, PP_OLD_RESTART_ON_ANY_SPEED) ||
                     !pp_within(speed, old_speed / SLIGHT_CHANGE, old_speed * SLIGHT_CHANGE);
     if (restarts)
-        pp_fleet_void_tallies(fleet, machine, speed);
+        pp_fleet_discard_virtual_loads(fleet, machine, speed);
     pp_speeds_change(scheduler, machine, speed, false);
     if (scheduler->learning.is_on)
         pp_learning_set_speed(&scheduler->learning, machine, speed);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Replaying a journal. Each record goes through the call that wrote it, with all its checks. */
-#include "base/journal_reader.h"
+#include "base/journal.h"
 #include "posting.h"
 
 struct replay {

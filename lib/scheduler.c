@@ -8,7 +8,7 @@ struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
                                          const struct pp_scheme *scheme, void *state)
 {
     return (struct pp_fleet){.rules = PP_FORMAT,
-                             .keeps_tallies = scheme->keeps_tallies,
+                             .keeps_virtual_loads = scheme->keeps_virtual_loads,
                              .index.is_searched = scheme->searches_speeds,
                              .lanes = scheme->lanes ? scheme->lanes(state) : NULL,
                              .allocator = &scheduler->allocator};

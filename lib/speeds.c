@@ -22,7 +22,7 @@ void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, boo
     struct pp_history *history = &scheduler->history;
     double ratio = speed / history->fleet.machines[machine].speed;
     rescale_queue(scheduler, machine, speed, is_correction);
-    pp_fleet_retune(&history->fleet, machine, speed);
+    pp_fleet_set_speed(&history->fleet, machine, speed);
     pp_bound_change_speed(&history->bound, machine, ratio);
     scheduler->is_fitted = false;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Messages for statuses, and the version. */
-#include "base/api.h"
+#include "base/common.h"
 
 #include <stdbool.h>
 

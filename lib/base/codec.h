@@ -3,7 +3,7 @@
 #ifndef PP_CODEC_H
 #define PP_CODEC_H
 
-#include "base/api.h"
+#include "base/common.h"
 
 #include <stdbool.h>
 

@@ -50,4 +50,29 @@ pp_status pp_journal_end(struct pp_journal *journal, struct pp_writer *payload);
 /* Frees the buffer. The journal can still be written to. */
 void pp_journal_release(struct pp_journal *journal);
 
+/* Reads a journal one record at a time, holding no more of it than its longest record. Set the
+ * first three fields, and leave the rest 0. */
+struct pp_journal_reader {
+    pp_read_fn read;
+    void *context;
+    const struct pp_allocator *allocator;
+    /* Known once a record has been read. */
+    uint32_t format;
+    /* Where in the journal the next record starts. */
+    uint64_t position;
+    uint32_t checksum;
+    /* The bytes that have arrived and are not yet used lie from `start` to `end`. */
+    unsigned char *buffer;
+    size_t capacity;
+    size_t start;
+    size_t end;
+    bool has_ended;
+};
+
+/* Reads the next record. At the end, whole or cut short, it gives PP_ERR_TRUNCATED. `payload` holds
+ * until the next call. */
+pp_status pp_journal_read(struct pp_journal_reader *reader, uint32_t *type,
+                          struct pp_reader *payload);
+void pp_journal_reader_release(struct pp_journal_reader *reader);
+
 #endif

@@ -3,7 +3,7 @@
 #ifndef PP_MEMORY_H
 #define PP_MEMORY_H
 
-#include "base/api.h"
+#include "base/common.h"
 
 #include <stdbool.h>
 

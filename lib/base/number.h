@@ -3,6 +3,8 @@
 #ifndef PP_NUMBER_H
 #define PP_NUMBER_H
 
+#include "base/common.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
@@ -11,11 +13,12 @@
 
 /* Far enough below DBL_MAX that estimates and prices built from such times stay finite. */
 #define PP_MAX_TIME 1e301
-/* Late jobs and estimates pass PP_MAX_TIME by a small factor. */
+/* The limit in stored data. Late jobs and estimates can pass PP_MAX_TIME by a small factor. */
 #define PP_MAX_STORED_TIME 1e303
 #define PP_MIN_SPEED 1e-301
 #define PP_MAX_SPEED 1e301
 #define PP_MAX_MACHINES ((size_t)1 << 26)
+/* 2^64 over the golden ratio. Multiplying by it spreads consecutive numbers over all bits. */
 #define PP_GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
 
 /* Unlike fmin and fmax, these compile to one instruction. */
@@ -29,15 +32,15 @@ static inline double pp_max(double a, double b)
     return a > b ? a : b;
 }
 
-static inline double pp_clamp(double value, double least, double most)
+static inline double pp_clamp(double value, double min, double max)
 {
-    return pp_min(pp_max(value, least), most);
+    return pp_min(pp_max(value, min), max);
 }
 
 /* False for NaN. */
-static inline bool pp_within(double value, double least, double most)
+static inline bool pp_within(double value, double min, double max)
 {
-    return value >= least && value <= most;
+    return value >= min && value <= max;
 }
 
 static inline bool pp_is_size(double size)
@@ -62,7 +65,12 @@ static inline uint64_t pp_bits_of(double value)
     return bits;
 }
 
-/* Draw number `index` of SplitMix64. Having no state, it can serve read-only calls. */
+/* log2() and exp2() that, unlike the C library's, give the same bits everywhere. `value` is
+ * positive and finite. Both are good to about 14 digits, and exact for powers of 2. */
+double pp_log2(double value);
+double pp_exp2(double power);
+
+/* Draw number `index` of SplitMix64. It has no state, so read-only calls can use it. */
 static inline uint64_t pp_draw(uint64_t seed, uint64_t index)
 {
     uint64_t bits = seed + (index + 1) * PP_GOLDEN_RATIO;

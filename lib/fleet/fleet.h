@@ -2,7 +2,17 @@
 /*
  * The machines and when their queues end.
  *
- * The fleet keeps ends and not loads, so that time passes without touching any machine.
+ * A machine's *end* is the time at which its queue will be empty, and its load is the time from now
+ * until then. The fleet keeps ends and not loads, so that time passes without touching any machine.
+ *
+ * Active machines of one speed form a class (speed_class.h). Classes are ranked from slow to fast
+ * (ranks.h), and an index over the ranks finds the right speed for a size (speed_index.h).
+ *
+ * Invariants:
+ * - An active machine is in exactly one class, a drained one in `drained`, a removed one in
+ * neither.
+ * - An active machine's end is both in its class and, negated, in `negated_ends`.
+ * - While `indexed` is set, the index has each class's earliest end.
  */
 #ifndef PP_FLEET_H
 #define PP_FLEET_H
@@ -49,8 +59,8 @@ struct pp_fleet {
     pp_tie_rule tie_rule;
     /* The format whose rules the scheduler follows: see base/old_rules.h. */
     uint8_t rules;
-    /* Each class has a tally for the scheme. Set before the first machine arrives. */
-    bool keeps_tallies;
+    /* Each class stores virtual loads for the scheme. Set before the first machine arrives. */
+    bool keeps_virtual_loads;
     uint64_t seed;
     size_t count;
     size_t capacity;
@@ -89,7 +99,7 @@ struct pp_fleet {
 bool pp_fleet_set_up(struct pp_fleet *fleet, size_t count);
 pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t count);
 pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader);
-/* Takes over the source's machines, ends and order of ties. Tallies start empty. */
+/* Takes over the source's machines, ends and order of ties. Virtual loads start at 0. */
 pp_status pp_fleet_copy(struct pp_fleet *fleet, const struct pp_fleet *source);
 
 void pp_fleet_save(const struct pp_fleet *fleet, struct pp_writer *writer);
@@ -109,15 +119,23 @@ bool pp_fleet_reserve_drained(struct pp_fleet *fleet);
 
 void pp_fleet_add(struct pp_fleet *fleet, double speed, double end);
 /* A removed machine's number goes to a new active one. Reserve its speed first. */
-void pp_fleet_revive(struct pp_fleet *fleet, size_t machine, double speed, double end);
+void pp_fleet_reuse_number(struct pp_fleet *fleet, size_t machine, double speed, double end);
 void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state state);
-/* The changes above void tallies, so a restart must follow. A new speed carries the machine's. */
-void pp_fleet_retune(struct pp_fleet *fleet, size_t number, double speed);
-/* Spares that work before a restart: voids those that this machine and speed can touch. */
-void pp_fleet_void_tallies(const struct pp_fleet *fleet, size_t machine, double speed);
+/* The three changes above discard virtual loads, so the scheme must restart. Here the machine
+ * takes its own along. */
+void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed);
+/* Before a restart, saves carrying them: discards those of the classes that a change can touch. */
+void pp_fleet_discard_virtual_loads(const struct pp_fleet *fleet, size_t machine, double speed);
 void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end);
 
-/* Makes every machine `factor` times as fast. Tallies follow, and the ends stay. */
+/* For a fleet that is being made or restored. The first gives the new machine's number. The others
+ * take a removed machine, and a class with room for it. */
+size_t pp_fleet_append_removed(struct pp_fleet *fleet, double speed);
+void pp_fleet_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_class *klass,
+                         double end);
+void pp_fleet_join_drained(struct pp_fleet *fleet, size_t number, double end);
+
+/* Makes every machine `factor` times as fast. Virtual loads follow, and the ends stay. */
 bool pp_fleet_can_scale(const struct pp_fleet *fleet, double factor);
 void pp_fleet_scale(struct pp_fleet *fleet, double factor);
 

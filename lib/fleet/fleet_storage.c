@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Saves, restores and copies a fleet. */
-#include "fleet/membership.h"
 #include "fleet/ranks.h"
 
 /* The least that these take in a snapshot. */
@@ -50,9 +49,9 @@ static pp_status load_members(struct pp_fleet *fleet, struct pp_speed_class *kla
                                          fleet->machines[machine].state == PP_MACHINE_REMOVED))
             return PP_ERR_CORRUPT;
         if (!klass)
-            pp_join_drained(fleet, machine, end);
+            pp_fleet_join_drained(fleet, machine, end);
         else if (pp_within(fleet->machines[machine].speed, klass->slowest, klass->fastest))
-            pp_join_class(fleet, machine, klass, end);
+            pp_fleet_join_class(fleet, machine, klass, end);
         else
             return PP_ERR_CORRUPT;
     }
@@ -98,7 +97,7 @@ pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader)
     if (!pp_fleet_set_up(fleet, count))
         return PP_ERR_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
-        pp_append_removed(fleet, pp_read_within(reader, PP_MIN_SPEED, PP_MAX_SPEED));
+        pp_fleet_append_removed(fleet, pp_read_within(reader, PP_MIN_SPEED, PP_MAX_SPEED));
     size_t drained = pp_read_count(reader, STORED_MEMBER);
     if (!pp_read_require(reader, drained <= count))
         return PP_ERR_CORRUPT;
@@ -122,7 +121,7 @@ static bool copy_class(struct pp_fleet *fleet, const struct pp_speed_class *sour
         return false;
     klass->turn = source->turn;
     for (size_t i = 0; i < source->ends.count; i++)
-        pp_join_class(fleet, source->members[i], klass, pp_min_tree_values(&source->ends)[i]);
+        pp_fleet_join_class(fleet, source->members[i], klass, pp_min_tree_values(&source->ends)[i]);
     return true;
 }
 
@@ -137,9 +136,10 @@ pp_status pp_fleet_copy(struct pp_fleet *fleet, const struct pp_fleet *source)
         !pp_speed_class_reserve(fleet->allocator, fleet->drained, drained->ends.count))
         return PP_ERR_NO_MEMORY;
     for (size_t i = 0; i < source->count; i++)
-        pp_append_removed(fleet, source->machines[i].speed);
+        pp_fleet_append_removed(fleet, source->machines[i].speed);
     for (size_t i = 0; i < drained->ends.count; i++)
-        pp_join_drained(fleet, drained->members[i], pp_fleet_end(source, drained->members[i]));
+        pp_fleet_join_drained(fleet, drained->members[i],
+                              pp_fleet_end(source, drained->members[i]));
     for (size_t rank = 0; rank < source->rank_count; rank = pp_fleet_next_rank(source, rank))
         if (!copy_class(fleet, source->classes[rank]))
             return PP_ERR_NO_MEMORY;

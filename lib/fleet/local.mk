@@ -9,7 +9,6 @@ libpostprice_la_SOURCES += \
 	lib/fleet/lanes.c \
 	lib/fleet/lanes.h \
 	lib/fleet/membership.c \
-	lib/fleet/membership.h \
 	lib/fleet/min_tree.c \
 	lib/fleet/min_tree.h \
 	lib/fleet/move_search.c \
@@ -23,8 +22,8 @@ libpostprice_la_SOURCES += \
 	lib/fleet/speed_class.h \
 	lib/fleet/speed_index.c \
 	lib/fleet/speed_index.h \
-	lib/fleet/tally.c \
-	lib/fleet/tally.h \
 	lib/fleet/vector.c \
 	lib/fleet/vector.h \
-	lib/fleet/vector_avx2.c
+	lib/fleet/vector_avx2.c \
+	lib/fleet/virtual_loads.c \
+	lib/fleet/virtual_loads.h

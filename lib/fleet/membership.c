@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Moves machines between speed classes. */
-#include "fleet/membership.h"
-
-#include "base/sort.h"
 #include "fleet/ranks.h"
 
 struct pp_neighbours pp_fleet_classes_around(const struct pp_fleet *fleet, double speed)
@@ -35,7 +32,7 @@ bool pp_fleet_reserve_speed(struct pp_fleet *fleet, double speed)
         return pp_speed_class_reserve(fleet->allocator, near.below ? near.below : near.above,
                                       count);
     if (!fleet->spare_class)
-        fleet->spare_class = pp_speed_class_new(fleet->allocator, 1, fleet->keeps_tallies);
+        fleet->spare_class = pp_speed_class_new(fleet->allocator, 1, fleet->keeps_virtual_loads);
     return fleet->spare_class && pp_ranks_reserve(fleet);
 }
 
@@ -45,7 +42,7 @@ bool pp_fleet_reserve_drained(struct pp_fleet *fleet)
                                   (size_t)fleet->drained->ends.count + 1);
 }
 
-size_t pp_append_removed(struct pp_fleet *fleet, double speed)
+size_t pp_fleet_append_removed(struct pp_fleet *fleet, double speed)
 {
     fleet->machines[fleet->count] =
         (struct pp_machine){.speed = speed, .state = PP_MACHINE_REMOVED};
@@ -54,7 +51,8 @@ size_t pp_append_removed(struct pp_fleet *fleet, double speed)
     return fleet->count++;
 }
 
-void pp_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_class *klass, double end)
+void pp_fleet_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_class *klass,
+                         double end)
 {
     struct pp_machine *machine = &fleet->machines[number];
     machine->klass = klass;
@@ -65,7 +63,7 @@ void pp_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_class 
     fleet->base_prices[number] = 0;
 }
 
-void pp_join_drained(struct pp_fleet *fleet, size_t number, double end)
+void pp_fleet_join_drained(struct pp_fleet *fleet, size_t number, double end)
 {
     fleet->machines[number].position = pp_speed_class_add(fleet->drained, number, -end);
     fleet->machines[number].state = PP_MACHINE_DRAINED;
@@ -74,7 +72,7 @@ void pp_join_drained(struct pp_fleet *fleet, size_t number, double end)
 /* Joins a class that class_for() gave. */
 static void join(struct pp_fleet *fleet, size_t number, struct pp_speed_class *klass, double end)
 {
-    pp_join_class(fleet, number, klass, end);
+    pp_fleet_join_class(fleet, number, klass, end);
     if (klass->ends.count == 1)
         pp_ranks_insert(fleet, klass);
     else
@@ -96,9 +94,10 @@ static void merge(struct pp_fleet *fleet, struct pp_speed_class *below,
 {
     for (size_t i = 0; i < above->ends.count; i++) {
         struct pp_machine *machine = &fleet->machines[above->members[i]];
-        if (fleet->keeps_tallies)
-            pp_tally_append(below->tally, below->ends.count,
-                            pp_tally_entry_at(above->tally, above->ends.count, i));
+        if (fleet->keeps_virtual_loads)
+            pp_virtual_loads_append(
+                below->virtual_loads, below->ends.count,
+                pp_virtual_loads_get(above->virtual_loads, above->ends.count, i));
         machine->klass = below;
         machine->position =
             pp_speed_class_add(below, above->members[i], pp_min_tree_values(&above->ends)[i]);
@@ -141,15 +140,15 @@ static double leave(struct pp_fleet *fleet, size_t number)
     return end;
 }
 
-void pp_fleet_void_tallies(const struct pp_fleet *fleet, size_t machine, double speed)
+void pp_fleet_discard_virtual_loads(const struct pp_fleet *fleet, size_t machine, double speed)
 {
-    if (!fleet->keeps_tallies)
+    if (!fleet->keeps_virtual_loads)
         return;
     struct pp_neighbours near = neighbours_of(fleet, speed);
     struct pp_speed_class *touched[] = {fleet->machines[machine].klass, near.below, near.above};
     for (size_t i = 0; i < sizeof touched / sizeof(struct pp_speed_class *); i++)
         if (touched[i])
-            touched[i]->tally->stamp = 0;
+            touched[i]->virtual_loads->generation = 0;
 }
 
 /* Format 1 must index all speeds anew, so it leaves that until a run of changes is over. */
@@ -161,12 +160,12 @@ static void finish_change(struct pp_fleet *fleet)
 
 void pp_fleet_add(struct pp_fleet *fleet, double speed, double end)
 {
-    pp_fleet_revive(fleet, pp_append_removed(fleet, speed), speed, end);
+    pp_fleet_reuse_number(fleet, pp_fleet_append_removed(fleet, speed), speed, end);
 }
 
-void pp_fleet_revive(struct pp_fleet *fleet, size_t machine, double speed, double end)
+void pp_fleet_reuse_number(struct pp_fleet *fleet, size_t machine, double speed, double end)
 {
-    pp_fleet_void_tallies(fleet, machine, speed);
+    pp_fleet_discard_virtual_loads(fleet, machine, speed);
     fleet->machines[machine].speed = speed;
     join(fleet, machine, class_for(fleet, speed), end);
     finish_change(fleet);
@@ -175,31 +174,32 @@ void pp_fleet_revive(struct pp_fleet *fleet, size_t machine, double speed, doubl
 void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state state)
 {
     double speed = fleet->machines[machine].speed;
-    pp_fleet_void_tallies(fleet, machine, speed);
+    pp_fleet_discard_virtual_loads(fleet, machine, speed);
     double end = leave(fleet, machine);
     if (state == PP_MACHINE_ACTIVE)
         join(fleet, machine, class_for(fleet, speed), end);
     else if (state == PP_MACHINE_DRAINED)
-        pp_join_drained(fleet, machine, end);
+        pp_fleet_join_drained(fleet, machine, end);
     finish_change(fleet);
 }
 
 /* Call it before the machine moves. `klass` may be its own. */
-static void carry_tally(const struct pp_machine *machine, struct pp_speed_class *klass,
-                        double stretch)
+static void carry_virtual_load(const struct pp_machine *machine, struct pp_speed_class *klass,
+                               double stretch)
 {
     struct pp_speed_class *own = machine->klass;
-    struct pp_tally_entry entry = pp_tally_entry_at(own->tally, own->ends.count, machine->position);
-    entry.time = pp_tally_stretched(entry.time, stretch);
+    struct pp_virtual_load entry =
+        pp_virtual_loads_get(own->virtual_loads, own->ends.count, machine->position);
+    entry.time = pp_virtual_load_scaled(entry.time, stretch);
     if (klass == own) {
-        pp_tally_set(own->tally, machine->position, entry.time);
+        pp_virtual_loads_set(own->virtual_loads, machine->position, entry.time);
         return;
     }
-    pp_tally_remove(own->tally, machine->position);
-    pp_tally_append(klass->tally, klass->ends.count, entry);
+    pp_virtual_loads_remove(own->virtual_loads, machine->position);
+    pp_virtual_loads_append(klass->virtual_loads, klass->ends.count, entry);
 }
 
-void pp_fleet_retune(struct pp_fleet *fleet, size_t number, double speed)
+void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed)
 {
     struct pp_machine *machine = &fleet->machines[number];
     double stretch = machine->speed / speed;
@@ -207,8 +207,8 @@ void pp_fleet_retune(struct pp_fleet *fleet, size_t number, double speed)
     if (machine->state != PP_MACHINE_ACTIVE)
         return;
     struct pp_speed_class *klass = class_for(fleet, speed);
-    if (fleet->keeps_tallies)
-        carry_tally(machine, klass, stretch);
+    if (fleet->keeps_virtual_loads)
+        carry_virtual_load(machine, klass, stretch);
     if (klass == machine->klass) {
         pp_speed_class_widen(klass, speed);
         pp_ranks_update(fleet, klass);
@@ -241,11 +241,34 @@ void pp_fleet_scale(struct pp_fleet *fleet, double factor)
         struct pp_speed_class *klass = fleet->classes[rank];
         klass->slowest *= factor;
         klass->fastest *= factor;
-        if (fleet->keeps_tallies)
-            pp_tally_stretch(klass->tally, 1 / factor);
+        if (fleet->keeps_virtual_loads)
+            pp_virtual_loads_scale(klass->virtual_loads, 1 / factor);
     }
     pp_ranks_update_all(fleet);
     finish_change(fleet);
+}
+
+static void merge_runs(const double *from, double *to, size_t start, size_t middle, size_t end)
+{
+    for (size_t left = start, right = middle; start < end; start++)
+        to[start] = right == end || (left < middle && from[left] <= from[right]) ? from[left++]
+                                                                                 : from[right++];
+}
+
+/* A merge sort, since qsort() may take memory from malloc() and not from the host's allocator.
+ * `spare` is as long as `values`. Gives the one of the two that holds the result. */
+static double *sort(double *values, double *spare, size_t count)
+{
+    for (size_t run = 1; run < count; run *= 2) {
+        for (size_t start = 0; start < count; start += 2 * run) {
+            size_t middle = start + run < count ? start + run : count;
+            merge_runs(values, spare, start, middle, middle + run < count ? middle + run : count);
+        }
+        double *sorted = spare;
+        spare = values;
+        values = sorted;
+    }
+    return values;
 }
 
 /* Makes an empty class of the right capacity for each run of sorted speeds that agree. */
@@ -270,12 +293,12 @@ pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t cou
     double *spare = fleet->negated_ends.nodes + fleet->negated_ends.first_leaf;
     for (size_t i = 0; i < count; i++)
         scratch[i] = speeds ? speeds[i] : 1;
-    if (!make_classes(fleet, pp_sort(scratch, spare, count), count))
+    if (!make_classes(fleet, sort(scratch, spare, count), count))
         return PP_ERR_NO_MEMORY;
     for (size_t i = 0; i < count; i++) {
         double speed = speeds ? speeds[i] : 1;
-        pp_join_class(fleet, pp_append_removed(fleet, speed),
-                      fleet->classes[pp_ranks_below(fleet, speed)], 0);
+        pp_fleet_join_class(fleet, pp_fleet_append_removed(fleet, speed),
+                            fleet->classes[pp_ranks_below(fleet, speed)], 0);
     }
     pp_fleet_build_index(fleet);
     return PP_OK;

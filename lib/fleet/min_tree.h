@@ -8,7 +8,6 @@
 #ifndef PP_MIN_TREE_H
 #define PP_MIN_TREE_H
 
-#include "base/hints.h"
 #include "base/memory.h"
 #include "base/number.h"
 

@@ -8,7 +8,7 @@
 #ifndef PP_SPEED_CLASS_H
 #define PP_SPEED_CLASS_H
 
-#include "fleet/tally.h"
+#include "fleet/virtual_loads.h"
 
 struct pp_speed_class {
     union {
@@ -21,7 +21,7 @@ struct pp_speed_class {
             /* The position after the member that last took a job. */
             uint32_t turn;
             uint32_t capacity : 31;
-            uint32_t has_tally : 1;
+            uint32_t has_virtual_loads : 1;
             uint32_t sole_member;
             double slowest;
             double fastest;
@@ -33,7 +33,7 @@ struct pp_speed_class {
         double sole_nodes[PP_TREE_FAN];
     };
     /* One, or none. */
-    struct pp_tally tally[];
+    struct pp_virtual_loads virtual_loads[];
 };
 
 static inline bool pp_speeds_agree(double slower, double faster)
@@ -43,7 +43,7 @@ static inline bool pp_speeds_agree(double slower, double faster)
 
 /* A class with no members and no speed yet. */
 struct pp_speed_class *pp_speed_class_new(const struct pp_allocator *allocator, size_t capacity,
-                                          bool has_tally);
+                                          bool has_virtual_loads);
 /* Makes a class of capacity 1 as good as new, and gives it. */
 struct pp_speed_class *pp_speed_class_clear(struct pp_speed_class *klass);
 void pp_speed_class_free(struct pp_speed_class *klass);

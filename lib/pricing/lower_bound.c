@@ -22,7 +22,7 @@ static double add_work(double total, double size)
 void pp_bound_reset(struct pp_bound *bound)
 {
     bound->total = bound->largest = bound->forced = 0;
-    bound->era++;
+    bound->generation++;
 }
 
 void pp_bound_release(struct pp_bound *bound)
@@ -99,13 +99,13 @@ bool pp_bound_reserve_pinned(struct pp_bound *bound, const struct pp_fleet *flee
 
 static double pinned_time(const struct pp_bound *bound, size_t machine)
 {
-    return bound->pinned[machine].era == bound->era ? bound->pinned[machine].time : 0;
+    return bound->pinned[machine].generation == bound->generation ? bound->pinned[machine].time : 0;
 }
 
 void pp_bound_pin(struct pp_bound *bound, size_t machine, double time)
 {
     double total = add_work(pinned_time(bound, machine), time);
-    bound->pinned[machine] = (struct pp_pinned_work){total, bound->era};
+    bound->pinned[machine] = (struct pp_pinned_work){total, bound->generation};
     pp_bound_force(bound, total);
 }
 

@@ -13,10 +13,10 @@ struct pp_size_bucket {
     double least;
 };
 
-/* The work that only one machine can do, which counts while `era` is the bound's. */
+/* The work that only one machine can do, which counts while `generation` is the bound's. */
 struct pp_pinned_work {
     double time;
-    uint64_t era;
+    uint64_t generation;
 };
 
 struct pp_bound {
@@ -27,7 +27,7 @@ struct pp_bound {
     /* The keys of the buckets in use, a window on the ring; none while `largest` is 0. */
     uint32_t lowest_key;
     uint32_t highest_key;
-    uint64_t era;
+    uint64_t generation;
     struct pp_pinned_work *pinned;
     size_t pinned_count;
     struct pp_size_bucket buckets[PP_BOUND_BUCKETS];

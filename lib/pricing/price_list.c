@@ -18,7 +18,7 @@ void pp_price_list_release(struct pp_price_list *list)
     pp_free(list->prices);
 }
 
-pp_status pp_price_list_settle_prices(struct pp_price_list *list, const struct pp_fleet *fleet)
+pp_status pp_price_list_normalise_prices(struct pp_price_list *list, const struct pp_fleet *fleet)
 {
     double *prices = list->prices;
     double lowest = INFINITY;
@@ -38,7 +38,7 @@ pp_status pp_price_list_settle_prices(struct pp_price_list *list, const struct p
     return PP_OK;
 }
 
-pp_status pp_price_list_settle_rates(struct pp_price_list *list, const struct pp_fleet *fleet)
+pp_status pp_price_list_normalise_rates(struct pp_price_list *list, const struct pp_fleet *fleet)
 {
     list->has_rates = false;
     for (size_t i = 0; i < fleet->count; i++) {
@@ -67,7 +67,7 @@ pp_status pp_price_list_load(struct pp_price_list *list, const struct pp_fleet *
     }
     for (size_t i = 0; i < fleet->count; i++)
         list->rates[i] = has_rates ? pp_read_double(reader) : 0;
-    pp_read_require(reader, lowest == 0 && pp_price_list_settle_rates(list, fleet) == PP_OK &&
+    pp_read_require(reader, lowest == 0 && pp_price_list_normalise_rates(list, fleet) == PP_OK &&
                                 list->has_rates == has_rates);
     return pp_read_status(reader);
 }

@@ -18,9 +18,9 @@ bool pp_price_list_fit(struct pp_price_list *list, const struct pp_fleet *fleet)
 void pp_price_list_release(struct pp_price_list *list);
 
 /* Checks what a host wrote, closes the machines that are not active and makes the lowest 0. */
-pp_status pp_price_list_settle_prices(struct pp_price_list *list, const struct pp_fleet *fleet);
+pp_status pp_price_list_normalise_prices(struct pp_price_list *list, const struct pp_fleet *fleet);
 /* Checks what a host wrote. The prices must be settled. */
-pp_status pp_price_list_settle_rates(struct pp_price_list *list, const struct pp_fleet *fleet);
+pp_status pp_price_list_normalise_rates(struct pp_price_list *list, const struct pp_fleet *fleet);
 
 /* The prices, and then the rates if there are any. */
 void pp_price_list_save(const struct pp_price_list *list, size_t machines,

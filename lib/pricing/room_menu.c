@@ -14,7 +14,7 @@ struct room {
 struct pp_room_node {
     struct room room;
     double speed;
-    uint64_t stamp;
+    uint64_t generation;
 };
 
 void pp_room_menu_release(struct pp_room_menu *menu)
@@ -24,7 +24,7 @@ void pp_room_menu_release(struct pp_room_menu *menu)
 
 void pp_room_menu_reset(struct pp_room_menu *menu)
 {
-    menu->stamp++;
+    menu->generation++;
 }
 
 static struct room room_for(const struct pp_room_menu *menu, double speed, double load)
@@ -36,7 +36,7 @@ static struct room room_for(const struct pp_room_menu *menu, double speed, doubl
 static inline struct room room_at(const struct pp_room_menu *menu, size_t index)
 {
     const struct pp_room_node *node = &menu->nodes[index];
-    return node->stamp == menu->stamp ? node->room : room_for(menu, node->speed, 0);
+    return node->generation == menu->generation ? node->room : room_for(menu, node->speed, 0);
 }
 
 static struct room greater(struct room a, struct room b)
@@ -51,7 +51,7 @@ static struct pp_room_node leaf_for(const struct pp_room_menu *menu, const struc
         return (struct pp_room_node){.speed = -INFINITY};
     double speed = fleet->classes[rank]->slowest;
     double load = menu->source->load(menu, fleet, rank);
-    return (struct pp_room_node){room_for(menu, speed, load), speed, menu->stamp};
+    return (struct pp_room_node){room_for(menu, speed, load), speed, menu->generation};
 }
 
 /* Gives whether that changed the node. */
@@ -62,7 +62,7 @@ static bool take_maxima(struct pp_room_menu *menu, size_t node)
     double old_speed = nodes[node].speed;
     struct room room = greater(room_at(menu, 2 * node), room_at(menu, 2 * node + 1));
     nodes[node] = (struct pp_room_node){
-        room, pp_max(nodes[2 * node].speed, nodes[2 * node + 1].speed), menu->stamp};
+        room, pp_max(nodes[2 * node].speed, nodes[2 * node + 1].speed), menu->generation};
     return room.strict != old.strict || room.slack != old.slack || nodes[node].speed != old_speed;
 }
 
@@ -78,7 +78,7 @@ static void refit(struct pp_room_menu *menu, const struct pp_fleet *fleet, size_
         low /= 2;
 }
 
-bool pp_room_menu_fit(struct pp_room_menu *menu, const struct pp_fleet *fleet)
+bool pp_room_menu_update(struct pp_room_menu *menu, const struct pp_fleet *fleet)
 {
     size_t leaves = pp_leaves_for(fleet->rank_count);
     if (leaves == menu->leaves && fleet->change_count - menu->changes_seen <= PP_KEPT_CHANGES) {
@@ -104,7 +104,7 @@ void pp_room_menu_set_load(struct pp_room_menu *menu, size_t rank, double load)
     struct room room = room_for(menu, menu->nodes[node].speed, load);
     for (;; node /= 2) {
         menu->nodes[node].room = room;
-        menu->nodes[node].stamp = menu->stamp;
+        menu->nodes[node].generation = menu->generation;
         if (node == 1)
             return;
         room = greater(room, room_at(menu, node ^ 1));

@@ -27,8 +27,8 @@ struct pp_room_menu {
     /* While it is 0, only the top speed is on the menu. Both change only with all loads. */
     double horizon;
     double slack_horizon;
-    /* Whatever bears an older stamp counts as unloaded, so a reset touches nothing. */
-    uint64_t stamp;
+    /* Whatever bears an older generation counts as unloaded, so a reset touches nothing. */
+    uint64_t generation;
     /* A power of two. Node 1 is the root, and node `leaves + rank` is a speed. */
     size_t leaves;
     struct pp_room_node *nodes;
@@ -38,7 +38,7 @@ struct pp_room_menu {
 };
 
 /* Catches up with the fleet's classes, and takes their loads from the source. */
-bool pp_room_menu_fit(struct pp_room_menu *menu, const struct pp_fleet *fleet);
+bool pp_room_menu_update(struct pp_room_menu *menu, const struct pp_fleet *fleet);
 void pp_room_menu_release(struct pp_room_menu *menu);
 /* Sets all loads to 0. A zeroed menu must be reset before it is fitted. */
 void pp_room_menu_reset(struct pp_room_menu *menu);

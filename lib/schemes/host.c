@@ -50,11 +50,11 @@ static pp_status price(void *opaque, const struct pp_history *history, struct pp
     list->has_rates = false;
     pp_status status = ask(state, fleet, callbacks->price, callbacks->price_context, list->prices);
     if (status == PP_OK)
-        status = pp_price_list_settle_prices(list, fleet);
+        status = pp_price_list_normalise_prices(list, fleet);
     if (status != PP_OK || !callbacks->rate)
         return status;
     status = ask(state, fleet, callbacks->rate, callbacks->rate_context, list->rates);
-    return status == PP_OK ? pp_price_list_settle_rates(list, fleet) : status;
+    return status == PP_OK ? pp_price_list_normalise_rates(list, fleet) : status;
 }
 
 static void record(void *opaque, const struct pp_history *history,

@@ -1,12 +1,12 @@
 libpostprice_la_SOURCES += \
 	lib/schemes/congestion.c \
+	lib/schemes/dynamic_related.c \
 	lib/schemes/greedy.c \
+	lib/schemes/guarded.c \
 	lib/schemes/host.c \
 	lib/schemes/overtake.c \
 	lib/schemes/registry.c \
 	lib/schemes/scheme.h \
 	lib/schemes/static.c
 
-include lib/schemes/dynamic_related/local.mk
 include lib/schemes/express/local.mk
-include lib/schemes/guarded/local.mk

@@ -42,8 +42,8 @@ struct pp_scheme {
     unsigned models;
     /* Whether its terms may be a target or a weight, for which the fleet must keep a search. */
     bool searches_speeds;
-    /* Whether each class of the fleet must keep a tally for it. */
-    bool keeps_tallies;
+    /* Whether each class of the fleet must store virtual loads for it. */
+    bool keeps_virtual_loads;
     /* NULL unless a job may go ahead of waiting ones. */
     const struct pp_place_rule *place_rule;
     size_t state_size;

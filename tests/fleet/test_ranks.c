@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Fleets of many speeds that keep changing, against plain scans and against restored copies. */
-#include "fleet/membership.h"
+#include "fleet/fleet.h"
 #include "fleet/ranks.h"
 #include "tests/lib/support/expect.h"
 #include "tests/lib/support/rig.h"
@@ -12,7 +12,7 @@ enum {
     MACHINES = 1200,
     STEPS = 5000,
     CHECK_EVERY = 25,
-    STAMP = 2
+    GENERATION = 2
 };
 
 enum pattern {
@@ -148,11 +148,11 @@ static void change(struct pp_fleet *fleet, enum pattern pattern, struct dice *di
     double speed = speed_at(pattern, dice, MACHINES + step);
     expect(pp_fleet_reserve_speed(fleet, speed));
     if (fleet->machines[machine].state == PP_MACHINE_REMOVED)
-        pp_fleet_revive(fleet, machine, speed, 0);
+        pp_fleet_reuse_number(fleet, machine, speed, 0);
     else if (pattern == TIDAL && machine >= 50)
         pp_fleet_set_state(fleet, machine, PP_MACHINE_REMOVED);
     else
-        pp_fleet_retune(fleet, machine, speed);
+        pp_fleet_set_speed(fleet, machine, speed);
 }
 
 /* Places a job where it ends first, and now and then ends another machine's queue early. */
@@ -221,7 +221,7 @@ START_TEST(ranks_too_far_apart_are_refused)
     /* The trees over 8,192 ranks are the widest that 1,200 classes may have. */
     struct pp_speed_class *klass = pp_ranks_append(&fleet, 8191 + (size_t)_i, 1, 9, 9);
     expect(klass && pp_fleet_reserve(&fleet, MACHINES + 1));
-    pp_join_class(&fleet, pp_append_removed(&fleet, 9), klass, 0);
+    pp_fleet_join_class(&fleet, pp_fleet_append_removed(&fleet, 9), klass, 0);
     struct pp_fleet copy;
     expect(restore(&fleet, &copy) == (_i ? PP_ERR_CORRUPT : PP_OK));
     pp_fleet_release(&copy);
@@ -247,37 +247,37 @@ START_TEST(room_is_found_as_a_scan_finds_it_at_any_scale)
 }
 END_TEST
 
-static double tallied_time(const struct pp_machine *machine)
+static double virtual_load_of(const struct pp_machine *machine)
 {
-    const struct pp_tally *tally = machine->klass->tally;
+    const struct pp_virtual_loads *loads = machine->klass->virtual_loads;
     size_t members = machine->klass->ends.count;
-    size_t index = (machine->position + members - tally->first) % members;
-    bool counts = tally->stamp == STAMP && index < tally->tree.count;
-    return counts ? pp_min_tree_values(&tally->tree)[index] : 0;
+    size_t index = (machine->position + members - loads->first) % members;
+    bool counts = loads->generation == GENERATION && index < loads->tree.count;
+    return counts ? pp_min_tree_values(&loads->tree)[index] : 0;
 }
 
-START_TEST(tallies_keep_each_machines_work)
+START_TEST(virtual_loads_keep_each_machines_work)
 {
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
-    struct pp_fleet fleet = {.rules = PP_FORMAT, .keeps_tallies = true};
+    struct pp_fleet fleet = {.rules = PP_FORMAT, .keeps_virtual_loads = true};
     open_fleet(&fleet, (enum pattern)_i, &dice);
     for (size_t rank = 0; rank < fleet.rank_count; rank++) {
         struct pp_speed_class *klass = fleet.classes[rank];
-        pp_tally_start(klass->tally, draw_below(&dice, STAMP + 1),
-                       (uint32_t)draw_below(&dice, klass->ends.count));
+        pp_virtual_loads_start(klass->virtual_loads, draw_below(&dice, GENERATION + 1),
+                               (uint32_t)draw_below(&dice, klass->ends.count));
         for (size_t left = 1 + draw_below(&dice, klass->ends.count); left > 0; left--)
-            pp_min_tree_push(&klass->tally->tree, 1 + draw_fraction(&dice));
+            pp_min_tree_push(&klass->virtual_loads->tree, 1 + draw_fraction(&dice));
     }
     double works[MACHINES];
     for (size_t i = 0; i < MACHINES; i++)
-        works[i] = tallied_time(&fleet.machines[i]) * fleet.machines[i].speed;
+        works[i] = virtual_load_of(&fleet.machines[i]) * fleet.machines[i].speed;
     for (size_t step = 0; step < STEPS; step++)
         change(&fleet, (enum pattern)_i, &dice, step);
     expect(pp_fleet_can_scale(&fleet, 4) && !pp_fleet_can_scale(&fleet, PP_MAX_SPEED));
     pp_fleet_scale(&fleet, 4);
     expect_in_order(&fleet);
     for (size_t i = 0; i < MACHINES; i++)
-        expect_near(tallied_time(&fleet.machines[i]) * fleet.machines[i].speed, works[i],
+        expect_near(virtual_load_of(&fleet.machines[i]) * fleet.machines[i].speed, works[i],
                     1e-12 * works[i]);
     pp_fleet_release(&fleet);
 }
@@ -343,7 +343,7 @@ static void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_new_speed_moves_few_classes, 0, PATTERNS);
     tcase_add_loop_test(tests, ranks_too_far_apart_are_refused, 0, 2);
     tcase_add_loop_test(tests, room_is_found_as_a_scan_finds_it_at_any_scale, 0, 16);
-    tcase_add_loop_test(tests, tallies_keep_each_machines_work, 0, TIDAL);
+    tcase_add_loop_test(tests, virtual_loads_keep_each_machines_work, 0, TIDAL);
     add_for_each_pairing(tests, a_restored_scheduler_goes_on_alike);
 }
 
