@@ -82,10 +82,10 @@ static uint64_t read_integer(struct pp_reader *reader, size_t size)
     return value;
 }
 
-unsigned pp_read_u8(struct pp_reader *reader, unsigned most)
+unsigned pp_read_u8(struct pp_reader *reader, unsigned max)
 {
     unsigned value = (unsigned)read_integer(reader, 1);
-    return pp_read_require(reader, value <= most) ? value : 0;
+    return pp_read_require(reader, value <= max) ? value : 0;
 }
 
 uint32_t pp_read_u32(struct pp_reader *reader)
@@ -106,10 +106,10 @@ double pp_read_double(struct pp_reader *reader)
     return value;
 }
 
-double pp_read_within(struct pp_reader *reader, double least, double most)
+double pp_read_within(struct pp_reader *reader, double min, double max)
 {
     double value = pp_read_double(reader);
-    return pp_read_require(reader, pp_within(value, least, most)) ? value : least;
+    return pp_read_require(reader, pp_within(value, min, max)) ? value : min;
 }
 
 double pp_read_time(struct pp_reader *reader)

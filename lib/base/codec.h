@@ -24,7 +24,7 @@ struct pp_reader {
     const unsigned char *bytes;
     size_t left;
     bool failed;
-    /* As the preamble gave it. */
+    /* The number of the format, once pp_read_preamble() has read it. */
     uint32_t format;
 };
 
@@ -34,16 +34,17 @@ void pp_write_u32(struct pp_writer *writer, uint32_t value);
 void pp_write_u64(struct pp_writer *writer, uint64_t value);
 void pp_write_double(struct pp_writer *writer, double value);
 void pp_write_doubles(struct pp_writer *writer, const double *values, size_t count);
+/* Writes what a snapshot or journal starts with: its magic bytes, and the format's number. */
 void pp_write_preamble(struct pp_writer *writer, const char *magic);
 
-/* NULL if there are too few. */
+/* Gives the next `size` bytes, or NULL if fewer are left. */
 const unsigned char *pp_read_bytes(struct pp_reader *reader, size_t size);
-unsigned pp_read_u8(struct pp_reader *reader, unsigned most);
+unsigned pp_read_u8(struct pp_reader *reader, unsigned max);
 uint32_t pp_read_u32(struct pp_reader *reader);
 uint64_t pp_read_u64(struct pp_reader *reader);
 /* Any bits, NaN included. */
 double pp_read_double(struct pp_reader *reader);
-double pp_read_within(struct pp_reader *reader, double least, double most);
+double pp_read_within(struct pp_reader *reader, double min, double max);
 /* From 0 to PP_MAX_STORED_TIME. */
 double pp_read_time(struct pp_reader *reader);
 /* A count of items that take `item_size` bytes or more, refused if they cannot all be there. */

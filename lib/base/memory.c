@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Blocks with a header, so that a host's allocator needs neither alignment nor resizing. */
+/* Each block has a header that records its allocator and size. So pp_free() needs only the block,
+ * and a host's allocator need neither align nor resize. */
 #include "base/memory.h"
 
 #include <stdalign.h>
@@ -12,7 +13,7 @@
 struct header {
     alignas(max_align_t) struct pp_allocator allocator;
     size_t size;
-    /* From the start of what the allocator gave. */
+    /* How far this header lies from the start of what the allocator gave. */
     size_t offset;
 };
 
@@ -21,7 +22,7 @@ static struct header *header_of(void *block)
     return (struct header *)block - 1;
 }
 
-static void *take(const struct pp_allocator *allocator, size_t size, size_t alignment)
+static void *allocate_block(const struct pp_allocator *allocator, size_t size, size_t alignment)
 {
     struct pp_allocator source = allocator ? *allocator : (struct pp_allocator){0};
     size_t total = sizeof(struct header) + (alignment - 1) + size;
@@ -36,13 +37,14 @@ static void *take(const struct pp_allocator *allocator, size_t size, size_t alig
 
 void *pp_allocate(const struct pp_allocator *allocator, size_t size)
 {
-    void *block = size <= MAX_BYTES ? take(allocator, size, 1) : NULL;
+    void *block = size <= MAX_BYTES ? allocate_block(allocator, size, 1) : NULL;
     return block ? memset(block, 0, size) : NULL;
 }
 
 void *pp_allocate_aligned(const struct pp_allocator *allocator, size_t count, size_t item_size)
 {
-    return count <= MAX_BYTES / item_size ? take(allocator, count * item_size, CACHE_LINE) : NULL;
+    return count <= MAX_BYTES / item_size ? allocate_block(allocator, count * item_size, CACHE_LINE)
+                                          : NULL;
 }
 
 void pp_free(void *block)
@@ -60,8 +62,9 @@ void pp_free(void *block)
 static void *resized(void *block, size_t size)
 {
     struct header *header = header_of(block);
+    PP_ASSERT(header->offset == 0);
     if (header->allocator.allocate) {
-        void *copy = take(&header->allocator, size, 1);
+        void *copy = allocate_block(&header->allocator, size, 1);
         if (!copy)
             return NULL;
         memcpy(copy, block, size < header->size ? size : header->size);
@@ -82,7 +85,8 @@ bool pp_array_resize(const struct pp_allocator *allocator, void *pointer, size_t
         return false;
     void *items;
     memcpy(&items, pointer, sizeof items);
-    items = items ? resized(items, count * item_size) : take(allocator, count * item_size, 1);
+    items =
+        items ? resized(items, count * item_size) : allocate_block(allocator, count * item_size, 1);
     if (!items)
         return false;
     memcpy(pointer, &items, sizeof items);

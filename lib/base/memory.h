@@ -17,10 +17,12 @@ struct pp_allocator {
 void *pp_allocate(const struct pp_allocator *allocator, size_t size);
 /* Storage that starts on a cache line, or NULL. It is not zeroed, and cannot be resized. */
 void *pp_allocate_aligned(const struct pp_allocator *allocator, size_t count, size_t item_size);
-/* Each block knows its allocator. */
+/* Frees a block, or nothing for NULL, through the allocator that it came from. */
 void pp_free(void *block);
 
-/* `pointer` is the address of the array's pointer, which a failure leaves as it was. */
+/* These resize an array: the first to exactly `count` items, the second to at least that many,
+ * which it notes in *capacity. `pointer` is the address of the array's pointer, which a failure
+ * leaves as it was. */
 bool pp_array_resize(const struct pp_allocator *allocator, void *pointer, size_t count,
                      size_t item_size);
 bool pp_array_grow(const struct pp_allocator *allocator, void *pointer, size_t *capacity,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What the options hold. */
+/* The contents of pp_options, here so that schemes can read them. lib/options.c sets them. */
 #ifndef PP_SETTINGS_H
 #define PP_SETTINGS_H
 
@@ -9,6 +9,7 @@
 #define PP_MAX_EPSILON 1e3
 #define PP_ALL_MODELS ((1U << (PP_MODEL_UNRELATED + 1)) - 1)
 
+/* The callbacks of the scheme "host". `models` has a bit for each model that they serve. */
 struct pp_callbacks {
     unsigned models;
     pp_price_fn price;

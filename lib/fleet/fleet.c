@@ -74,9 +74,10 @@ void pp_fleet_build_index(struct pp_fleet *fleet)
     fleet->indexed = true;
 }
 
-/* Apart, so that a fleet with neither lanes nor a tree of speeds saves no registers for it. */
+/* Tells the tree of speeds and the lanes of a new end. It is not inlined, so that it costs nothing
+ * in a fleet that has neither. */
 __attribute__((noinline)) static void
-pass_end_on(struct pp_fleet *fleet, const struct pp_speed_class *klass, size_t position)
+update_searches(struct pp_fleet *fleet, const struct pp_speed_class *klass, size_t position)
 {
     if (fleet->indexed && pp_speed_index_has_tree(&fleet->index))
         pp_envelope_set_end(&fleet->index.envelope, klass->rank, pp_min_tree_least(&klass->ends));
@@ -98,7 +99,7 @@ void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end)
     if (fleet->indexed)
         fleet->index.lines.ends[klass->rank] = pp_min_tree_least(&klass->ends);
     if (fleet->lanes || pp_speed_index_has_tree(&fleet->index))
-        pass_end_on(fleet, klass, position);
+        update_searches(fleet, klass, position);
 }
 
 double pp_fleet_least_load(const struct pp_fleet *fleet)

@@ -2,10 +2,10 @@
 /* Saves, restores and copies a fleet. */
 #include "fleet/ranks.h"
 
-/* The least that these take in a snapshot. */
-#define STORED_MACHINE 8
-#define STORED_MEMBER 12
-#define STORED_CLASS 36
+/* The least that each takes in a snapshot, by which a count that cannot be true is refused. */
+#define MIN_MACHINE_BYTES 8
+#define MIN_MEMBER_BYTES 12
+#define MIN_CLASS_BYTES 36
 
 static void save_member(const struct pp_fleet *fleet, size_t machine, struct pp_writer *writer)
 {
@@ -38,7 +38,8 @@ void pp_fleet_save(const struct pp_fleet *fleet, struct pp_writer *writer)
     }
 }
 
-/* With `klass` NULL they are the drained machines. A machine that no list names is removed. */
+/* Reads the members of a class, or with NULL the drained machines. A machine that is in no list
+ * stays removed. */
 static pp_status load_members(struct pp_fleet *fleet, struct pp_speed_class *klass, size_t count,
                               struct pp_reader *reader)
 {
@@ -58,6 +59,7 @@ static pp_status load_members(struct pp_fleet *fleet, struct pp_speed_class *kla
     return pp_read_status(reader);
 }
 
+/* Gives the rank of the next class. It is stored only where there may be gaps. */
 static size_t load_rank(const struct pp_fleet *fleet, size_t class_count, struct pp_reader *reader)
 {
     if (!pp_ranks_allow_gaps(fleet, class_count))
@@ -72,7 +74,7 @@ static size_t load_rank(const struct pp_fleet *fleet, size_t class_count, struct
 static pp_status load_class(struct pp_fleet *fleet, size_t class_count, struct pp_reader *reader)
 {
     double below = fleet->class_count ? pp_fleet_top_speed(fleet) : 0;
-    size_t count = pp_read_count(reader, STORED_MEMBER);
+    size_t count = pp_read_count(reader, MIN_MEMBER_BYTES);
     size_t rank = load_rank(fleet, class_count, reader);
     double slowest = pp_read_within(reader, PP_MIN_SPEED, PP_MAX_SPEED);
     double fastest = pp_read_within(reader, slowest, PP_MAX_SPEED);
@@ -91,20 +93,20 @@ pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader)
 {
     fleet->now = pp_read_within(reader, 0, PP_MAX_TIME);
     fleet->jobs = pp_read_u64(reader);
-    size_t count = pp_read_count(reader, STORED_MACHINE);
+    size_t count = pp_read_count(reader, MIN_MACHINE_BYTES);
     if (!pp_read_require(reader, count > 0 && count <= PP_MAX_MACHINES))
         return PP_ERR_CORRUPT;
     if (!pp_fleet_set_up(fleet, count))
         return PP_ERR_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
         pp_fleet_append_removed(fleet, pp_read_within(reader, PP_MIN_SPEED, PP_MAX_SPEED));
-    size_t drained = pp_read_count(reader, STORED_MEMBER);
+    size_t drained = pp_read_count(reader, MIN_MEMBER_BYTES);
     if (!pp_read_require(reader, drained <= count))
         return PP_ERR_CORRUPT;
     if (!pp_speed_class_reserve(fleet->allocator, fleet->drained, drained))
         return PP_ERR_NO_MEMORY;
     pp_status status = load_members(fleet, NULL, drained, reader);
-    size_t class_count = pp_read_count(reader, STORED_CLASS);
+    size_t class_count = pp_read_count(reader, MIN_CLASS_BYTES);
     while (fleet->class_count < class_count && status == PP_OK)
         status = load_class(fleet, class_count, reader);
     if (status != PP_OK)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Moves machines between speed classes. */
+/* Sorts machines into speed classes: when a fleet is made, and when a machine joins, leaves or
+ * changes speed. */
 #include "fleet/ranks.h"
 
 struct pp_neighbours pp_fleet_classes_around(const struct pp_fleet *fleet, double speed)
@@ -11,8 +12,8 @@ struct pp_neighbours pp_fleet_classes_around(const struct pp_fleet *fleet, doubl
     return found;
 }
 
-/* Only those that the speed agrees with. */
-static struct pp_neighbours neighbours_of(const struct pp_fleet *fleet, double speed)
+/* Gives the classes next to a speed, but only those that it agrees with. */
+static struct pp_neighbours agreeing_neighbours(const struct pp_fleet *fleet, double speed)
 {
     struct pp_neighbours near = pp_fleet_classes_around(fleet, speed);
     if (near.below && !pp_speeds_agree(near.below->fastest, speed))
@@ -25,7 +26,7 @@ static struct pp_neighbours neighbours_of(const struct pp_fleet *fleet, double s
 bool pp_fleet_reserve_speed(struct pp_fleet *fleet, double speed)
 {
     fleet->likely_rank = pp_ranks_below(fleet, speed);
-    struct pp_neighbours near = neighbours_of(fleet, speed);
+    struct pp_neighbours near = agreeing_neighbours(fleet, speed);
     size_t count = 1 + (size_t)(near.below ? near.below->ends.count : 0) +
                    (near.above ? near.above->ends.count : 0);
     if (near.below || near.above)
@@ -69,7 +70,7 @@ void pp_fleet_join_drained(struct pp_fleet *fleet, size_t number, double end)
     fleet->machines[number].state = PP_MACHINE_DRAINED;
 }
 
-/* Joins a class that class_for() gave. */
+/* Puts a machine into the class that class_for() gave, and updates the ranks. */
 static void join(struct pp_fleet *fleet, size_t number, struct pp_speed_class *klass, double end)
 {
     pp_fleet_join_class(fleet, number, klass, end);
@@ -89,8 +90,8 @@ static void delete_class(struct pp_fleet *fleet, struct pp_speed_class *klass)
         fleet->spare_class = pp_speed_class_clear(klass);
 }
 
-static void merge(struct pp_fleet *fleet, struct pp_speed_class *below,
-                  struct pp_speed_class *above)
+static void merge_classes(struct pp_fleet *fleet, struct pp_speed_class *below,
+                          struct pp_speed_class *above)
 {
     for (size_t i = 0; i < above->ends.count; i++) {
         struct pp_machine *machine = &fleet->machines[above->members[i]];
@@ -108,12 +109,13 @@ static void merge(struct pp_fleet *fleet, struct pp_speed_class *below,
     pp_ranks_update(fleet, below);
 }
 
-/* The spare class if the speed is new. A speed that agrees with two classes makes them one. */
+/* Gives the class for a speed, which is the spare one if the speed is new. A speed that agrees with
+ * two classes merges them. */
 static struct pp_speed_class *class_for(struct pp_fleet *fleet, double speed)
 {
-    struct pp_neighbours near = neighbours_of(fleet, speed);
+    struct pp_neighbours near = agreeing_neighbours(fleet, speed);
     if (near.below && near.above)
-        merge(fleet, near.below, near.above);
+        merge_classes(fleet, near.below, near.above);
     if (near.below || near.above)
         return near.below ? near.below : near.above;
     struct pp_speed_class *spare = fleet->spare_class;
@@ -121,7 +123,8 @@ static struct pp_speed_class *class_for(struct pp_fleet *fleet, double speed)
     return spare;
 }
 
-/* Leaves an active or drained machine removed, and gives the end that it had. */
+/* Takes an active or drained machine out of its class, which leaves it removed. Gives the end that
+ * it had. */
 static double leave(struct pp_fleet *fleet, size_t number)
 {
     struct pp_machine *machine = &fleet->machines[number];
@@ -144,18 +147,60 @@ void pp_fleet_discard_virtual_loads(const struct pp_fleet *fleet, size_t machine
 {
     if (!fleet->keeps_virtual_loads)
         return;
-    struct pp_neighbours near = neighbours_of(fleet, speed);
+    struct pp_neighbours near = agreeing_neighbours(fleet, speed);
     struct pp_speed_class *touched[] = {fleet->machines[machine].klass, near.below, near.above};
     for (size_t i = 0; i < sizeof touched / sizeof(struct pp_speed_class *); i++)
         if (touched[i])
             touched[i]->virtual_loads->generation = 0;
 }
 
-/* Format 1 must index all speeds anew, so it leaves that until a run of changes is over. */
+#ifdef PP_ASSERTIONS
+/* A whole check after each change would make tests of larger fleets too slow. */
+#define MAX_CHECKED_MACHINES 512
+
+/* Checks the invariants of fleet.h, ranks.h, speed_class.h and speed_index.h. */
+static void check_classes(const struct pp_fleet *fleet)
+{
+    size_t classes = 0;
+    double below = 0;
+    for (size_t rank = 0; rank < fleet->rank_count; rank++) {
+        const struct pp_speed_class *klass = fleet->classes[rank];
+        if (!klass) {
+            PP_ASSERT(rank > 0 && rank + 1 < fleet->rank_count);
+            PP_ASSERT(fleet->tops[rank] == fleet->tops[rank + 1]);
+            continue;
+        }
+        PP_ASSERT(klass->ends.count > 0 && !pp_speeds_agree(below, klass->slowest));
+        PP_ASSERT(fleet->tops[rank] == klass->fastest);
+        PP_ASSERT(!fleet->indexed || (klass->rank == rank && fleet->index.lines.ends[rank] ==
+                                                                 pp_min_tree_least(&klass->ends)));
+        for (size_t i = 0; i < klass->ends.count; i++) {
+            const struct pp_machine *machine = &fleet->machines[klass->members[i]];
+            PP_ASSERT(machine->state == PP_MACHINE_ACTIVE && machine->klass == klass &&
+                      machine->position == i);
+            PP_ASSERT(pp_within(machine->speed, klass->slowest, klass->fastest));
+            PP_ASSERT(pp_fleet_end(fleet, klass->members[i]) ==
+                      pp_min_tree_values(&klass->ends)[i]);
+        }
+        below = klass->fastest;
+        classes++;
+    }
+    PP_ASSERT(classes == fleet->class_count);
+    PP_ASSERT(fleet->rank_count <=
+              classes * (pp_ranks_allow_gaps(fleet, classes) ? PP_MAX_RANKS_PER_CLASS : 1));
+}
+#endif
+
+/* Brings the index up to date. Under the rules of format 1 that means indexing all speeds anew, so
+ * there it waits until prices are next posted. */
 static void finish_change(struct pp_fleet *fleet)
 {
     if (!pp_follows(fleet->rules, PP_OLD_SPEED_INDEX))
         pp_fleet_build_index(fleet);
+#ifdef PP_ASSERTIONS
+    if (fleet->count <= MAX_CHECKED_MACHINES)
+        check_classes(fleet);
+#endif
 }
 
 void pp_fleet_add(struct pp_fleet *fleet, double speed, double end)
@@ -183,14 +228,15 @@ void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state
     finish_change(fleet);
 }
 
-/* Call it before the machine moves. `klass` may be its own. */
+/* Scales a machine's virtual load and hands it to `klass`, which may be its own. Call it before the
+ * machine moves. */
 static void carry_virtual_load(const struct pp_machine *machine, struct pp_speed_class *klass,
-                               double stretch)
+                               double factor)
 {
     struct pp_speed_class *own = machine->klass;
     struct pp_virtual_load entry =
         pp_virtual_loads_get(own->virtual_loads, own->ends.count, machine->position);
-    entry.time = pp_virtual_load_scaled(entry.time, stretch);
+    entry.time = pp_virtual_load_scaled(entry.time, factor);
     if (klass == own) {
         pp_virtual_loads_set(own->virtual_loads, machine->position, entry.time);
         return;
@@ -202,13 +248,13 @@ static void carry_virtual_load(const struct pp_machine *machine, struct pp_speed
 void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed)
 {
     struct pp_machine *machine = &fleet->machines[number];
-    double stretch = machine->speed / speed;
+    double factor = machine->speed / speed;
     machine->speed = speed;
     if (machine->state != PP_MACHINE_ACTIVE)
         return;
     struct pp_speed_class *klass = class_for(fleet, speed);
     if (fleet->keeps_virtual_loads)
-        carry_virtual_load(machine, klass, stretch);
+        carry_virtual_load(machine, klass, factor);
     if (klass == machine->klass) {
         pp_speed_class_widen(klass, speed);
         pp_ranks_update(fleet, klass);
@@ -288,7 +334,8 @@ pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t cou
 {
     if (!pp_fleet_set_up(fleet, count))
         return PP_ERR_NO_MEMORY;
-    /* The base prices and the ends are free until the machines arrive. */
+    /* The arrays of base prices and ends are unused until the machines join, so the sort borrows
+     * them. */
     double *scratch = fleet->base_prices;
     double *spare = fleet->negated_ends.nodes + fleet->negated_ends.first_leaf;
     for (size_t i = 0; i < count; i++)

@@ -56,7 +56,8 @@ bool pp_min_tree_resize(const struct pp_allocator *allocator, struct pp_min_tree
 
 void pp_min_tree_push(struct pp_min_tree *tree, double value)
 {
-    /* A block is wiped when its first value arrives, which is why clearing costs nothing. */
+    /* A block is filled with INFINITY when its first value arrives, so clearing need not touch
+     * it. */
     size_t node = (size_t)tree->first_leaf + tree->count;
     for (; node > PP_TREE_ROOT && node % PP_TREE_FAN == 0; node = pp_tree_parent(node))
         for (size_t i = 0; i < PP_TREE_FAN; i++)
@@ -67,7 +68,8 @@ void pp_min_tree_push(struct pp_min_tree *tree, double value)
 void pp_min_tree_remove(struct pp_min_tree *tree, size_t index)
 {
     pp_min_tree_set(tree, index, pp_min_tree_values(tree)[tree->count - 1]);
-    pp_min_tree_set(tree, --tree->count, INFINITY);
+    pp_min_tree_set(tree, tree->count - 1, INFINITY);
+    tree->count--;
 }
 
 size_t pp_min_tree_next(const struct pp_min_tree *tree, size_t start, double limit)

@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * An array of doubles with the least of every eight kept above them, level upon level.
+ * A tree of minima: an array of doubles, with the least of every eight stored one level above them,
+ * and so on up to a root.
  *
- * It stands in for a heap. Values never move, so any of them can change without a table of
- * positions; a level is one cache line and needs no branch; and ties can be searched in order.
+ * It does the work of a heap, with three advantages. Values never move, so any of them can change
+ * without a table of positions. A block of eight is one cache line, and is searched with no branch.
+ * And equal values can be visited in order.
+ *
+ * Invariants:
+ * - Each node above a value holds the least of its eight children.
+ * - In a block that is in use, the places past the last value hold INFINITY. Other blocks may hold
+ *   anything.
  */
 #ifndef PP_MIN_TREE_H
 #define PP_MIN_TREE_H
@@ -29,22 +36,24 @@ struct pp_min_tree {
 
 /* How many doubles a tree of this capacity needs. */
 size_t pp_min_tree_storage(size_t capacity);
-/* Storage aligned to a cache line, which any capacity above 1 needs. Release it with pp_free(). */
+/* Allocates storage that starts on a cache line, as a tree of more than one value needs. Release it
+ * with pp_free(). */
 double *pp_min_tree_allocate(const struct pp_allocator *allocator, size_t doubles);
 /* Makes an empty tree in the caller's storage, which may hold anything. */
 void pp_min_tree_place(struct pp_min_tree *tree, double *storage, size_t capacity);
-/* Copies a tree, which may be zeroed, to other storage. */
+/* Moves a tree to other storage. A zeroed struct counts as an empty tree. */
 void pp_min_tree_move(struct pp_min_tree *tree, double *storage, size_t capacity);
-/* The same for a tree that owns its storage. Release it with pp_free(nodes). */
+/* Moves a tree to newly allocated storage, and frees the old. Release it with pp_free(nodes). */
 bool pp_min_tree_resize(const struct pp_allocator *allocator, struct pp_min_tree *tree,
                         size_t capacity);
+/* Appends a value. The storage must have room for it. */
 void pp_min_tree_push(struct pp_min_tree *tree, double value);
-/* The last value takes its place. */
+/* Removes a value, and moves the last one to its index. */
 void pp_min_tree_remove(struct pp_min_tree *tree, size_t index);
 /* As pp_min_tree_first(), but the search starts at `start` and wraps around. */
 size_t pp_min_tree_next(const struct pp_min_tree *tree, size_t start, double limit);
 
-/* Takes constant time. */
+/* Empties the tree in constant time. */
 static inline void pp_min_tree_clear(struct pp_min_tree *tree)
 {
     tree->count = 0;
@@ -101,9 +110,12 @@ static inline unsigned pp_tree_block_matches(const double *block, double limit)
 #endif
 }
 
+/* Gives the index of the first value below `node` that is at most `limit`. There must be one. */
 static inline size_t pp_tree_descend(const struct pp_min_tree *tree, size_t node, double limit)
 {
+    PP_ASSERT(tree->nodes[node] <= limit);
     while (node < tree->first_leaf) {
+        PP_ASSERT(tree->nodes[node] == pp_tree_block_least(tree->nodes + pp_tree_children(node)));
         node = pp_tree_children(node);
         node += (unsigned)__builtin_ctz(pp_tree_block_matches(tree->nodes + node, limit));
     }
@@ -116,7 +128,8 @@ static inline size_t pp_min_tree_first(const struct pp_min_tree *tree, double li
     return pp_tree_descend(tree, PP_TREE_ROOT, limit);
 }
 
-/* Where the block of eight starts that holds that value. It reads none of the values. */
+/* Gives the index at which the block of eight that holds that value starts. It reads only the upper
+ * levels, so it can tell what to prefetch. */
 static inline size_t pp_min_tree_first_block(const struct pp_min_tree *tree, double limit)
 {
     if (tree->first_leaf == PP_TREE_ROOT)
@@ -131,8 +144,10 @@ PP_PREFETCHER void pp_min_tree_prefetch(const struct pp_min_tree *tree, size_t i
     __builtin_prefetch(&tree->nodes[pp_tree_parent(tree->first_leaf + index)]);
 }
 
+/* Changes a value, and then the minima above it as far up as they change. */
 static inline void pp_min_tree_set(struct pp_min_tree *tree, size_t index, double value)
 {
+    PP_ASSERT(index < tree->count);
     double *nodes = tree->nodes;
     size_t node = tree->first_leaf + index;
     double old = nodes[node];

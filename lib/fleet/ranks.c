@@ -3,7 +3,7 @@
 #include "fleet/ranks.h"
 
 /* No aligned run of this many ranks stays empty, which keeps every step over a gap short. */
-#define LONGEST_GAP 32
+#define MAX_GAP 32
 
 size_t pp_ranks_below(const struct pp_fleet *fleet, double speed)
 {
@@ -18,14 +18,14 @@ size_t pp_ranks_below(const struct pp_fleet *fleet, double speed)
     return low + (left == 1 && fleet->tops[low] < speed);
 }
 
-/* The ranks that the trees span. */
+/* The number of ranks that the trees span, a power of two. */
 static size_t width_of(const struct pp_fleet *fleet)
 {
     return pp_leaves_for(fleet->rank_count);
 }
 
 /* The least width that these classes leave a quarter empty. */
-static size_t roomy_width(size_t class_count)
+static size_t width_with_gaps(size_t class_count)
 {
     return pp_leaves_for(class_count + (class_count + 2) / 3);
 }
@@ -46,12 +46,12 @@ static bool reserve_width(struct pp_fleet *fleet, size_t width)
 bool pp_ranks_reserve(struct pp_fleet *fleet)
 {
     size_t count = fleet->class_count + 1;
-    return reserve_width(fleet, pp_ranks_allow_gaps(fleet, count) ? roomy_width(count)
+    return reserve_width(fleet, pp_ranks_allow_gaps(fleet, count) ? width_with_gaps(count)
                                                                   : pp_leaves_for(count));
 }
 
 /* Brings the tops and the classes' own ranks up to date in a range, and in the gap before it. */
-static void label(struct pp_fleet *fleet, size_t first, size_t end)
+static void update_tops(struct pp_fleet *fleet, size_t first, size_t end)
 {
     size_t rank = end < fleet->rank_count ? end : fleet->rank_count;
     double top = rank < fleet->rank_count ? fleet->tops[rank] : INFINITY;
@@ -80,7 +80,7 @@ struct pp_speed_class *pp_ranks_append(struct pp_fleet *fleet, size_t rank, size
         fleet->classes[fleet->rank_count++] = NULL;
     fleet->classes[fleet->rank_count++] = klass;
     fleet->class_count++;
-    label(fleet, rank, rank + 1);
+    update_tops(fleet, rank, rank + 1);
     return klass;
 }
 
@@ -90,10 +90,10 @@ static void outdate_index(struct pp_fleet *fleet)
     fleet->change_count += PP_KEPT_CHANGES + 1;
 }
 
-/* What these ranks hold has changed. */
+/* Updates the tops and the index after a change to these ranks, and notes the change for others. */
 static void repair(struct pp_fleet *fleet, size_t first, size_t end)
 {
-    label(fleet, first, end);
+    update_tops(fleet, first, end);
     if (!fleet->indexed || fleet->index.sums_in_order || end > fleet->index.width ||
         fleet->index.width != width_of(fleet)) {
         outdate_index(fleet);
@@ -104,7 +104,7 @@ static void repair(struct pp_fleet *fleet, size_t first, size_t end)
         (struct pp_rank_range){(uint32_t)first, (uint32_t)end};
 }
 
-/* Without gaps, classes move and learn their ranks only when the index is built. */
+/* A class's own `rank` can be out of date while the index is, and is then found by its speed. */
 static size_t rank_of(const struct pp_fleet *fleet, const struct pp_speed_class *klass)
 {
     if (fleet->indexed)
@@ -120,7 +120,7 @@ void pp_ranks_update(struct pp_fleet *fleet, const struct pp_speed_class *klass)
 
 void pp_ranks_update_all(struct pp_fleet *fleet)
 {
-    label(fleet, 0, fleet->rank_count);
+    update_tops(fleet, 0, fleet->rank_count);
     outdate_index(fleet);
 }
 
@@ -159,8 +159,9 @@ static size_t classes_in(const struct pp_fleet *fleet, struct window window)
     return count;
 }
 
-/* Moves a window's classes to its start, with `newcomer`, if any, before `rank`. Counts them. */
-static size_t gather(struct pp_fleet *fleet, struct window window, struct pp_speed_class *newcomer,
+/* Packs a window's classes at its start, and gives their number. Unless NULL, `inserted` joins
+ * them, before the class that had the rank `rank`. */
+static size_t gather(struct pp_fleet *fleet, struct window window, struct pp_speed_class *inserted,
                      size_t rank)
 {
     struct pp_speed_class **classes = fleet->classes + window.first;
@@ -171,15 +172,16 @@ static size_t gather(struct pp_fleet *fleet, struct window window, struct pp_spe
         count += classes[i] != NULL;
         slower = window.first + i < rank ? count : slower;
     }
-    if (!newcomer)
+    if (!inserted)
         return count;
     memmove(classes + slower + 1, classes + slower,
             (count - slower) * sizeof(struct pp_speed_class *));
-    classes[slower] = newcomer;
+    classes[slower] = inserted;
     return count + 1;
 }
 
-/* Spaces out a window's gathered classes evenly over its first `size` ranks, or past its end. */
+/* Spaces out a window's gathered classes evenly over `size` ranks from its start. `size` differs
+ * from the window's only when the whole array grows or shrinks. */
 static void spread(struct pp_fleet *fleet, struct window window, size_t count, size_t size)
 {
     struct pp_speed_class **classes = fleet->classes + window.first;
@@ -200,21 +202,26 @@ static size_t level_of(size_t size)
     return (size_t)__builtin_ctzl(size);
 }
 
-/* A pair of ranks may be full, and the whole width three quarters. That margin limits the moves. */
+/* The fill that a window may have falls with its size: from all of a pair of ranks to three
+ * quarters of the whole width. Spreading a window thus leaves room in all the smaller ones inside
+ * it, so that moves stay rare. */
 static bool is_too_full(size_t count, size_t size, size_t width)
 {
     uint64_t steps = 4 * (uint64_t)(level_of(width) - 1);
     return count * steps > size * (steps - (level_of(size) - 1));
 }
 
-/* Likewise from a sixteenth for the smallest window to an eighth for the whole. */
+/* The fill that a window must have rises with its size: from a sixteenth to an eighth of the whole
+ * width. */
 static bool is_too_empty(size_t count, size_t size, size_t width)
 {
     uint64_t steps = level_of(width);
     return count * steps * 2 * PP_MAX_RANKS_PER_CLASS < size * (steps + level_of(size));
 }
 
-static void squeeze_in(struct pp_fleet *fleet, struct pp_speed_class *klass, size_t rank)
+/* Inserts a class where there is no gap, by spreading the smallest window around `rank` that is not
+ * too full. If all are, the array grows. */
+static void insert_by_spreading(struct pp_fleet *fleet, struct pp_speed_class *klass, size_t rank)
 {
     size_t width = width_of(fleet);
     struct window window;
@@ -225,7 +232,7 @@ static void squeeze_in(struct pp_fleet *fleet, struct pp_speed_class *klass, siz
     }
     if (is_full)
         window = window_at(0, width);
-    size_t size = is_full ? roomy_width(fleet->class_count) : window.size;
+    size_t size = is_full ? width_with_gaps(fleet->class_count) : window.size;
     spread(fleet, window, gather(fleet, window, klass, rank), size);
 }
 
@@ -240,13 +247,14 @@ void pp_ranks_insert(struct pp_fleet *fleet, struct pp_speed_class *klass)
     } else if (next > rank) {
         rank += (next - rank) / 2;
     } else {
-        squeeze_in(fleet, klass, rank);
+        insert_by_spreading(fleet, klass, rank);
         return;
     }
     fleet->classes[rank] = klass;
     repair(fleet, rank, rank + 1);
 }
 
+/* Spreads all classes over `size` ranks. */
 static void lay_out_anew(struct pp_fleet *fleet, size_t size)
 {
     struct window whole = window_at(0, width_of(fleet));
@@ -254,10 +262,12 @@ static void lay_out_anew(struct pp_fleet *fleet, size_t size)
     spread(fleet, whole, gather(fleet, whole, NULL, 0), size);
 }
 
+/* If the aligned run of MAX_GAP ranks around `rank` is empty, spreads the smallest window around it
+ * that is full enough. */
 static void close_long_gap(struct pp_fleet *fleet, size_t rank)
 {
     size_t width = width_of(fleet);
-    struct window window = window_at(rank, LONGEST_GAP);
+    struct window window = window_at(rank, MAX_GAP);
     if (rank >= fleet->rank_count ||
         pp_fleet_class_from(fleet, window.first) < window.first + window.size)
         return;
@@ -266,7 +276,8 @@ static void close_long_gap(struct pp_fleet *fleet, size_t rank)
     spread(fleet, window, gather(fleet, window, NULL, 0), window.size);
 }
 
-/* Gives the rank that is left empty, which is never 0. */
+/* Takes the class out of a rank, and gives the rank that becomes a gap. That is never 0, as the
+ * next class moves down instead. */
 static size_t vacate(struct pp_fleet *fleet, size_t rank)
 {
     size_t gap = rank > 0 ? rank : pp_fleet_next_rank(fleet, 0);
@@ -289,7 +300,7 @@ void pp_ranks_delete(struct pp_fleet *fleet, const struct pp_speed_class *klass)
     if (!pp_ranks_allow_gaps(fleet, fleet->class_count))
         lay_out_anew(fleet, fleet->class_count);
     else if (fleet->class_count * PP_MAX_RANKS_PER_CLASS < width_of(fleet))
-        lay_out_anew(fleet, roomy_width(fleet->class_count));
+        lay_out_anew(fleet, width_with_gaps(fleet->class_count));
     else
         close_long_gap(fleet, gap);
 }

@@ -75,6 +75,7 @@ void pp_speed_class_widen(struct pp_speed_class *klass, double speed)
 uint32_t pp_speed_class_add(struct pp_speed_class *klass, size_t machine, double end)
 {
     uint32_t position = klass->ends.count;
+    PP_ASSERT(position < klass->capacity);
     klass->members[position] = (uint32_t)machine;
     pp_min_tree_push(&klass->ends, end);
     return position;

@@ -1,9 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The active machines of one speed.
+ * A speed class: the active machines of one speed, with the ends of their queues in a tree of
+ * minima.
  *
- * Speeds that nearly agree share a class. Their cost lines cross at so flat an angle that rounding
- * would decide the choice between them, whatever bracket the prices were meant to mark.
+ * Speeds that nearly agree share a class. A job's cost on two such machines differs so little that
+ * rounding, and not the prices, would choose between them.
+ *
+ * Invariants, for a class that is in the fleet's ranks:
+ * - It has a member, and each member's speed lies from `slowest` to `fastest`. That range never
+ *   shrinks.
+ * - No speed in its range agrees with one in another class's.
+ * - The machine at `members[i]` has the position i, and its end is value i of `ends`.
  */
 #ifndef PP_SPEED_CLASS_H
 #define PP_SPEED_CLASS_H
@@ -18,7 +25,7 @@ struct pp_speed_class {
             uint32_t *members;
             /* Its place among the classes, slowest first. */
             uint32_t rank;
-            /* The position after the member that last took a job. */
+            /* For the tie rule that rotates: the position after the member that last took a job. */
             uint32_t turn;
             uint32_t capacity : 31;
             uint32_t has_virtual_loads : 1;
@@ -32,10 +39,11 @@ struct pp_speed_class {
          */
         double sole_nodes[PP_TREE_FAN];
     };
-    /* One, or none. */
+    /* One if `has_virtual_loads`, and otherwise none. */
     struct pp_virtual_loads virtual_loads[];
 };
 
+/* Whether two speeds are close enough to share a class. */
 static inline bool pp_speeds_agree(double slower, double faster)
 {
     return faster <= slower * (1 + 0x1p-34);
@@ -44,15 +52,17 @@ static inline bool pp_speeds_agree(double slower, double faster)
 /* A class with no members and no speed yet. */
 struct pp_speed_class *pp_speed_class_new(const struct pp_allocator *allocator, size_t capacity,
                                           bool has_virtual_loads);
-/* Makes a class of capacity 1 as good as new, and gives it. */
+/* Empties a class of capacity 1 for another use, and gives it. */
 struct pp_speed_class *pp_speed_class_clear(struct pp_speed_class *klass);
 void pp_speed_class_free(struct pp_speed_class *klass);
 bool pp_speed_class_reserve(const struct pp_allocator *allocator, struct pp_speed_class *klass,
                             size_t count);
+/* Extends the class's range to take in this speed. */
 void pp_speed_class_widen(struct pp_speed_class *klass, double speed);
-/* Gives the new member's position. */
+/* Adds a member, for which there must be room, and gives its position. */
 uint32_t pp_speed_class_add(struct pp_speed_class *klass, size_t machine, double end);
-/* Moves the last member to `position`, and gives its machine number. */
+/* Removes the member at `position` by moving the last one there, and gives that machine's
+ * number. */
 size_t pp_speed_class_remove(struct pp_speed_class *klass, size_t position);
 
 #endif

@@ -16,7 +16,8 @@ bool pp_speed_index_reserve(const struct pp_allocator *allocator, struct pp_spee
             pp_envelope_reserve(allocator, &index->envelope, width));
 }
 
-/* Gives the class's total speed. A gap has a line that no job takes. */
+/* Copies a class into its line, and gives its machines' total speed. A gap gets a line that no job
+ * takes. */
 static inline double set_line(struct pp_speed_index *index, size_t rank,
                               struct pp_speed_class *klass)
 {
@@ -29,6 +30,7 @@ static inline double set_line(struct pp_speed_index *index, size_t rank,
     return klass->fastest * klass->ends.count;
 }
 
+/* Sets all lines, and the padding that a scan reads, with a running sum of speeds from the top. */
 static void sum_in_order(struct pp_speed_index *index, struct pp_speed_class *const *classes)
 {
     size_t count = index->lines.count;
@@ -39,6 +41,7 @@ static void sum_in_order(struct pp_speed_index *index, struct pp_speed_class *co
         index->sums[rank] = sum += set_line(index, rank, classes[rank]);
 }
 
+/* Sets the lines of some ranks, and the sums on the paths from them to the root. */
 static void sum_in_tree(struct pp_speed_index *index, struct pp_speed_class *const *classes,
                         size_t first, size_t end)
 {
@@ -74,6 +77,7 @@ void pp_speed_index_build(struct pp_speed_index *index, struct pp_speed_class *c
 void pp_speed_index_repair(struct pp_speed_index *index, struct pp_speed_class *const *classes,
                            size_t count, size_t first, size_t end)
 {
+    PP_ASSERT(!index->sums_in_order && index->width == pp_leaves_for(count));
     index->lines.count = count;
     sum_in_tree(index, classes, first, end);
     if (index->is_searched)
@@ -89,6 +93,7 @@ void pp_speed_index_release(struct pp_speed_index *index)
     pp_envelope_release(&index->envelope);
 }
 
+/* Gives the highest rank that ends the job as early as `rank` does. */
 static size_t fastest_tied_with(const struct pp_speed_view *lines, size_t rank, double now,
                                 double size)
 {

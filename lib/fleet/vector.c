@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The portable passes, and the choice between the two sets. */
+/* The portable loops, and the choice between them and the AVX2 ones. */
 #include "fleet/vector.h"
 
 #ifdef PP_HAVE_AVX2

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The linear passes. Each has a portable form and, on x86-64, an AVX2 form that does the same
- * operations on each element, so that results are bit-identical.
+ * The loops over all machines or all speeds. Each has a portable form and, on x86-64, an AVX2 form.
+ *
+ * Invariant: both forms do the same operations on each element, so their results agree to the bit.
  */
 #ifndef PP_VECTOR_H
 #define PP_VECTOR_H
@@ -16,7 +17,7 @@
 #endif
 #endif
 
-/* The passes over speeds take up to this many, in arrays padded to a whole number of vectors. */
+/* The loops over speeds take up to this many, in arrays padded to a whole number of vectors. */
 #define PP_VECTOR_MAX_SPEEDS 128
 #define PP_VECTOR_WIDTH 4
 
@@ -44,7 +45,8 @@ struct pp_time_summary {
 struct pp_vector_ops {
     void (*loads)(const struct pp_load_view *view, double *loads);
     void (*fill)(double *values, double value, size_t count);
-    /* Each machine's pp_rebated_price(), on top of its gate. */
+    /* Each machine's pp_rebated_price(), plus its base price, which is INFINITY unless it is
+     * active. */
     void (*rebate)(const struct pp_load_view *view, double share, double backlog,
                    const double *base_prices, double *prices);
     /* The first machine with the least pp_cost_of(), or 0 if all are infinite. */
@@ -65,6 +67,7 @@ extern const struct pp_vector_ops pp_vector_avx2;
 /* The fastest set that this processor runs. */
 const struct pp_vector_ops *pp_vector_best(void);
 
+/* The time from now until `end`, or 0 if that is past. */
 static inline double pp_load_of(double end, double now)
 {
     /* A maximum with 0 would compile to a branch, which idle machines make unpredictable. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The passes of vector.h, four elements at a time. */
+/* The loops of vector.h, four elements at a time. */
 #include "fleet/vector.h"
 
 #ifdef PP_HAVE_AVX2
@@ -35,10 +35,8 @@ static struct pp_load_view part_of(const struct pp_load_view *view, size_t start
     return (struct pp_load_view){view->negated_ends + start, view->now, count};
 }
 
-/*
- * Stores that straddle cache lines cost double, so all but the first and last are aligned, and
- * those two overlap their neighbours.
- */
+/* Gives the first index at which a vector is aligned. A store across two cache lines costs double,
+ * so the loops align all but their first and last, and let those two overlap their neighbours. */
 static inline size_t first_aligned(const double *output)
 {
     return -(uintptr_t)output / sizeof(double) % WIDTH;
@@ -157,8 +155,8 @@ AVX2 static inline size_t least_rank(__m256d ranks)
     return (size_t)_mm_cvttsd_si32(_mm256_castpd256_pd128(least_element(ranks)));
 }
 
-/* In both searches each element keeps its answer to the end: an early exit would be mispredicted.
- */
+/* Both searches visit every speed, since an early exit would be mispredicted. Each element of a
+ * vector keeps its own best rank until the end. */
 AVX2 static size_t earliest(const struct pp_speed_view *view, double now, double size)
 {
     __m256d ranks = _mm256_setr_pd(0, 1, 2, 3);

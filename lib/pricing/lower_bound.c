@@ -4,10 +4,11 @@
 
 #include "base/memory.h"
 
-#define STORED_BUCKET 16
-#define STORED_PIN 12
+/* What each takes in a snapshot. */
+#define BUCKET_BYTES 16
+#define PIN_BYTES 12
 
-/* The exponent and four bits of the mantissa. */
+/* A size's bucket is named by its exponent and the first four bits of its mantissa. */
 static uint32_t key_of(double size)
 {
     return (uint32_t)(pp_bits_of(size) >> 48);
@@ -37,7 +38,7 @@ static void empty_buckets(struct pp_bound *bound, uint32_t first, uint32_t last)
 }
 
 /* Widens or slides the window to take in `key`. False if the key is too far below it. */
-static bool reach(struct pp_bound *bound, uint32_t key)
+static bool extend_window(struct pp_bound *bound, uint32_t key)
 {
     if (bound->largest == 0 || key >= bound->highest_key + PP_BOUND_BUCKETS) {
         empty_buckets(bound, key, key);
@@ -59,6 +60,8 @@ static bool reach(struct pp_bound *bound, uint32_t key)
 static inline void count_job(struct pp_bound *bound, double size, bool has_bucket)
 {
     if (has_bucket) {
+        PP_ASSERT(key_of(size) >= bound->lowest_key && key_of(size) <= bound->highest_key);
+        PP_ASSERT(bound->highest_key - bound->lowest_key < PP_BOUND_BUCKETS);
         struct pp_size_bucket *bucket = &bound->buckets[key_of(size) % PP_BOUND_BUCKETS];
         bucket->total = add_work(bucket->total, size);
         bucket->least = pp_min(bucket->least, size);
@@ -67,10 +70,11 @@ static inline void count_job(struct pp_bound *bound, double size, bool has_bucke
     bound->largest = pp_max(bound->largest, size);
 }
 
-PP_RARE static void count_outlier(struct pp_bound *bound, double size)
+/* Counts a job that is the largest so far, or too small for the window as it stands. */
+PP_RARE static void count_outside_window(struct pp_bound *bound, double size)
 {
     if (size > 0)
-        count_job(bound, size, reach(bound, key_of(size)));
+        count_job(bound, size, extend_window(bound, key_of(size)));
 }
 
 void pp_bound_add(struct pp_bound *bound, double size)
@@ -78,7 +82,7 @@ void pp_bound_add(struct pp_bound *bound, double size)
     if (size <= bound->largest && size > 0 && key_of(size) >= bound->lowest_key)
         count_job(bound, size, true);
     else
-        count_outlier(bound, size);
+        count_outside_window(bound, size);
 }
 
 void pp_bound_force(struct pp_bound *bound, double time)
@@ -111,7 +115,7 @@ void pp_bound_pin(struct pp_bound *bound, size_t machine, double time)
 
 void pp_bound_change_speed(struct pp_bound *bound, size_t machine, double ratio)
 {
-    /* Which machines forced it is not known, so this one may be among them. */
+    /* It is not known which machines `forced` comes from, so assume that this is one of them. */
     bound->forced /= pp_max(ratio, 1);
     if (machine >= bound->pinned_count || pinned_time(bound, machine) == 0)
         return;
@@ -128,7 +132,7 @@ void pp_bound_scale(struct pp_bound *bound, double ratio)
 
 double pp_bound_cheap(const struct pp_bound *bound, const struct pp_fleet *fleet)
 {
-    /* With no job since the last change of fleet, its index may be out of date. */
+    /* With no job since the fleet last changed, its total speed may be out of date. */
     if (bound->largest == 0)
         return bound->forced;
     double spread = bound->total / pp_fleet_total_speed(fleet);
@@ -136,9 +140,11 @@ double pp_bound_cheap(const struct pp_bound *bound, const struct pp_fleet *fleet
 }
 
 /*
- * Jobs of `total` work are each `least` or larger. Whichever speed is the slowest that they use,
- * one of them runs there, and all of them share the machines from there up. The first time falls
- * as that speed rises and the second grows, so the best case is where they cross.
+ * A lower bound for jobs of `total` work that are each `least` or larger.
+ *
+ * Whichever speed is the slowest that they use, one of them runs at that speed, and all of them
+ * share the machines from there up. The first time falls as that speed rises and the second grows,
+ * so the best case is where the two cross.
  */
 static double large_job_bound(const struct pp_fleet *fleet, double least, double total)
 {
@@ -173,6 +179,7 @@ double pp_bound_strong(const struct pp_bound *bound, const struct pp_fleet *flee
     return best;
 }
 
+/* Both write their items and give the count, so a first call that only measures can count them. */
 static uint32_t save_buckets(const struct pp_bound *bound, struct pp_writer *writer)
 {
     uint32_t count = 0;
@@ -214,7 +221,7 @@ void pp_bound_save(const struct pp_bound *bound, struct pp_writer *writer)
 
 static void load_buckets(struct pp_bound *bound, struct pp_reader *reader)
 {
-    for (size_t left = pp_read_count(reader, STORED_BUCKET); left > 0; left--) {
+    for (size_t left = pp_read_count(reader, BUCKET_BYTES); left > 0; left--) {
         double least = pp_read_within(reader, DBL_TRUE_MIN, DBL_MAX);
         double total = pp_read_within(reader, least, DBL_MAX);
         if (!pp_read_require(reader, bound->largest == 0 || key_of(least) > bound->highest_key))
@@ -228,7 +235,7 @@ pp_status pp_bound_load(struct pp_bound *bound, const struct pp_fleet *fleet,
                         struct pp_reader *reader)
 {
     load_buckets(bound, reader);
-    size_t pins = pp_read_count(reader, STORED_PIN);
+    size_t pins = pp_read_count(reader, PIN_BYTES);
     if (pins > 0 && !pp_bound_reserve_pinned(bound, fleet))
         return PP_ERR_NO_MEMORY;
     for (; pins > 0; pins--) {
@@ -237,7 +244,8 @@ pp_status pp_bound_load(struct pp_bound *bound, const struct pp_fleet *fleet,
             return PP_ERR_CORRUPT;
         pp_bound_pin(bound, machine, pp_read_within(reader, DBL_TRUE_MIN, DBL_MAX));
     }
-    /* A change of speed can leave it below the other machines' pinned work. */
+    /* Pinning has just raised `forced`, but after a change of speed the stored value can be
+     * lower. */
     bound->forced = 0;
     bool has_jobs = bound->largest > 0;
     bound->total = pp_read_within(reader, bound->largest, has_jobs ? DBL_MAX : 0);

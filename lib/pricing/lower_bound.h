@@ -1,11 +1,23 @@
 /* SPDX-License-Identifier: MIT */
-/* Lower bounds on the optimal makespan of the jobs since the last restart, in fixed memory. */
+/*
+ * Lower bounds on the optimal makespan of the jobs since the last restart. doc/proofs.md derives
+ * them.
+ *
+ * The cheap bound is the largest of three times: the total size over the total speed, the largest
+ * size over the top speed, and what limits on machines force. The strong bound adds that many large
+ * jobs cannot all have the fastest machine. For it, sizes are counted in a histogram of fixed size.
+ *
+ * Invariants:
+ * - Every sum is at most the true one, so a job that is left out only weakens the bound.
+ * - The buckets in use are a window of at most PP_BOUND_BUCKETS keys, whose highest is the largest
+ *   job's. They are stored in a ring.
+ */
 #ifndef PP_LOWER_BOUND_H
 #define PP_LOWER_BOUND_H
 
 #include "fleet/fleet.h"
 
-/* Sixteen to an octave. Jobs more than 32 octaves below the largest count only in the total. */
+/* Sixteen for each doubling of size. A job below 2^-32 of the largest counts only in the total. */
 #define PP_BOUND_BUCKETS 512
 
 struct pp_size_bucket {
@@ -13,7 +25,8 @@ struct pp_size_bucket {
     double least;
 };
 
-/* The work that only one machine can do, which counts while `generation` is the bound's. */
+/* The time of the jobs that only one machine can run. It counts as 0 unless it has the bound's
+ * generation, so a reset takes constant time. */
 struct pp_pinned_work {
     double time;
     uint64_t generation;
@@ -22,7 +35,8 @@ struct pp_pinned_work {
 struct pp_bound {
     double total;
     double largest;
-    /* What the jobs' limits on machines force, whatever the sizes say. */
+    /* The bound that follows from the machines that jobs allow; see pp_bound_force() and
+     * pp_bound_pin(). */
     double forced;
     /* The keys of the buckets in use, a window on the ring; none while `largest` is 0. */
     uint32_t lowest_key;
@@ -33,17 +47,17 @@ struct pp_bound {
     struct pp_size_bucket buckets[PP_BOUND_BUCKETS];
 };
 
-/* A zeroed bound is an empty one. */
+/* Forgets all jobs. A zeroed bound is empty too. */
 void pp_bound_reset(struct pp_bound *bound);
 void pp_bound_release(struct pp_bound *bound);
-/* On unrelated machines, whose speeds are all 1, a job's size is its shortest time. */
+/* Counts a job. On unrelated machines, whose speeds are all 1, its size is its shortest time. */
 void pp_bound_add(struct pp_bound *bound, double size);
-/* For a job that no machine runs in less than `time`. */
+/* Raises the bound for a job that no machine runs in less than `time`. */
 void pp_bound_force(struct pp_bound *bound, double time);
-/* For a job that only `machine` can run. Reserve first. */
+/* pp_bound_pin() counts a job that only `machine` can run. Reserve its memory first. */
 bool pp_bound_reserve_pinned(struct pp_bound *bound, const struct pp_fleet *fleet);
 void pp_bound_pin(struct pp_bound *bound, size_t machine, double time);
-/* The machine has become `ratio` times as fast. The bounds are for the speeds as they are. */
+/* Adjusts the bound for a machine that has become `ratio` times as fast. */
 void pp_bound_change_speed(struct pp_bound *bound, size_t machine, double ratio);
 /* The same for every machine. */
 void pp_bound_scale(struct pp_bound *bound, double ratio);

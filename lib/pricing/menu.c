@@ -2,7 +2,8 @@
 /* Walks a menu from slow to fast, pricing each bracket. */
 #include "pricing/menu.h"
 
-/* Reading a menu of up to this many machines shifts their prices without a pass over all. */
+/* With up to this many open machines, their prices are shifted without a pass over the whole
+ * fleet. */
 #define SHORT_MENU 128
 
 /* A pass over the open machines of a menu, slowest first. */
@@ -17,7 +18,7 @@ struct walk {
     double speed;
     double intercept;
     double longest_time;
-    /* The most that any speed so far has room for. */
+    /* The largest size that any speed so far can end within the horizon. */
     double room;
 };
 
@@ -30,11 +31,14 @@ static struct walk start_walk(const struct pp_terms *menu, const struct pp_fleet
                          .room = -INFINITY};
 }
 
-/* The bracket ends at the size that takes `time` at the nominal speed of the machine's class. */
+/* Opens a machine at the price that makes its line cross the last one's at the end of that bracket.
+ * The new bracket ends at the size that takes `time` at the slowest speed of the machine's
+ * class. */
 static void add_bracket(struct walk *walk, size_t machine, double time)
 {
     const struct pp_machine *member = &walk->fleet->machines[machine];
     double load = pp_fleet_wait(walk->fleet, machine);
+    PP_ASSERT(member->state == PP_MACHINE_ACTIVE && member->speed > walk->speed);
     if (walk->speed == 0)
         walk->intercept = load;
     else
@@ -45,10 +49,9 @@ static void add_bracket(struct walk *walk, size_t machine, double time)
     walk->longest_time = time * (member->klass->slowest / member->speed);
 }
 
-/*
- * A speed with no more room than a slower one keeps the last bracket's price. Then it wins no job
- * that fits anywhere, and those after the last bracket compete by finish time alone.
- */
+/* Visits a speed of a menu for a target. One with no more room than a slower speed gets no bracket,
+ * and keeps the last price. It then wins no job that fits anywhere, and jobs that fit nowhere
+ * choose by finish time alone. */
 static void step_target(struct walk *walk, size_t rank)
 {
     size_t machine = pp_fleet_least_loaded(walk->fleet, rank);
@@ -64,7 +67,8 @@ static void step_target(struct walk *walk, size_t rank)
     }
 }
 
-/* Gives the first speed from `rank` on that is open. The top speed always is. */
+/* Visits the first speed from `rank` on that a room menu leaves open, and gives its rank. The top
+ * speed is always open. */
 static size_t step_rooms(struct walk *walk, size_t rank)
 {
     const struct pp_room_menu *rooms = walk->menu->rooms;
@@ -82,6 +86,7 @@ static size_t step_rooms(struct walk *walk, size_t rank)
     return rank;
 }
 
+/* Moves on to the next open machine. False if there is none. */
 static bool step(struct walk *walk)
 {
     if (walk->next_rank >= walk->fleet->rank_count)

@@ -25,6 +25,7 @@ pp_status pp_price_list_normalise_prices(struct pp_price_list *list, const struc
     for (size_t i = 0; i < fleet->count; i++) {
         if (fleet->base_prices[i] == 0 && !pp_is_price(prices[i]))
             return PP_ERR_PRICE;
+        /* Adding 0.0 turns -0.0 into 0.0, so that equal prices are stored as equal bits. */
         prices[i] = fleet->base_prices[i] == 0 ? prices[i] + 0.0 : INFINITY;
         lowest = pp_min(prices[i], lowest);
     }

@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: MIT */
-/* One round's price and rate for every machine, where the library cannot work them out again. */
+/*
+ * One round's price and rate for every machine, stored in full because they came from the caller's
+ * callbacks and cannot be worked out again.
+ *
+ * Invariants, once normalised: the lowest price is 0, a machine that is not active has the price
+ * INFINITY, and a closed machine has the rate 0.
+ */
 #ifndef PP_PRICE_LIST_H
 #define PP_PRICE_LIST_H
 
@@ -14,12 +20,14 @@ struct pp_price_list {
     size_t capacity;
 };
 
+/* Makes room for the fleet's machines. */
 bool pp_price_list_fit(struct pp_price_list *list, const struct pp_fleet *fleet);
 void pp_price_list_release(struct pp_price_list *list);
 
-/* Checks what a host wrote, closes the machines that are not active and makes the lowest 0. */
+/* Checks the prices that a callback wrote, closes the machines that are not active and shifts the
+ * lowest to 0. */
 pp_status pp_price_list_normalise_prices(struct pp_price_list *list, const struct pp_fleet *fleet);
-/* Checks what a host wrote. The prices must be settled. */
+/* Checks the rates that a callback wrote. The prices must be normalised first. */
 pp_status pp_price_list_normalise_rates(struct pp_price_list *list, const struct pp_fleet *fleet);
 
 /* The prices, and then the rates if there are any. */

@@ -54,8 +54,8 @@ static struct pp_room_node leaf_for(const struct pp_room_menu *menu, const struc
     return (struct pp_room_node){room_for(menu, speed, load), speed, menu->generation};
 }
 
-/* Gives whether that changed the node. */
-static bool take_maxima(struct pp_room_menu *menu, size_t node)
+/* Sets a node from its children, and gives whether that changed it. */
+static bool update_node(struct pp_room_menu *menu, size_t node)
 {
     struct pp_room_node *nodes = menu->nodes;
     struct room old = room_at(menu, node);
@@ -66,15 +66,17 @@ static bool take_maxima(struct pp_room_menu *menu, size_t node)
     return room.strict != old.strict || room.slack != old.slack || nodes[node].speed != old_speed;
 }
 
-static void refit(struct pp_room_menu *menu, const struct pp_fleet *fleet, size_t first, size_t end)
+/* Reads again the ranks from `first` to before `end`, and updates the nodes above them. */
+static void update_ranks(struct pp_room_menu *menu, const struct pp_fleet *fleet, size_t first,
+                         size_t end)
 {
     for (size_t rank = first; rank < end; rank++)
         menu->nodes[menu->leaves + rank] = leaf_for(menu, fleet, rank);
     size_t low = (menu->leaves + first) / 2;
     for (size_t high = (menu->leaves + end - 1) / 2; low < high; low /= 2, high /= 2)
         for (size_t node = low; node <= high; node++)
-            take_maxima(menu, node);
-    while (low > 0 && take_maxima(menu, low))
+            update_node(menu, node);
+    while (low > 0 && update_node(menu, low))
         low /= 2;
 }
 
@@ -84,7 +86,7 @@ bool pp_room_menu_update(struct pp_room_menu *menu, const struct pp_fleet *fleet
     if (leaves == menu->leaves && fleet->change_count - menu->changes_seen <= PP_KEPT_CHANGES) {
         while (menu->changes_seen < fleet->change_count) {
             struct pp_rank_range change = fleet->changes[menu->changes_seen++ % PP_KEPT_CHANGES];
-            refit(menu, fleet, change.first, change.end);
+            update_ranks(menu, fleet, change.first, change.end);
         }
         return true;
     }
@@ -94,12 +96,13 @@ bool pp_room_menu_update(struct pp_room_menu *menu, const struct pp_fleet *fleet
     memset(menu->nodes, 0, leaves * sizeof *menu->nodes);
     menu->leaves = leaves;
     menu->changes_seen = fleet->change_count;
-    refit(menu, fleet, 0, leaves);
+    update_ranks(menu, fleet, 0, leaves);
     return true;
 }
 
 void pp_room_menu_set_load(struct pp_room_menu *menu, size_t rank, double load)
 {
+    PP_ASSERT(rank < menu->leaves);
     size_t node = menu->leaves + rank;
     struct room room = room_for(menu, menu->nodes[node].speed, load);
     for (;; node /= 2) {
@@ -126,8 +129,11 @@ size_t pp_room_menu_next(const struct pp_room_menu *menu, const struct pp_fleet 
     return node - menu->leaves;
 }
 
+/* Gives the rank of the slowest open speed whose room with slack holds `size`, or else the top
+ * rank. */
 static size_t bracket_of(const struct pp_room_menu *menu, const struct pp_fleet *fleet, double size)
 {
+    PP_ASSERT(menu->changes_seen == fleet->change_count && menu->horizon <= menu->slack_horizon);
     size_t top = fleet->rank_count - 1;
     if (menu->horizon == 0 || size > room_at(menu, 1).slack)
         return top;

@@ -1,10 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A menu over loads that the scheme counts itself, in place of the real ones.
+ * A menu (see menu.h) over loads that the scheme counts itself, in place of the real ones.
  *
- * A speed's load gives it two rooms: the largest size that ends within the horizon, and the largest
- * within the slack horizon. The menu lists each speed with more room than every slower one, up to
- * its room with slack, and ends with the top speed. A tree of maxima finds a size's bracket.
+ * A speed's *room* is the largest size that it ends within the horizon. Its room with slack is the
+ * same for the slightly longer slack horizon. The menu lists each speed that has more room than
+ * every slower one, for sizes up to its room with slack, and ends with the top speed. A tree of
+ * maxima over the ranks finds the bracket of a size.
+ *
+ * Invariants:
+ * - A node of the menu's generation holds the largest rooms of the speeds below it.
+ * - Below a node of an older generation all loads are 0, so its rooms follow from its highest
+ *   speed.
  */
 #ifndef PP_ROOM_MENU_H
 #define PP_ROOM_MENU_H
@@ -13,34 +19,35 @@
 
 struct pp_room_menu;
 
-/* What the scheme says of a speed. It is never shown a size. */
+/* How the menu asks the scheme for a speed's least load and for the machine that has it. The scheme
+ * is never shown a job's size. */
 struct pp_room_source {
     double (*load)(const struct pp_room_menu *menu, const struct pp_fleet *fleet, size_t rank);
     size_t (*machine)(const struct pp_room_menu *menu, const struct pp_fleet *fleet, size_t rank);
-    /* A position in the class at or near that machine's, found without waiting for memory. */
+    /* For prefetching: a position in the class at or near that machine's. */
     size_t (*likely_position)(const struct pp_room_menu *menu, const struct pp_fleet *fleet,
                               size_t rank);
 };
 
 struct pp_room_menu {
     const struct pp_room_source *source;
-    /* While it is 0, only the top speed is on the menu. Both change only with all loads. */
+    /* While the horizon is 0, only the top speed is open. Both change only when all loads do. */
     double horizon;
     double slack_horizon;
-    /* Whatever bears an older generation counts as unloaded, so a reset touches nothing. */
+    /* Nodes and loads of an older generation count as unloaded, so a reset takes constant time. */
     uint64_t generation;
     /* A power of two. Node 1 is the root, and node `leaves + rank` is a speed. */
     size_t leaves;
     struct pp_room_node *nodes;
     size_t node_capacity;
-    /* The fleet's count of changes at the last fitting. */
+    /* The fleet's count of changes at the last update. */
     uint64_t changes_seen;
 };
 
 /* Catches up with the fleet's classes, and takes their loads from the source. */
 bool pp_room_menu_update(struct pp_room_menu *menu, const struct pp_fleet *fleet);
 void pp_room_menu_release(struct pp_room_menu *menu);
-/* Sets all loads to 0. A zeroed menu must be reset before it is fitted. */
+/* Sets all loads to 0. A zeroed menu must be reset before its first update. */
 void pp_room_menu_reset(struct pp_room_menu *menu);
 void pp_room_menu_set_load(struct pp_room_menu *menu, size_t rank, double load);
 

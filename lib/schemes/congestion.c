@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * Prices that refund half of each load, so that a job minimises load + 2 * time. It then pays for
- * the capacity that it takes from later jobs, and leans to the machines that suit it.
- */
+/* The scheme "congestion": prices refund half of each load, so that a job minimises load + 2 *
+ * time. It then pays for the capacity that it takes from later jobs, and prefers the machines on
+ * which it is short. It has no state. */
 #include "schemes/scheme.h"
 
 static struct pp_terms terms(const void *state, const struct pp_history *history)

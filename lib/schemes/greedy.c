@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* No prices: each job goes where it ends first. */
+/* The scheme "greedy": all prices are 0, so each job goes where it ends first. It has no state. */
 #include "schemes/scheme.h"
 
 static struct pp_terms terms(const void *state, const struct pp_history *history)

@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-/* A scheme that the host supplies through callbacks. */
+/*
+ * The scheme "host": prices and rates from callbacks of the program that uses the library.
+ *
+ * The callbacks are shown the loads and never the job. Their answers cannot be worked out again, so
+ * they are asked once a round and stored in a price list, which snapshots and journals keep.
+ */
 #include "base/memory.h"
 #include "schemes/scheme.h"
 
@@ -33,6 +38,7 @@ static pp_status fit(void *opaque, const struct pp_history *history)
                : PP_ERR_NO_MEMORY;
 }
 
+/* Lets a callback fill in a value for each machine, starting from zeros. */
 static pp_status ask(const struct state *state, const struct pp_fleet *fleet, pp_price_fn callback,
                      void *context, double *values)
 {

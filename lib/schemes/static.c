@@ -1,10 +1,17 @@
 /* SPDX-License-Identifier: MIT */
-/* One price for each machine, given or drawn once. No such prices beat greedy's worst case. */
+/*
+ * The scheme "static": one fixed price for each machine, given in the options or drawn from the
+ * seed. It steers work away from machines that cost more to use. No fixed prices beat the worst
+ * case of "greedy".
+ *
+ * Invariant: `posted` holds the price of each active machine, and INFINITY for any other. Where
+ * prices were given, a machine that joins later has the price 0.
+ */
 #include "base/memory.h"
 #include "schemes/scheme.h"
 
 struct state {
-    /* None if the prices are drawn from the seed. */
+    /* The prices from the options. There are none if they are drawn from the seed. */
     double *given;
     size_t given_count;
     double *posted;
@@ -72,6 +79,7 @@ static struct pp_terms terms(const void *opaque, const struct pp_history *histor
     return (struct pp_terms){.kind = PP_TERMS_LIST, .prices = state->posted};
 }
 
+/* A new machine does not inherit the price of the one whose number it takes. */
 static void forget(void *opaque, size_t machine)
 {
     struct state *state = opaque;
