@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 PROGRAM = shutil.which("nginx", path=os.environ.get("PATH", "") + ":/usr/sbin") or "nginx"
@@ -24,13 +23,6 @@ def listen() -> socket.socket:
 
 def address_of(listener: socket.socket) -> str:
     return f"127.0.0.1:{listener.getsockname()[1]}"
-
-
-def apply_niceness(pid: int) -> None:
-    """Gives our niceness to the session that `pid` leads, as Linux shares processors by session."""
-    if os.nice(0) and os.getsid(pid) == pid:
-        with suppress(OSError):
-            Path(f"/proc/{pid}/autogroup").write_text(str(os.nice(0)))
 
 
 class Nginx:
@@ -90,7 +82,6 @@ class Nginx:
         self.master = subprocess.Popen(self.command, env=self._environment(environment, preload),
                                        start_new_session=True,
                                        pass_fds=[s.fileno() for s in self.sockets])
-        apply_niceness(self.master.pid)
 
     def reload(self) -> None:
         assert self.master

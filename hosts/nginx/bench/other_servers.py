@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from nginx_server import address_of, apply_niceness, listen
+from nginx_server import address_of, listen
 
 HAPROXY = shutil.which("haproxy", path=os.environ.get("PATH", "") + ":/usr/sbin") or "haproxy"
 # The first choice among HAProxy's idle servers is the fastest, and its queue is shortest first.
@@ -28,7 +28,6 @@ backend {name}
 def running(command: Sequence[str], listener: socket.socket, **environment: str) -> Iterator[None]:
     process = subprocess.Popen(command, pass_fds=[listener.fileno()], start_new_session=True,
                                env={**os.environ, **environment})
-    apply_niceness(process.pid)
     try:
         yield
     finally:

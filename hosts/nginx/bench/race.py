@@ -2,7 +2,6 @@
 """Races the module against nginx's own balancers and HAProxy, on loopback."""
 
 import argparse
-import os
 import resource
 import signal
 from dataclasses import replace
@@ -11,7 +10,6 @@ from pathlib import Path
 import latency
 import throughput
 from latency import Case, Entrant
-from nginx_server import apply_niceness
 from sleepers import BrieflyInstantSleeper, CachingSleeper, SharingSleeper, Sleeper
 
 MIXED = (1, 1, 2, 8)
@@ -79,7 +77,6 @@ def main() -> None:
     # The servers are in other sessions, so they have to be stopped however the race ends.
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.default_int_handler)
-    apply_niceness(os.getpid())
     for name in options.races:
         if name == "throughput":
             throughput.race(options.rounds)

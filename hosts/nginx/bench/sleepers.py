@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import cast
 
-from nginx_server import apply_niceness, listen
+from nginx_server import listen
 
 
 def answer(client: asyncio.WriteTransport) -> None:
@@ -115,7 +115,6 @@ class _Connection(asyncio.Protocol):
 
 async def _serve(sleepers: Sequence[Sleeper], seconds: float) -> None:
     os.setsid()
-    apply_niceness(os.getpid())
     loop = asyncio.get_running_loop()
     for sleeper in sleepers:
         await loop.create_server(partial(_Connection, sleeper), sock=sleeper.listener, backlog=4096)
