@@ -135,7 +135,7 @@ static void on_check(ngx_event_t *event)
     ngx_http_request_t *request = placeholder->data;
     ngx_connection_t *client = request->connection;
     ngx_http_set_log_request(client->log, request);
-    check_hold(peer_find_state(request));
+    check_hold(request_find_state(request));
     ngx_http_run_posted_requests(client);
 }
 

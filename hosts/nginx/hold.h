@@ -3,7 +3,7 @@
 #ifndef POSTPRICE_NGINX_HOLD_H
 #define POSTPRICE_NGINX_HOLD_H
 
-#include "peer.h"
+#include "request.h"
 
 /* Called as a worker starts. */
 void hold_start_worker(ngx_cycle_t *cycle);

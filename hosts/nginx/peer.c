@@ -186,37 +186,15 @@ static void save_session(ngx_peer_connection_t *connection, void *data)
 }
 #endif
 
-/* Marks the state among the pool's cleanups. A module's context would be lost to error_page. */
-static void mark_request_state(void *data)
-{
-    (void)data;
-}
-
-struct request_state *peer_find_state(const ngx_http_request_t *request)
-{
-    for (ngx_pool_cleanup_t *cleanup = request->pool->cleanup; cleanup; cleanup = cleanup->next) {
-        struct request_state *state = cleanup->data;
-        if (cleanup->handler == mark_request_state && state->request == request)
-            return state;
-    }
-    return NULL;
-}
-
 ngx_int_t peer_init(ngx_http_request_t *request, ngx_http_upstream_srv_conf_t *conf)
 {
     struct upstream *upstream =
         ngx_http_conf_upstream_srv_conf(conf, ngx_http_upstream_postprice_module);
     if (!upstream->ledger)
         return ngx_http_upstream_init_round_robin_peer(request, conf);
-    ngx_str_t size;
-    ngx_pool_cleanup_t *cleanup = ngx_pool_cleanup_add(request->pool, sizeof(struct request_state));
-    if (!cleanup || ngx_http_complex_value(request, &upstream->size, &size) != NGX_OK)
+    struct request_state *state = request_new_state(request, upstream);
+    if (!state)
         return NGX_ERROR;
-    struct request_state *state = cleanup->data;
-    *state = (struct request_state){
-        .upstream = upstream, .request = request, .declared = sizes_parse(size.data, size.len)};
-    cleanup->handler = mark_request_state;
-
     ngx_peer_connection_t *connection = &request->upstream->peer;
     connection->data = state;
     if (ngx_http_upstream_init_round_robin_peer(request, conf) != NGX_OK)

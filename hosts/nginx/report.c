@@ -3,8 +3,8 @@
 #include "report.h"
 
 #include "ledger.h"
-#include "peer.h"
 #include "queue.h"
+#include "request.h"
 
 #define NUMBER_SIZE 16
 /* The most that an upstream or a backend needs, apart from its name. */
@@ -21,7 +21,7 @@ static u_char *put_number(u_char *text, double number)
 static ngx_int_t get_term(ngx_http_request_t *request, ngx_http_variable_value_t *value,
                           uintptr_t offset)
 {
-    const struct request_state *state = peer_find_state(request);
+    const struct request_state *state = request_find_state(request);
     if (!state || !state->booking.ticket) {
         *value = (ngx_http_variable_value_t){.not_found = 1};
         return NGX_OK;
@@ -39,7 +39,7 @@ static ngx_int_t get_queue_time(ngx_http_request_t *request, ngx_http_variable_v
                                 uintptr_t unused)
 {
     (void)unused;
-    const struct request_state *state = peer_find_state(request);
+    const struct request_state *state = request_find_state(request);
     if (!state) {
         *value = (ngx_http_variable_value_t){.not_found = 1};
         return NGX_OK;

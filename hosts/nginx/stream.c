@@ -106,7 +106,7 @@ static void watch(struct request_state *state)
 static ngx_int_t filter_header(ngx_http_request_t *request)
 {
     bool may_last = request->upstream && !response_is_complete(request);
-    struct request_state *state = may_last ? peer_find_state(request) : NULL;
+    struct request_state *state = may_last ? request_find_state(request) : NULL;
     if (!state || !state->is_booked || state->stream)
         return next_header_filter(request);
     if (request->upstream->upgrade) {

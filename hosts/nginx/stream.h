@@ -3,7 +3,7 @@
 #ifndef POSTPRICE_NGINX_STREAM_H
 #define POSTPRICE_NGINX_STREAM_H
 
-#include "peer.h"
+#include "request.h"
 
 /* Installs the header filter that sees such responses begin. */
 ngx_int_t stream_add_filter(ngx_conf_t *parser);
