@@ -1,9 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The active machines in a line from slow to fast, cut into lanes.
+ * The lanes of the scheme "express", in a form that is quick to search. express.c lays them out.
  *
- * The machines of one speed and lane make a group, which is a run of positions in a speed class.
- * Lanes follow from the classes alone, so nothing here is stored.
+ * The active machines stand in a line from slow to fast, which is cut into lanes. The machines of
+ * one speed and lane make a group, which is a run of positions in a speed class.
+ *
+ * Invariant: each listed group's entry in `group_ends` is the earliest end among its machines.
+ * pp_fleet_set_end() keeps that true. After a change of the fleet the lanes are stale until the
+ * next posting lays them out again. They follow from the classes alone, so snapshots leave them
+ * out.
  */
 #ifndef PP_LANES_H
 #define PP_LANES_H
@@ -24,7 +29,8 @@ struct pp_lane_group {
 struct pp_lanes {
     /* The pp_lane_place() at which each lane starts, slowest first. A lane may be empty. */
     uint64_t starts[PP_LANE_COUNT];
-    /* How dear each lane is for a long job. It is 0 in the lane of the last machine. */
+    /* The factor that each lane puts on its machines' rates. It is 0 in the lane of the last
+     * machine. */
     double tolls[PP_LANE_COUNT];
     /* Whether all groups are listed, or only those of the classes in which a lane starts. */
     bool lists_all;

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * What lanes charge: as price the load beyond the least, and as rate toll times queued work.
+ * The prices, rates and offers that PP_TERMS_LANES stands for. express.c explains the rule.
  *
- * An idle machine is free. Within a group the least loaded machine is the best for every job.
+ * A machine's price is its load less the least load. Its rate is the terms' `per_work`, times its
+ * lane's toll, times its queued work. Both rise with the load, so among machines of one speed and
+ * lane the least loaded is the best for every job, and is the only one that is offered.
  */
 #ifndef PP_LANE_CHARGES_H
 #define PP_LANE_CHARGES_H
@@ -43,7 +45,10 @@ struct pp_charge pp_lane_charge_of(double per_work, const struct pp_fleet *fleet
 size_t pp_lane_group_machine(const struct pp_fleet *fleet, size_t group);
 
 void pp_lane_prices_read(const struct pp_fleet *fleet, double *prices);
-/* Without limits, one for each group, but a speed with an idle machine offers that one alone. */
+/*
+ * Offers every active machine if jobs may be limited to some. Otherwise it offers one for each
+ * group, but a speed with an idle machine offers that one alone.
+ */
 void pp_lane_offers(double per_work, const struct pp_fleet *fleet, bool has_limits,
                     struct pp_offers *offers);
 

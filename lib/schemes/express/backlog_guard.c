@@ -39,6 +39,7 @@ bool pp_backlog_guard_holds(const struct pp_backlog_guard *guard, const struct p
     return settled.headroom > 0;
 }
 
+/* Raises the guard's lower bound to `bound`, and gives whether that allows the backlog. */
 static bool is_allowed_by(struct pp_backlog_guard *guard, double now, double bound)
 {
     guard->bound = pp_max(guard->bound, pp_min(bound, PP_MAX_TIME));
@@ -56,7 +57,7 @@ void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_his
         return;
     if (guard->headroom > 0 && guard->latest_end <= guard->target + SLACK * guard->headroom)
         return;
-    /* The strong bound is dear, so it is asked last. */
+    /* The strong bound takes longer to work out, so it is tried last. */
     if (is_allowed_by(guard, fleet->now, pp_bound_strong(&history->bound, fleet)))
         return;
     guard->phase++;

@@ -1,10 +1,15 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Bounds the end of the last job, which lanes alone do not.
+ * Keeps the makespan under "express" within a constant factor of the optimum, as lanes do not.
  *
- * While the backlog is far beyond the lower bound, the guard sets the lanes aside and has each job
- * take the slowest machine that ends it by a target. A miss doubles the target's headroom.
- * doc/proofs.md derives the factor 16 from the constants here.
+ * The guard's unit is a lower bound on the optimum, plus the backlog that prices did not cause.
+ * When the longest queue exceeds four units, the guard steps in: it sets a target, some headroom
+ * beyond the latest end, and each job takes the slowest machine that ends it by then. A job that
+ * misses the target doubles the headroom. The guard steps out once the backlog is back within four
+ * units.
+ *
+ * Invariant: while the guard holds, the headroom is at least twice the unit that it last stepped in
+ * with. doc/proofs.md derives the factor 16 from the constants here.
  */
 #ifndef PP_BACKLOG_GUARD_H
 #define PP_BACKLOG_GUARD_H
@@ -14,9 +19,9 @@
 struct pp_backlog_guard {
     /* The fleet's latest end after the last job. */
     double latest_end;
-    /* The backlog at the restart, and what late jobs have added. No price is to blame for it. */
+    /* The backlog that prices did not cause: that at the restart, and what late jobs added. */
     double inherited;
-    /* The best lower bound that it has had to ask for. */
+    /* The highest lower bound on the optimum that it has asked for so far. */
     double bound;
     /* 0 unless the guard has stepped in. */
     double headroom;

@@ -1,37 +1,139 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Express lanes: rates that make jobs sort themselves by size, for a short mean wait on a stream.
+ * The scheme "express": like a shop's express lanes, it keeps long jobs out of some queues.
  *
- * A job's time on a busy machine delays all who come after it, and most of them are short. So a
- * machine's rate grows with its queued work, counted in typical jobs, and steeply so in the lanes
- * at the slow end of the fleet. Long jobs keep out of those, and short jobs find short queues.
- * Jobs that are all alike gain nothing by sorting, so rates also follow the spread of the sizes.
+ * Most of a stream's waiting is done by short jobs behind long ones. So a busy machine charges a
+ * rate for each unit of running time, which is dear for a long job and cheap for a short one:
+ *
+ *     price = its load, less the least load in the fleet
+ *     rate  = RATE_PER_JOB * toll * spread * its queued work / the typical size
+ *
+ * The toll is that of the machine's lane. It falls steeply from the slow end of the fleet to the
+ * fast end, so jobs sort themselves by size. The spread says how much recent sizes differ: jobs
+ * that are all alike gain nothing from sorting, and pay no rates.
+ *
+ * Invariants, on which the bound in doc/proofs.md rests: no rate is negative, and one machine of
+ * the top speed has a rate of 0. Also, an idle machine is free.
+ *
+ * This file holds the rule. pricing/lane_charges.h multiplies its factors out for one machine, and
+ * backlog_guard.h replaces it in the rare rounds in which the bound on the makespan is at risk.
  */
 #include "pricing/lane_charges.h"
 #include "schemes/express/backlog_guard.h"
-#include "schemes/express/recent_sizes.h"
 
 /* The rate at a toll and a spread of 1, behind one typical job. */
 #define RATE_PER_JOB 0.025
 
-struct state {
-    /* A restart leaves these alone: sizes depend neither on the fleet nor on its being busy. */
-    struct pp_recent_sizes sizes;
-    struct pp_backlog_guard guard;
-    /* These two follow from the sizes and the fleet. */
-    double per_work;
-    struct pp_lanes lanes;
+/*
+ * Recent sizes.
+ *
+ * Jobs are taken in blocks, and the typical size is the median of the last blocks' means. So a
+ * wild job spoils only its own block, and a change of any scale is followed within five blocks.
+ */
+
+#define SIZE_BLOCKS 9
+/* Blocks double from one job up to 2 to this power, so that a new scheduler learns at once. */
+#define DOUBLINGS 7
+/* The weight of the newest block in the spread. */
+#define SPREAD_STEP 0.25
+
+/* Zeroed, it has seen no job. */
+struct recent_sizes {
+    /* The open block: its jobs, their sizes, and by how much they fell short of `typical`. */
+    uint32_t jobs;
+    double total;
+    double shortfall;
+    /* The closed blocks, newest first. */
+    uint32_t blocks;
+    double means[SIZE_BLOCKS];
+    double typical;
+    /* A job's mean shortfall as a share of `typical`: 0 for equal jobs, and at most 1. */
+    double spread;
 };
 
-#define ROOT_2 1.4142135623730951
+static uint32_t block_length(const struct recent_sizes *sizes)
+{
+    return 1U << (sizes->blocks < DOUBLINGS ? sizes->blocks : DOUBLINGS);
+}
+
+/* The median of the blocks' means: the upper of two middle values, and 0 without a block. */
+static double median_mean(const struct recent_sizes *sizes)
+{
+    double sorted[SIZE_BLOCKS] = {0};
+    for (size_t i = 0; i < sizes->blocks; i++) {
+        size_t place = i;
+        for (; place > 0 && sorted[place - 1] > sizes->means[i]; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = sizes->means[i];
+    }
+    return sorted[sizes->blocks / 2];
+}
+
+static void close_block(struct recent_sizes *sizes)
+{
+    double spread = sizes->typical > 0 ? sizes->shortfall / sizes->jobs / sizes->typical : 0;
+    sizes->spread += SPREAD_STEP * (pp_min(spread, 1) - sizes->spread);
+    memmove(sizes->means + 1, sizes->means, (SIZE_BLOCKS - 1) * sizeof *sizes->means);
+    sizes->means[0] = pp_min(sizes->total / sizes->jobs, PP_MAX_TIME);
+    sizes->blocks += sizes->blocks < SIZE_BLOCKS;
+    sizes->typical = median_mean(sizes);
+    sizes->jobs = 0;
+    sizes->total = 0;
+    sizes->shortfall = 0;
+}
+
+/* Gives whether `typical` and `spread` may have changed. */
+static bool add_size(struct recent_sizes *sizes, double size)
+{
+    sizes->total += pp_min(size, PP_MAX_TIME);
+    sizes->shortfall += sizes->typical - pp_min(size, sizes->typical);
+    if (++sizes->jobs < block_length(sizes))
+        return false;
+    close_block(sizes);
+    return true;
+}
+
+static void save_sizes(const struct recent_sizes *sizes, struct pp_writer *writer)
+{
+    pp_write_u8(writer, sizes->blocks);
+    pp_write_doubles(writer, sizes->means, sizes->blocks);
+    pp_write_double(writer, sizes->spread);
+    pp_write_u8(writer, sizes->jobs);
+    pp_write_double(writer, sizes->total);
+    pp_write_double(writer, sizes->shortfall);
+}
+
+static void load_sizes(struct recent_sizes *sizes, struct pp_reader *reader)
+{
+    sizes->blocks = pp_read_u8(reader, SIZE_BLOCKS);
+    for (size_t i = 0; i < sizes->blocks; i++)
+        sizes->means[i] = pp_read_within(reader, 0, PP_MAX_TIME);
+    sizes->typical = median_mean(sizes);
+    sizes->spread = pp_read_within(reader, 0, 1);
+    sizes->jobs = pp_read_u8(reader, block_length(sizes) - 1);
+    /* Twice what the jobs can add up to, which allows for rounding. */
+    sizes->total = pp_read_within(reader, 0, 2 * PP_MAX_TIME * sizes->jobs);
+    sizes->shortfall = pp_read_within(reader, 0, 2 * PP_MAX_TIME * sizes->jobs);
+}
+
 /*
- * A machine's share is the part of the total speed that lies before its middle. Lanes are centred
- * on shares of 1/16 and up, two to a doubling. The first reaches down to 0, and the last up to 1.
+ * Lanes and their tolls.
+ *
+ * The active machines stand in a line from slow to fast. A machine's share is the part of the total
+ * speed that lies before its middle. Lanes are centred on the shares 1/16, 1/16 * sqrt(2), 1/8 and
+ * so on; the first reaches down to 0, and the last up to 1. A lane's toll is the inverse cube of
+ * its centre, less the same for the last machine's lane, which is therefore free.
  */
+
+#define ROOT_2 1.4142135623730951
 #define FIRST_CENTRE 0.0625
+/* Halfway to the next centre: a factor of the fourth root of 2. */
 #define FIRST_EDGE (FIRST_CENTRE * 1.189207115002721)
 
-/* The place of the first machine with at most `total` of speed beyond its middle, to the grain. */
+/*
+ * Finds the first machine in the line that has at most `total` of speed beyond its middle. Gives
+ * its pp_lane_place(), rounded to where a lane may start within a large class.
+ */
 static uint64_t first_within(const struct pp_fleet *fleet, double total)
 {
     size_t rank = 0;
@@ -54,8 +156,8 @@ static uint64_t first_within(const struct pp_fleet *fleet, double total)
                                                : pp_lane_place(pp_fleet_next_rank(fleet, rank), 0);
 }
 
-/* A toll is the inverse cube of the lane's centre, less that of the last machine's lane. */
-static void cut(struct pp_lanes *lanes, const struct pp_fleet *fleet)
+/* Sets where each lane starts, and its toll. */
+static void cut_into_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
 {
     double edge = FIRST_EDGE;
     lanes->tolls[0] = 1 / (FIRST_CENTRE * FIRST_CENTRE * FIRST_CENTRE);
@@ -71,6 +173,7 @@ static void cut(struct pp_lanes *lanes, const struct pp_fleet *fleet)
         lanes->tolls[lane] = pp_max(lanes->tolls[lane] - least, 0);
 }
 
+/* Lists a group for each lane that the class reaches into. */
 static void list_class(struct pp_lanes *lanes, const struct pp_speed_class *klass)
 {
     for (uint32_t first = 0; first < klass->ends.count;) {
@@ -105,9 +208,10 @@ static void list_cut_classes(struct pp_lanes *lanes, const struct pp_fleet *flee
     }
 }
 
+/* With more speeds than a vector pass takes, this needs only logarithmic time. */
 static void lay_out_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
 {
-    cut(lanes, fleet);
+    cut_into_lanes(lanes, fleet);
     lanes->count = 0;
     lanes->lists_all = fleet->rank_count <= PP_VECTOR_MAX_SPEEDS;
     if (lanes->lists_all)
@@ -121,6 +225,17 @@ static void lay_out_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
     }
 }
 
+/* The scheme's steps. */
+
+struct state {
+    /* A restart leaves the sizes alone: they depend neither on the fleet nor on its being busy. */
+    struct recent_sizes sizes;
+    struct pp_backlog_guard guard;
+    /* These two follow from the sizes and the fleet. */
+    double per_work;
+    struct pp_lanes lanes;
+};
+
 static struct pp_lanes *lanes_of(void *opaque)
 {
     return &((struct state *)opaque)->lanes;
@@ -128,7 +243,7 @@ static struct pp_lanes *lanes_of(void *opaque)
 
 static void set_per_work(struct state *state, const struct pp_fleet *fleet)
 {
-    const struct pp_recent_sizes *sizes = &state->sizes;
+    const struct recent_sizes *sizes = &state->sizes;
     double per_work = sizes->typical > 0 ? RATE_PER_JOB * sizes->spread / sizes->typical : 0;
     state->per_work = pp_min(per_work, pp_max_per_work(fleet));
 }
@@ -138,7 +253,7 @@ static void restart(void *opaque, const struct pp_history *history)
     pp_backlog_guard_restart(&((struct state *)opaque)->guard, &history->fleet);
 }
 
-/* What the guard knew is in the wrong unit. */
+/* All speeds were corrected, so the times that the guard has noted no longer apply. */
 static void stretch(void *opaque, const struct pp_history *history, double factor)
 {
     (void)factor;
@@ -173,7 +288,7 @@ static void record(void *opaque, const struct pp_history *history,
                    const struct pp_placement *placement)
 {
     struct state *state = opaque;
-    if (pp_recent_sizes_add(&state->sizes, placement->size))
+    if (add_size(&state->sizes, placement->size))
         set_per_work(state, &history->fleet);
     if (has_guard(history))
         pp_backlog_guard_record(&state->guard, history, placement);
@@ -189,14 +304,14 @@ static void save(const void *opaque, const struct pp_history *history, struct pp
 {
     const struct state *state = opaque;
     (void)history;
-    pp_recent_sizes_save(&state->sizes, writer);
+    save_sizes(&state->sizes, writer);
     pp_backlog_guard_save(&state->guard, writer);
 }
 
 static pp_status load(void *opaque, const struct pp_history *history, struct pp_reader *reader)
 {
     struct state *state = opaque;
-    pp_recent_sizes_load(&state->sizes, reader);
+    load_sizes(&state->sizes, reader);
     pp_backlog_guard_load(&state->guard, reader);
     pp_read_require(reader, has_guard(history) || state->guard.headroom == 0);
     return pp_read_status(reader);

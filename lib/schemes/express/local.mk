@@ -1,6 +1,4 @@
 libpostprice_la_SOURCES += \
 	lib/schemes/express/backlog_guard.c \
 	lib/schemes/express/backlog_guard.h \
-	lib/schemes/express/express.c \
-	lib/schemes/express/recent_sizes.c \
-	lib/schemes/express/recent_sizes.h
+	lib/schemes/express/express.c
