@@ -33,6 +33,8 @@ enum pp_old_rule {
 
     /* A rebase may take back a large advance of any age, which an honest restart can set off. */
     PP_OLD_REBASE = 2,
+    /* "express" never cuts its rates, so bursts of very long jobs can starve. */
+    PP_OLD_UNLIMITED_WAIT = 2,
 };
 
 static inline bool pp_follows(uint32_t rules, enum pp_old_rule rule)

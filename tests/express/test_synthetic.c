@@ -220,6 +220,73 @@ START_TEST(the_guard_survives_a_snapshot_on_many_speeds)
 }
 END_TEST
 
+/* Jobs that ignore the prices crowd a slow machine, each past the target that the last one set. */
+START_TEST(each_miss_doubles_the_guards_headroom)
+{
+    struct setup setup = {.scheme = "express", .accepts_any_choice = true};
+    struct rig rig = rig_open(setup, (const double[]){1, 1024}, 2);
+    for (int misses = 0; misses < 4; misses++) {
+        post(&rig);
+        set_size(&rig, misses == 0 ? 64 : 1);
+        expect_ok(commit(&rig, 0));
+        expect_equal(count_of(&rig, PP_COUNT_PHASE), (uint64_t)misses + 1);
+        expect_exactly(time_of(&rig, PP_TIME_ESTIMATE), ldexp(64.0 / 1024, misses));
+    }
+    rig_close(&rig);
+}
+END_TEST
+
+/*
+ * Each period brings 16 equal machines a batch of 100 giants, and then 1,500 jobs that are 1,000
+ * times smaller. A restricted giant may use only a random half of the machines.
+ */
+static struct flows flows_with_batches(const char *scheme, pp_model model, double load)
+{
+    enum {
+        FLEET = 16,
+        GIANTS = 100,
+        SHORT_JOBS = 1500,
+        PERIODS = 15
+    };
+    double speeds[FLEET];
+    for (size_t i = 0; i < FLEET; i++)
+        speeds[i] = 1;
+    struct rig rig = rig_open((struct setup){.scheme = scheme, .model = model}, speeds, FLEET);
+    double gap = (1000.0 * GIANTS + SHORT_JOBS) / FLEET / load / SHORT_JOBS;
+    uint64_t seed = 1;
+    struct flows flows = {.finished = (size_t)PERIODS * (GIANTS + SHORT_JOBS)};
+    for (size_t job = 0; job < flows.finished; job++) {
+        bool is_giant = job % (GIANTS + SHORT_JOBS) < GIANTS;
+        size_t allowed[FLEET / 2];
+        for (size_t i = 0; i < LENGTH_OF(allowed); i++)
+            allowed[i] = 2 * i + (draw_uniform(&seed) < 0.5);
+        advance(&rig, time_of(&rig, PP_TIME_CLOCK) + (is_giant ? 0 : gap));
+        post(&rig);
+        set_size(&rig, is_giant ? 1000 : draw_of_kind(&seed, EXPONENTIAL));
+        if (is_giant && model == PP_MODEL_RESTRICTED)
+            expect_ok(pp_job_set_restricted(rig.job, 1000, allowed, LENGTH_OF(allowed)));
+        size_t machine = choose(&rig);
+        expect_ok(commit(&rig, machine));
+        flows.mean += load_of(&rig, machine) / (double)flows.finished;
+        flows.longest = fmax(flows.longest, load_of(&rig, machine));
+    }
+    rig_close(&rig);
+    return flows;
+}
+
+START_TEST(batches_of_giants_do_not_starve)
+{
+    for (int i = 0; i < 4; i++) {
+        pp_model model = i % 2 ? PP_MODEL_RESTRICTED : PP_MODEL_RELATED;
+        double load = i < 2 ? 0.7 : 0.9;
+        struct flows ours = flows_with_batches("express", model, load);
+        struct flows greedy = flows_with_batches("greedy", model, load);
+        ck_assert_double_le(ours.longest / greedy.longest, 2.5);
+        ck_assert_double_le(ours.mean / greedy.mean, 0.75);
+    }
+}
+END_TEST
+
 START_TEST(the_guard_stays_out_of_ordinary_streams)
 {
     for (enum sizes sizes = CONSTANT; sizes <= PARETO; sizes++) {
@@ -242,6 +309,8 @@ int main(void)
     tcase_add_test(tests, machines_may_come_and_go);
     tcase_add_test(tests, the_guard_steps_in_on_greedys_bad_instance);
     tcase_add_test(tests, the_guard_survives_a_snapshot_on_many_speeds);
+    tcase_add_test(tests, each_miss_doubles_the_guards_headroom);
+    tcase_add_test(tests, batches_of_giants_do_not_starve);
     tcase_add_test(tests, the_guard_stays_out_of_ordinary_streams);
     return run_tests("express on synthetic work", tests);
 }

@@ -10,7 +10,8 @@
  *
  * The toll is that of the machine's lane. It falls steeply from the slow end of the fleet to the
  * fast end, so jobs sort themselves by size. The spread says how much recent sizes differ: jobs
- * that are all alike gain nothing from sorting, and pay no rates.
+ * that are all alike gain nothing from sorting, and pay no rates. All rates are cut while they make
+ * long jobs wait too long.
  *
  * Invariants, on which the bound in doc/proofs.md rests: no rate is negative, and one machine of
  * the top speed has a rate of 0. Also, an idle machine is free.
@@ -18,6 +19,7 @@
  * This file holds the rule. pricing/lane_charges.h multiplies its factors out for one machine, and
  * backlog_guard.h replaces it in the rare rounds in which the bound on the makespan is at risk.
  */
+#include "base/octaves.h"
 #include "pricing/lane_charges.h"
 #include "schemes/express/backlog_guard.h"
 
@@ -225,11 +227,81 @@ static void lay_out_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
     }
 }
 
+/*
+ * The limit on waiting.
+ *
+ * Rates alone would let a burst of very long jobs pile up in the free lane while the others stand
+ * idle. So the scheme follows an ideal fleet, which shares all work perfectly, and gives each job a
+ * deadline a little beyond its end there. While the longest queue runs past the latest deadline,
+ * all rates fall steeply, and long jobs spill into one lane after another.
+ */
+
+/* A job's deadline is this many times the ideal backlog plus its own time, from its arrival. */
+#define DEADLINE_FACTOR 1.5
+/* Rates halve this many times as the longest queue grows from the deadline to twice as long. */
+#define RATE_HALVINGS 32
+
+/* Moments in the fleet's time. Zeroed, it has seen no job. */
+struct wait_limit {
+    double ideal_end;
+    double deadline;
+    /* The fleet's latest end after the last job. */
+    double latest_end;
+};
+
+/*
+ * Counts a committed job. If the longest queue has moved since the last one, jobs ran early or late
+ * or the fleet changed. That would move an ideal fleet too, so its times move along. A gain counts
+ * only half, since one queue's luck with estimates would otherwise cut the rates for nothing.
+ */
+static void add_to_limit(struct wait_limit *limit, const struct pp_fleet *fleet,
+                         const struct pp_placement *placement)
+{
+    double now = fleet->now;
+    double backlog = pp_load_of(placement->latest_end_before, now);
+    double shift = backlog - pp_load_of(limit->latest_end, now);
+    shift *= shift < 0 ? 0.5 : 1;
+    /* The two limits make it forget work that was declared but never done. */
+    double ideal = pp_clamp(pp_load_of(limit->ideal_end, now) + shift, 0, backlog);
+    double allowed =
+        pp_min(pp_load_of(limit->deadline, now) + shift, 2 * DEADLINE_FACTOR * backlog);
+    ideal += placement->size / pp_fleet_total_speed(fleet);
+    allowed = pp_max(allowed, DEADLINE_FACTOR * (ideal + placement->time));
+    limit->ideal_end = pp_min(now + ideal, PP_MAX_TIME);
+    limit->deadline = pp_min(now + allowed, PP_MAX_STORED_TIME);
+    limit->latest_end = pp_fleet_latest_end(fleet);
+}
+
+/* The factor, from 0 to 1, by which the limit cuts all rates. */
+static double rate_factor(const struct wait_limit *limit, const struct pp_fleet *fleet)
+{
+    double excess = pp_min(limit->latest_end, pp_fleet_latest_end(fleet)) - limit->deadline;
+    if (PP_LIKELY(excess <= 0))
+        return 1;
+    double allowed = limit->deadline - fleet->now;
+    return excess < allowed ? pp_from_octaves(-RATE_HALVINGS * (excess / allowed)) : 0;
+}
+
+static void save_limit(const struct wait_limit *limit, struct pp_writer *writer)
+{
+    pp_write_double(writer, limit->ideal_end);
+    pp_write_double(writer, limit->deadline);
+    pp_write_double(writer, limit->latest_end);
+}
+
+static void load_limit(struct wait_limit *limit, struct pp_reader *reader)
+{
+    limit->ideal_end = pp_read_time(reader);
+    limit->deadline = pp_read_time(reader);
+    limit->latest_end = pp_read_time(reader);
+}
+
 /* The scheme's steps. */
 
 struct state {
-    /* A restart leaves the sizes alone: they depend neither on the fleet nor on its being busy. */
+    /* A restart leaves these two alone, or a fleet that often changes would have no use of them. */
     struct recent_sizes sizes;
+    struct wait_limit limit;
     struct pp_backlog_guard guard;
     /* These two follow from the sizes and the fleet. */
     double per_work;
@@ -275,7 +347,8 @@ static struct pp_terms terms(const void *opaque, const struct pp_history *histor
     if (state->guard.headroom > 0 && pp_backlog_guard_holds(&state->guard, fleet))
         return (struct pp_terms){.kind = PP_TERMS_TARGET,
                                  .horizon = pp_load_of(state->guard.target, fleet->now)};
-    return (struct pp_terms){.kind = PP_TERMS_LANES, .per_work = state->per_work};
+    return (struct pp_terms){.kind = PP_TERMS_LANES,
+                             .per_work = state->per_work * rate_factor(&state->limit, fleet)};
 }
 
 /* The guard closes machines, which restricted jobs may need. */
@@ -290,6 +363,8 @@ static void record(void *opaque, const struct pp_history *history,
     struct state *state = opaque;
     if (add_size(&state->sizes, placement->size))
         set_per_work(state, &history->fleet);
+    if (!pp_follows(history->fleet.rules, PP_OLD_UNLIMITED_WAIT))
+        add_to_limit(&state->limit, &history->fleet, placement);
     if (has_guard(history))
         pp_backlog_guard_record(&state->guard, history, placement);
 }
@@ -305,6 +380,7 @@ static void save(const void *opaque, const struct pp_history *history, struct pp
     const struct state *state = opaque;
     (void)history;
     save_sizes(&state->sizes, writer);
+    save_limit(&state->limit, writer);
     pp_backlog_guard_save(&state->guard, writer);
 }
 
@@ -312,6 +388,8 @@ static pp_status load(void *opaque, const struct pp_history *history, struct pp_
 {
     struct state *state = opaque;
     load_sizes(&state->sizes, reader);
+    if (reader->format >= 3)
+        load_limit(&state->limit, reader);
     pp_backlog_guard_load(&state->guard, reader);
     pp_read_require(reader, has_guard(history) || state->guard.headroom == 0);
     return pp_read_status(reader);
