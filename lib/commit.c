@@ -134,7 +134,8 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
                                      .latest_end_before = pp_fleet_latest_end(fleet)};
     if (start + time > PP_MAX_TIME)
         return PP_ERR_OVERFLOW;
-    if (!reserve(scheduler, job, ticket != NULL))
+    if (!reserve(scheduler, job, ticket != NULL) ||
+        (scheduler->learning.is_on && !pp_speeds_reserve_probe_end(scheduler, machine)))
         return PP_ERR_NO_MEMORY;
     status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_COMMIT, .machine = machine,
                              .number = ticket != NULL, .job = job);
@@ -151,5 +152,7 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         pp_holds_expire(&scheduler->holds, &scheduler->history.fleet);
     if (pp_fleet_is_large(fleet) && job->kind == PP_JOB_SIZED)
         pp_prefetch_next(scheduler, machine);
+    if (scheduler->learning.is_on)
+        pp_speeds_end_probe(scheduler, machine);
     return PP_OK;
 }

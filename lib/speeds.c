@@ -56,8 +56,28 @@ static void scale(pp_scheduler *scheduler, double factor)
 void pp_speeds_correct(pp_scheduler *scheduler, const struct pp_speed_correction *correction)
 {
     if (correction->speed > 0 &&
-        pp_speeds_can_change(scheduler, correction->machine, correction->speed))
+        pp_speeds_can_change(scheduler, correction->machine, correction->speed)) {
+        pp_learning_note_correction(&scheduler->learning, &scheduler->history.fleet, correction);
         pp_speeds_change(scheduler, correction->machine, correction->speed, true);
+    }
     if (correction->factor > 0 && can_scale(scheduler, correction->factor))
         scale(scheduler, correction->factor);
+}
+
+bool pp_speeds_reserve_probe_end(pp_scheduler *scheduler, size_t machine)
+{
+    struct pp_fleet *fleet = &scheduler->history.fleet;
+    double speed = pp_learning_speed_after_probe(&scheduler->learning, fleet, machine);
+    return speed == 0 || pp_fleet_reserve_speed(fleet, speed);
+}
+
+void pp_speeds_end_probe(pp_scheduler *scheduler, size_t machine)
+{
+    double speed =
+        pp_learning_speed_after_probe(&scheduler->learning, &scheduler->history.fleet, machine);
+    if (speed == 0)
+        return;
+    pp_learning_end_probe(&scheduler->learning, machine);
+    if (pp_speeds_can_change(scheduler, machine, speed))
+        pp_speeds_change(scheduler, machine, speed, true);
 }

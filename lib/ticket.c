@@ -37,7 +37,7 @@ static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, bool has_r
     size_t machine = job->machine;
     bool used_machine = has_run || job->previous == PP_NO_SLOT;
     if (has_run)
-        pp_holds_clear(&scheduler->holds, fleet, machine);
+        pp_holds_add_success(&scheduler->holds, fleet, machine);
     double size = pp_queues_drop(&scheduler->queues, fleet, ticket, has_run);
     pp_holds_apply(&scheduler->holds, fleet, machine);
     if (scheduler->learning.is_on)

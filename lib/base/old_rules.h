@@ -35,6 +35,10 @@ enum pp_old_rule {
     PP_OLD_REBASE = 2,
     /* "express" never cuts its rates, so bursts of very long jobs can starve. */
     PP_OLD_UNLIMITED_WAIT = 2,
+    /* Learning follows each machine alone and slowly, so a sudden change leaves some unused. */
+    PP_OLD_LEARNING = 2,
+    /* A machine that recovers ends only its own hold, and then draws all jobs. */
+    PP_OLD_HOLDS = 2,
 };
 
 static inline bool pp_follows(uint32_t rules, enum pp_old_rule rule)

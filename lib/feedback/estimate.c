@@ -10,27 +10,38 @@
 /* Six full pulls in a row pass the limit, which is four standard deviations of honest noise. */
 #define DRIFT_GAIN 0.125
 #define DRIFT_LIMIT 0.55
+/* The weight of a new job in its machine's mean size. */
 #define SIZE_GAIN (1.0 / 16)
+/* The least that a suspect reading is worth. */
 #define MIN_SHARE (1.0 / 16)
 /* How far an honest job may be both larger and faster than usual, or smaller and slower. */
 #define HONEST_EXCESS 2.0
-/* A machine that seems slow draws only such small jobs. False ones would keep it so for ever. */
+/*
+ * Jobs this far below the usual size are ignored. A machine that seems slow draws only small jobs,
+ * and if their sizes were understated, their readings would keep it slow for ever.
+ */
 #define NEGLIGIBLE 5.0
+/* Limits on the correction of a reading for its size: see slope_of(). */
 #define MAX_CORRECTION 0.5
 #define MIN_VARIANCE 0.005
-/* What is left of the bias, as a share of the noise. */
+/* The bias that is left after that correction, as a share of the noise. */
 #define BIAS 0.55
 #define MIN_MARGIN 0.04
 #define MAX_MARGIN 0.4
+/* A reading is far too slow if it is off by this much, and by this many times the noise. */
+#define MIN_FALL 2.0
+#define FALL_NOISES 4
 
+/* 1, halved this many times, but no less than MIN_SHARE. */
 static double halved(double times)
 {
     return times <= 0 ? 1 : pp_max(pp_from_octaves(-times), MIN_SHARE);
 }
 
 /*
- * A job far from the usual size that takes a usual time has a false size, and such jobs gather on
- * the fastest or the slowest machine. One that is merely small for its machine is mostly overhead.
+ * Gives what a reading is worth, up to 1, and updates the machine's mean size. Two kinds count for
+ * less. A job that declares an unusual size but takes a usual time has probably declared a false
+ * one. A job that is small for its machine is mostly overhead.
  */
 static double weigh(struct pp_estimate *estimate, const struct pp_reading_stats *stats,
                     struct pp_reading reading)
@@ -47,16 +58,18 @@ static double weigh(struct pp_estimate *estimate, const struct pp_reading_stats 
 }
 
 /*
- * How much of a difference in declared size is only error, and so shows as speed. Fast machines
- * draw the jobs that overstate their sizes, and would otherwise seem faster still.
+ * How much faster a reading is, on average, for each octave by which its declared size is larger.
+ * That comes from wrong sizes, and is taken off each reading. Fast machines draw the jobs that
+ * overstate their sizes, and would otherwise seem faster still.
  */
 static double slope_of(const struct pp_reading_stats *stats)
 {
     return pp_clamp(stats->covariance / (stats->variance + MIN_VARIANCE), 0, 1);
 }
 
-static void follow(struct pp_reading_stats *stats, double gain, const struct pp_estimate *estimate,
-                   struct pp_reading reading)
+/* Moves the fleet's noise, variance and covariance towards this reading, by `gain`. */
+static void update_stats(struct pp_reading_stats *stats, double gain,
+                         const struct pp_estimate *estimate, struct pp_reading reading)
 {
     double error = reading.speed - estimate->speed;
     if (estimate->weight < 2)
@@ -76,6 +89,26 @@ void pp_estimate_reset_weight(struct pp_estimate *estimate)
     estimate->weight = RESET_WEIGHT;
 }
 
+void pp_estimate_follow_fall(struct pp_estimate *estimate, const struct pp_reading_stats *stats,
+                             struct pp_reading reading)
+{
+    double error = reading.speed - estimate->speed;
+    if (error > -pp_max(MIN_FALL, FALL_NOISES * stats->noise)) {
+        estimate->last_fall = 0;
+        return;
+    }
+    /* An understated size explains a slow reading too. */
+    if (reading.size < stats->size - HONEST_EXCESS)
+        return;
+    if (estimate->last_fall == 0) {
+        estimate->last_fall = pp_max(error, -PP_MAX_OCTAVES);
+    } else {
+        estimate->speed += pp_max(error, estimate->last_fall);
+        estimate->last_fall = 0;
+        pp_estimate_reset_weight(estimate);
+    }
+}
+
 bool pp_estimate_add(struct pp_estimate *estimate, struct pp_reading_stats *stats, double gain,
                      struct pp_reading reading)
 {
@@ -87,7 +120,7 @@ bool pp_estimate_add(struct pp_estimate *estimate, struct pp_reading_stats *stat
     reading.speed -=
         pp_clamp(slope_of(stats) * (reading.size - stats->size), -MAX_CORRECTION, MAX_CORRECTION);
     double error = reading.speed - estimate->speed;
-    follow(stats, gain, estimate, reading);
+    update_stats(stats, gain, estimate, reading);
     double noise = stats->noise;
     double pull = pp_clamp(error / (2 * noise), -1, 1);
     double drift = estimate->drift + DRIFT_GAIN * share * (pull - estimate->drift);
@@ -105,7 +138,7 @@ double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_re
     return pp_clamp(2.5 * stats->noise / sqrt(pp_max(estimate->weight, 1)), MIN_MARGIN, MAX_MARGIN);
 }
 
-/* The slope takes out only most of the bias, and more readings do not shrink the rest. */
+/* Equal machines' estimates differ by a bias that more readings do not shrink, so allow for it. */
 double pp_estimate_class_margin(const struct pp_estimate *estimate,
                                 const struct pp_reading_stats *stats)
 {

@@ -1,9 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * One machine's speed, from readings that are noisy and sometimes false.
+ * Estimates one machine's speed from readings that are noisy, and sometimes false.
  *
- * All is in octaves, so that no unit matters. The estimate is a long mean of readings, each of
- * which can pull only so far. A run of pulls one way shows a real change, and the mean starts anew.
+ * The estimate is a running mean of up to PP_MAX_WEIGHT readings, each of which can pull it only so
+ * far. A reading's error is how much faster it is than the estimate. Several pulls in one direction
+ * show a real change: the mean then loses its weight, and starts again. Two readings in a row that
+ * are far too slow replace it at once, since a machine that seems fast draws most jobs meanwhile.
+ *
+ * Speeds and sizes are in octaves, their logarithms to base 2.
  */
 #ifndef PP_ESTIMATE_H
 #define PP_ESTIMATE_H
@@ -20,16 +24,19 @@ struct pp_estimate {
     double weight;
     /* The recent mean pull, from -1 to 1. */
     double drift;
-    /* Of the machine's recent jobs. */
+    /* The mean size of the machine's recent jobs. */
     double size;
+    /* The last reading's error if it was far too slow, and else 0. */
+    double last_fall;
 };
 
 /* What readings are like throughout the fleet. */
 struct pp_reading_stats {
     /* The mean distance of a reading from the truth. */
     double noise;
+    /* The mean size of recent jobs. */
     double size;
-    /* Of a job's size on its machine: the variance, and the covariance with its reading. */
+    /* The variance of sizes on one machine, and their covariance with the readings' errors. */
     double variance;
     double covariance;
 };
@@ -37,7 +44,10 @@ struct pp_reading_stats {
 /* Also moves the stats towards the reading, by `gain`. False if the job was too small to count. */
 bool pp_estimate_add(struct pp_estimate *estimate, struct pp_reading_stats *stats, double gain,
                      struct pp_reading reading);
-/* Lets the next reading count for most. */
+/* Call it before pp_estimate_add(). Two far slower readings in a row replace the estimate. */
+void pp_estimate_follow_fall(struct pp_estimate *estimate, const struct pp_reading_stats *stats,
+                             struct pp_reading reading);
+/* Makes the estimate worth less than one reading, so that the next reading mostly decides it. */
 void pp_estimate_reset_weight(struct pp_estimate *estimate);
 /* How far a speed may lie from the estimate and be as likely true. */
 double pp_estimate_margin(const struct pp_estimate *estimate, const struct pp_reading_stats *stats);

@@ -2,10 +2,13 @@
 /* Sets, ends and stores the holds. */
 #include "feedback/holds.h"
 
-/* Each strike doubles a hold, so a broken machine is tried once in 32 rounds of the fleet. */
+/* Each failure in a row doubles a hold, up to this many: 32 jobs for each machine of the fleet. */
 #define MAX_FAILURES 5
 /* Gives even a job of size 0 a hold that breaks ties, and that the clock's rounding keeps. */
 #define MIN_HOLD 0x1p-30
+/* This many failures in a row make an outage. */
+#define OUTAGE_FAILURES 3
+/* The fewest bytes that a hold takes in a snapshot. */
 #define STORED_HOLD 14
 
 void pp_holds_release(struct pp_holds *holds)
@@ -54,7 +57,8 @@ void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t
     double now = fleet->now;
     double wait = pp_fleet_wait(fleet, machine);
     if (pp_holds_is_held(holds, machine)) {
-        /* It drew a job even so: the others' queues are longer, and it must catch up with them. */
+        /* It drew a job although held, so the other queues are longer. Grow the hold towards them.
+         */
         wait = pp_max(wait, pp_min(2 * pp_load_of(hold->end, now), pp_fleet_backlog(fleet)));
     } else {
         hold->work_end = pp_fleet_end(fleet, machine);
@@ -83,6 +87,21 @@ void pp_holds_lift(struct pp_holds *holds, struct pp_fleet *fleet, size_t machin
     pp_holds_suspend(holds, fleet, machine);
     pp_min_tree_set(&holds->expiries, machine, INFINITY);
     holds->count--;
+}
+
+/*
+ * Machines often fail for a shared cause. Were the others left held, the first to recover would
+ * draw all jobs. One that is still broken fails one more job, and is then held as long as before.
+ */
+void pp_holds_add_success(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
+{
+    if (machine >= holds->expiries.count)
+        return;
+    bool ends_outage = holds->of_machine[machine].failures >= OUTAGE_FAILURES &&
+                       !pp_follows(fleet->rules, PP_OLD_HOLDS);
+    pp_holds_clear(holds, fleet, machine);
+    while (ends_outage && holds->count > 0)
+        pp_holds_lift(holds, fleet, pp_min_tree_first(&holds->expiries, DBL_MAX));
 }
 
 void pp_holds_expire(struct pp_holds *holds, struct pp_fleet *fleet)

@@ -1,18 +1,21 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Machines that are held back after failing a job.
+ * Holds back machines that fail jobs, which would otherwise look idle and draw them all.
  *
  * A hold shows as load, so it works under any prices and never leaves a job without a machine. It
  * drains as time passes, and also ends after a number of jobs, which needs neither a running clock
- * nor sizes in the right unit.
+ * nor sizes in the right unit. A finished job ends it at once.
+ *
+ * Invariant: for a held machine, the fleet's end is the later of `end` and `work_end`. Code that
+ * changes the machine's queue calls pp_holds_apply() afterwards to make that true again.
  */
 #ifndef PP_HOLDS_H
 #define PP_HOLDS_H
 
 #include "fleet/fleet.h"
 
-/* While a machine is held, the fleet has the later of the two ends. */
 struct pp_hold {
+    /* When the hold ends, and when the machine's queued work does. */
     double end;
     double work_end;
     double failed_at;
@@ -52,10 +55,13 @@ struct pp_penalty pp_holds_penalty(const struct pp_holds *holds, const struct pp
 /* Holds the machine back, after the failed job has left its queue. */
 void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
                           const struct pp_penalty *penalty);
+/* The machine has finished a job. That ends its hold, and after an outage all other holds too. */
+void pp_holds_add_success(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine);
 /* Notes a new job on a held machine, and gives its true start. The caller moves the fleet's end. */
 double pp_holds_add_job(struct pp_holds *holds, size_t machine, double now, double time);
 /* Ends the holds that enough jobs have passed. */
 void pp_holds_expire(struct pp_holds *holds, struct pp_fleet *fleet);
+/* Ends a machine's hold. It keeps its count of failures. */
 void pp_holds_lift(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine);
 
 static inline bool pp_holds_is_held(const struct pp_holds *holds, size_t machine)
@@ -71,7 +77,7 @@ static inline double pp_holds_work_end(const struct pp_holds *holds, const struc
                                             : pp_fleet_end(fleet, machine);
 }
 
-/* Gives the fleet the end of the machine's work, for a change that starts from it. */
+/* Takes any hold off the fleet's end, for a change that must start from the work's true end. */
 static inline void pp_holds_suspend(const struct pp_holds *holds, struct pp_fleet *fleet,
                                     size_t machine)
 {
@@ -79,7 +85,7 @@ static inline void pp_holds_suspend(const struct pp_holds *holds, struct pp_flee
         pp_fleet_set_end(fleet, machine, holds->of_machine[machine].work_end);
 }
 
-/* Lays the hold back on, after the fleet was given a new end of the machine's work. */
+/* Takes the fleet's end as the new end of the machine's work, and puts any hold back on it. */
 static inline void pp_holds_apply(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
 {
     if (!pp_holds_is_held(holds, machine))

@@ -4,20 +4,33 @@
 
 #include "base/octaves.h"
 
+/* The noise of readings that is assumed until some have come. */
 #define FIRST_NOISE 0.3
+/* Averages over the whole fleet span about this many readings. */
 #define FLEET_WINDOW 64
-/* The vote overturns a unit that is this many octaves off. */
+/* The first readings' vote overturns a unit that is this far off. */
 #define WRONG_UNIT 3.0
 /* A machine leaves its class at this many margins, so that noise does not move it to and fro. */
 #define LEAVING 1.5
+/* All speeds in use are moved once they lie this far from the estimates, on average. */
 #define MAX_LAG 0.03
+/* A machine looks at no more than this many classes for one to join. */
 #define MAX_NEIGHBOURS 6
+/* The other machines that are checked after each reading. */
 #define VISITS 4
-/* In readings for each machine of the fleet: from one chance to the next, and from a reading. */
+/* Ticks for each machine of the fleet: between two probes, and from a reading to the first probe.
+ */
 #define PROBE_INTERVAL 8
 #define FIRST_PROBE_DELAY 32
-/* Enough to win ties. */
+/* While jobs join queues longer than this, an unused machine is missed, and probes come sooner. */
+#define LONG_QUEUE 8
+#define CROWDED_TICKS 15
+/* A probe's factor over an equal speed, which is enough to win ties. */
 #define HEAD_START 1.0625
+/* A reading counts towards a speedup if it is this much too fast, and more so than the noise. */
+#define MIN_SPEEDUP 0.5
+/* An estimate of less weight follows a speedup by itself, so its readings say nothing of one. */
+#define SETTLED_WEIGHT 8
 
 static double in_range(double octaves)
 {
@@ -29,10 +42,16 @@ static double speed_from(double octaves)
     return pp_clamp(pp_from_octaves(octaves), PP_MIN_SPEED, PP_MAX_SPEED);
 }
 
+static uint64_t ticks_of(const struct pp_fleet_learning *common)
+{
+    return common->readings + common->extra_ticks;
+}
+
+/* The count of ticks once `interval` more have passed for each machine. */
 static uint64_t after(const struct pp_fleet_learning *common, const struct pp_fleet *fleet,
                       uint64_t interval)
 {
-    return common->readings + fleet->count * interval;
+    return ticks_of(common) + fleet->count * interval;
 }
 
 void pp_learning_add_machine(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -59,12 +78,33 @@ void pp_learning_release(struct pp_learning *learning)
     pp_free(learning->shared_before);
 }
 
+void pp_learning_note_correction(struct pp_learning *learning, const struct pp_fleet *fleet,
+                                 const struct pp_speed_correction *correction)
+{
+    double *share = &learning->of_machine[correction->machine].unprobed_share;
+    double step = pp_min(fleet->machines[correction->machine].speed / correction->speed, 1);
+    *share = correction->is_probe ? step * (*share > 0 ? *share : 1) : 0;
+}
+
+double pp_learning_speed_after_probe(const struct pp_learning *learning,
+                                     const struct pp_fleet *fleet, size_t machine)
+{
+    double share = learning->of_machine[machine].unprobed_share;
+    return share > 0 ? pp_max(share * fleet->machines[machine].speed, PP_MIN_SPEED) : 0;
+}
+
+void pp_learning_end_probe(struct pp_learning *learning, size_t machine)
+{
+    learning->of_machine[machine].unprobed_share = 0;
+}
+
 void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double speed)
 {
     struct pp_machine_learning *own = &learning->of_machine[machine];
     own->guess = in_range(pp_octaves_of(speed) - learning->common.unit);
     own->estimate.speed = pp_octaves_of(speed);
     own->estimate.drift = 0;
+    own->unprobed_share = 0;
     pp_estimate_reset_weight(&own->estimate);
 }
 
@@ -76,6 +116,7 @@ void pp_learning_add_job(struct pp_learning *learning, size_t machine, uint32_t 
     if (watch->tickets++ == 0)
         watch->since = start;
     learning->shared_before[slot] = watch->shared;
+    learning->of_machine[machine].is_crowded |= watch->tickets > LONG_QUEUE;
 }
 
 void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -90,9 +131,12 @@ void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet 
 void pp_learning_postpone_probe(struct pp_learning *learning, const struct pp_fleet *fleet,
                                 size_t machine)
 {
-    if (learning->is_on)
-        learning->of_machine[machine].probe_at =
-            after(&learning->common, fleet, (uint64_t)FIRST_PROBE_DELAY << PP_MAX_SLOW_PROBES);
+    if (!learning->is_on)
+        return;
+    struct pp_machine_learning *own = &learning->of_machine[machine];
+    uint64_t longest = (uint64_t)FIRST_PROBE_DELAY << PP_MAX_SLOW_PROBES;
+    own->probe_at = after(&learning->common, fleet, longest);
+    own->postponed_until = learning->common.readings + fleet->count * longest;
 }
 
 void pp_learning_rewind(struct pp_learning *learning, const struct pp_fleet *fleet)
@@ -122,7 +166,10 @@ static const struct pp_speed_class *largest_near(const struct pp_fleet *fleet, d
     return largest;
 }
 
-/* The speed that a machine with this estimate should use, or 0 for the one that it has. */
+/*
+ * The speed that a machine with this estimate should use, or 0 for the one that it has. It joins a
+ * near class that is at least as large as its own, and else moves only if its speed is clearly off.
+ */
 static double speed_to_use(const struct pp_fleet *fleet, size_t number,
                            const struct pp_estimate *estimate, const struct pp_reading_stats *stats)
 {
@@ -139,6 +186,17 @@ static double speed_to_use(const struct pp_fleet *fleet, size_t number,
     return near ? near->slowest : speed;
 }
 
+/*
+ * Beyond the fleet's top speed, a machine's speed in use at most doubles with each reading. If all
+ * machines have sped up, the others then go on drawing jobs for long enough to show it.
+ */
+static double limit_rise(const struct pp_fleet *fleet, size_t machine, double speed)
+{
+    if (fleet->class_count == 0 || pp_follows(fleet->rules, PP_OLD_LEARNING))
+        return speed;
+    return pp_min(speed, pp_max(2 * fleet->machines[machine].speed, pp_fleet_top_speed(fleet)));
+}
+
 double pp_learning_first_speed(const struct pp_learning *learning, const struct pp_fleet *fleet,
                                double guess)
 {
@@ -150,7 +208,7 @@ double pp_learning_first_speed(const struct pp_learning *learning, const struct 
     return near ? near->slowest : speed;
 }
 
-/* Gives whether the median of the votes so far sets a new unit. An even vote changes nothing. */
+/* Adds a vote on the unit. Gives whether their median, of an odd number, has set a new one. */
 static bool vote(struct pp_fleet_learning *common, double unit)
 {
     size_t count = (size_t)common->readings + 1;
@@ -170,7 +228,36 @@ static bool vote(struct pp_fleet_learning *common, double unit)
     return true;
 }
 
-/* Gives whether it counted for the machine. */
+/*
+ * Adds a reading to the run of fast ones, and gives whether that now shows a speedup of the whole
+ * fleet. Otherwise the first machines to show it would draw all jobs, and the rest never could.
+ * A machine's second reading in a row is skipped, so that no machine makes a run alone.
+ */
+static bool follow_speedup(struct pp_learning_update *update, const struct pp_fleet *fleet,
+                           struct pp_reading reading)
+{
+    struct pp_fleet_learning *common = &update->common;
+    struct pp_fast_run *run = &common->run;
+    double error = reading.speed - pp_octaves_of(fleet->machines[update->machine].speed);
+    if (update->own.estimate.weight < SETTLED_WEIGHT ||
+        (run->length > 0 && run->last_machine == update->machine))
+        return false;
+    if (error < pp_max(common->stats.noise, MIN_SPEEDUP)) {
+        *run = (struct pp_fast_run){0};
+        return false;
+    }
+    run->last_machine = (uint32_t)update->machine;
+    run->total_error += pp_min(error, PP_MAX_SPEEDUP);
+    if (++run->length < PP_SPEEDUP_READINGS)
+        return false;
+    update->speedup = run->total_error / PP_SPEEDUP_READINGS;
+    update->correction.factor = pp_from_octaves(update->speedup);
+    common->unit = in_range(common->unit + update->speedup);
+    *run = (struct pp_fast_run){0};
+    return true;
+}
+
+/* Adds a reading to the machine's estimate and to the unit. False if the job was too small. */
 static bool take_reading(struct pp_learning_update *update, const struct pp_fleet *fleet,
                          struct pp_reading reading)
 {
@@ -192,13 +279,15 @@ static bool take_reading(struct pp_learning_update *update, const struct pp_flee
     if (!has_voted)
         common->unit += gain * (in_range(estimate->speed - own->guess) - common->unit);
     own->slow_probes = is_faster ? 0 : own->slow_probes;
+    own->postponed_until = 0;
     own->probe_at = after(common, fleet, (uint64_t)FIRST_PROBE_DELAY << own->slow_probes);
     return true;
 }
 
 /*
- * A class keeps the speed that its first member had, so now and then all speeds are moved to where
- * the estimates are. The pause between pays for the pass over the fleet. Gives whether it is time.
+ * A class keeps the speed that its first member had, which may be a little off. This measures by
+ * how much on average, and now and then scales all speeds in use to match; seldom, as that takes a
+ * pass over the fleet. Gives whether it has asked for that.
  */
 static bool catch_up(struct pp_learning_update *update, const struct pp_fleet *fleet)
 {
@@ -214,7 +303,10 @@ static bool catch_up(struct pp_learning_update *update, const struct pp_fleet *f
     return true;
 }
 
-/* A machine not yet heard from has its guess in the fleet's unit, unless its first job is late. */
+/*
+ * The speed to assume for a machine without readings: its guess in the fleet's unit, or less if its
+ * first job has already run for longer than that allows.
+ */
 static double presume(const struct pp_fleet_learning *common, const struct pp_machine_learning *own,
                       const struct pp_fleet *fleet, const struct pp_queues *queues, size_t machine)
 {
@@ -229,9 +321,9 @@ static double presume(const struct pp_fleet_learning *common, const struct pp_ma
 }
 
 /*
- * A machine that seems slow may get no job, and so never show better. Its speed in use is doubled
- * now and then until it draws one, which will be a job that loses little if it is slow indeed. It
- * passes a `rival` that does get jobs only while it is itself untried. Gives 0 for no change.
+ * The next speed in use for a machine that is being probed, or 0 for no change. It rises in steps,
+ * so the first job that it draws is one that loses little if the machine is indeed slow. `rival` is
+ * the speed of a machine that does get jobs, which it passes only to win ties while it is untried.
  */
 static double speed_for_probe(const struct pp_machine_learning *own, double speed, double rival)
 {
@@ -241,6 +333,7 @@ static double speed_for_probe(const struct pp_machine_learning *own, double spee
                                                       : 0;
 }
 
+/* Checks whether the correction's machine, which gave no reading, needs another speed in use. */
 static void visit(const struct pp_learning *learning, const struct pp_fleet *fleet,
                   const struct pp_queues *queues, struct pp_learning_update *update)
 {
@@ -249,10 +342,13 @@ static void visit(const struct pp_learning *learning, const struct pp_fleet *fle
     const struct pp_machine_learning *own = &learning->of_machine[number];
     if (number == update->machine || machine->state != PP_MACHINE_ACTIVE)
         return;
-    if (update->common.readings >= own->probe_at && own->watch.tickets == 0) {
+    if (ticks_of(&update->common) >= own->probe_at &&
+        update->common.readings >= own->postponed_until && own->watch.tickets == 0) {
         update->correction.speed =
             speed_for_probe(own, machine->speed, fleet->machines[update->machine].speed);
-        update->is_probe = update->correction.speed > 0;
+        update->starts_probe = update->correction.speed > 0;
+        update->correction.is_probe =
+            update->starts_probe && !pp_follows(fleet->rules, PP_OLD_LEARNING);
     } else if (own->estimate.weight == 0) {
         double octaves = presume(&update->common, own, fleet, queues, number);
         update->correction.speed = speed_to_use(
@@ -277,12 +373,20 @@ struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
     struct pp_reading reading;
     if (!pp_stopwatch_read(&update.own.watch, &finish, estimate->speed, &reading))
         return update;
+    if (!pp_follows(fleet->rules, PP_OLD_LEARNING)) {
+        update.common.extra_ticks += update.own.is_crowded ? CROWDED_TICKS : 0;
+        update.own.is_crowded = false;
+        if (follow_speedup(&update, fleet, reading))
+            return update;
+        pp_estimate_follow_fall(estimate, &update.common.stats, reading);
+    }
     bool has_counted = take_reading(&update, fleet, reading);
     if (update.has_new_unit || catch_up(&update, fleet))
         return update;
     if (has_counted)
         update.correction.speed =
-            speed_to_use(fleet, update.machine, estimate, &update.common.stats);
+            limit_rise(fleet, update.machine,
+                       speed_to_use(fleet, update.machine, estimate, &update.common.stats));
     for (size_t i = 0; i < VISITS && i < fleet->count && update.correction.speed == 0; i++) {
         update.correction.machine = update.common.next_visit;
         update.common.next_visit = update.correction.machine + 1 < fleet->count
@@ -293,6 +397,7 @@ struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
     return update;
 }
 
+/* The estimate loses its weight, so that the probe's reading decides the speed. */
 static void start_probe(struct pp_learning *learning, const struct pp_fleet *fleet, size_t machine)
 {
     struct pp_machine_learning *own = &learning->of_machine[machine];
@@ -310,12 +415,20 @@ void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *flee
         learning->of_machine[i].estimate = (struct pp_estimate){0};
     learning->common = update->common;
     struct pp_machine_learning *own = &learning->of_machine[update->machine];
-    /* The job has left since the plan was made. */
+    /* The job has left since the plan was made, so the plan's stopwatch is partly out of date. */
     struct pp_stopwatch watch = own->watch;
     watch.untimed = update->own.watch.untimed;
     watch.sharing = update->own.watch.sharing;
     *own = update->own;
+    /* A job that came by a move did not end the probe, but its finish does. */
+    own->unprobed_share = 0;
     own->watch = watch;
-    if (update->is_probe)
+    for (size_t i = 0; update->speedup > 0 && i < fleet->count; i++) {
+        struct pp_estimate *estimate = &learning->of_machine[i].estimate;
+        /* An estimate that has run ahead of the speed in use has seen part of the speedup. */
+        double before = pp_min(estimate->speed, pp_octaves_of(fleet->machines[i].speed));
+        estimate->speed = in_range(before + update->speedup);
+    }
+    if (update->starts_probe)
         start_probe(learning, fleet, update->correction.machine);
 }

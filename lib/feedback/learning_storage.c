@@ -17,6 +17,10 @@ static void save_machine(const struct pp_machine_learning *own, struct pp_writer
     pp_write_double(writer, own->watch.shared);
     pp_write_double(writer, own->watch.shared_until);
     pp_write_double(writer, own->watch.sharing);
+    pp_write_double(writer, own->estimate.last_fall);
+    pp_write_u8(writer, own->is_crowded);
+    pp_write_u64(writer, own->postponed_until);
+    pp_write_double(writer, own->unprobed_share);
 }
 
 void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -35,6 +39,10 @@ void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet 
     pp_write_double(writer, common->stats.covariance);
     pp_write_double(writer, common->lag);
     pp_write_u32(writer, common->next_visit);
+    pp_write_u64(writer, common->extra_ticks);
+    pp_write_u8(writer, common->run.length);
+    pp_write_u32(writer, common->run.last_machine);
+    pp_write_double(writer, common->run.total_error);
     for (size_t i = 0; i < fleet->count; i++) {
         save_machine(&learning->of_machine[i], writer);
         uint32_t slot = queues->of_machine[i].head;
@@ -50,19 +58,24 @@ static double read_octaves(struct pp_reader *reader)
 
 static void load_machine(struct pp_machine_learning *own, double now, struct pp_reader *reader)
 {
-    own->guess = read_octaves(reader);
+    *own = (struct pp_machine_learning){.guess = read_octaves(reader)};
     own->estimate.speed = read_octaves(reader);
     own->estimate.weight = pp_read_within(reader, 0, PP_MAX_WEIGHT);
     own->estimate.drift = pp_read_within(reader, -1, 1);
     own->estimate.size = read_octaves(reader);
     own->probe_at = pp_read_u64(reader);
     own->slow_probes = pp_read_u8(reader, PP_MAX_SLOW_PROBES);
-    own->watch.tickets = 0;
     own->watch.since = pp_read_time(reader);
     own->watch.untimed = pp_read_within(reader, 0, DBL_MAX);
     own->watch.shared = pp_read_within(reader, 0, PP_MAX_TIME);
     own->watch.shared_until = pp_read_within(reader, 0, now);
     own->watch.sharing = pp_read_within(reader, 0, 1);
+    if (reader->format < 3)
+        return;
+    own->estimate.last_fall = pp_read_within(reader, -PP_MAX_OCTAVES, 0);
+    own->is_crowded = pp_read_u8(reader, 1);
+    own->postponed_until = pp_read_u64(reader);
+    own->unprobed_share = pp_read_within(reader, 0, 1);
 }
 
 static void load_common(struct pp_fleet_learning *common, size_t machines, struct pp_reader *reader)
@@ -78,6 +91,12 @@ static void load_common(struct pp_fleet_learning *common, size_t machines, struc
     common->lag = pp_read_within(reader, -1, 1);
     common->next_visit = pp_read_u32(reader);
     pp_read_require(reader, common->next_visit < machines);
+    if (reader->format < 3)
+        return;
+    common->extra_ticks = pp_read_u64(reader);
+    common->run.length = pp_read_u8(reader, PP_SPEEDUP_READINGS - 1);
+    common->run.last_machine = pp_read_u32(reader);
+    common->run.total_error = pp_read_within(reader, 0, common->run.length * PP_MAX_SPEEDUP);
 }
 
 pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -108,6 +127,7 @@ void pp_speed_correction_save(const struct pp_speed_correction *correction,
     pp_write_u32(writer, correction->speed > 0 ? (uint32_t)correction->machine : 0);
     pp_write_double(writer, correction->speed);
     pp_write_double(writer, correction->factor);
+    pp_write_u8(writer, correction->is_probe);
 }
 
 void pp_speed_correction_load(struct pp_speed_correction *correction, struct pp_reader *reader)
@@ -117,4 +137,5 @@ void pp_speed_correction_load(struct pp_speed_correction *correction, struct pp_
     correction->machine = pp_read_u32(reader);
     correction->speed = pp_read_within(reader, 0, PP_MAX_SPEED);
     correction->factor = pp_read_within(reader, 0, INFINITY);
+    correction->is_probe = pp_read_u8(reader, 1);
 }

@@ -4,11 +4,16 @@
 
 #include "base/octaves.h"
 
-/* Three overtakings that sharing explains pass this. Reports that cross on their way do not. */
+/*
+ * A machine counts as sharing its time once the evidence passes this. That takes three jobs that
+ * finish out of order and fit sharing, which reports that merely cross on their way do not.
+ */
 #define SHARES 0.3
+/* The weight in that evidence of a job that finishes out of order, and of one that does not. */
 #define EVIDENCE 0.125
 #define FADING (1.0 / 64)
 
+/* How far the speed that this time implies lies from the expected one, in octaves. */
 static double misfit(double size, double time, double expected)
 {
     return time > 0 ? fabs(size - pp_octaves_of(time) - expected) : INFINITY;

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * How much of a machine's time a finished job had.
+ * Works out how much of a machine's time a finished job had, which the host does not say.
  *
  * A machine that runs one job at a time, in any order, gave it all the time since the last report.
  * One that runs all its jobs at once gave it an equal share of each moment since its commit. The
- * stopwatch keeps both readings, and goes by the one that better explains jobs that overtake.
+ * stopwatch keeps both times. When jobs finish out of order, it notes which of the two fits the
+ * known speed better, and from then on goes by that one.
  */
 #ifndef PP_STOPWATCH_H
 #define PP_STOPWATCH_H
@@ -12,6 +13,7 @@
 #include "base/number.h"
 
 struct pp_stopwatch {
+    /* The machine's open tickets. */
     uint32_t tickets;
     /* When the machine turned to the job that will be reported next. */
     double since;
@@ -32,13 +34,13 @@ struct pp_finish {
     bool has_overtaken;
 };
 
-/* In octaves. */
+/* What one finished job shows, in octaves: logarithms to base 2. */
 struct pp_reading {
     double size;
     double speed;
 };
 
-/* Call it before the number of tickets changes. */
+/* Brings `shared` up to `now`. Call it before the number of tickets changes. */
 static inline void pp_stopwatch_share(struct pp_stopwatch *watch, double now)
 {
     watch->shared =

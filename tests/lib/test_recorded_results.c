@@ -23,6 +23,7 @@ struct correction {
     uint32_t machine;
     bool learns_speeds;
     pp_status status;
+    bool is_probe;
 };
 
 static struct bytes journal_with(const struct correction *correction)
@@ -33,6 +34,7 @@ static struct bytes journal_with(const struct correction *correction)
     put_integer(&payload, 4, correction->machine);
     put_double(&payload, correction->speed);
     put_double(&payload, correction->factor);
+    put_integer(&payload, 1, correction->is_probe);
     put_record(&journal, RECORD_FINISH, &payload);
     seal_journal(&journal);
     return journal;
@@ -40,7 +42,7 @@ static struct bytes journal_with(const struct correction *correction)
 
 START_TEST(a_finish_brings_the_recorded_speeds)
 {
-    struct bytes journal = journal_with(&(struct correction){3, 10, 0, true, PP_OK});
+    struct bytes journal = journal_with(&(struct correction){3, 10, 0, true, PP_OK, false});
     struct rig rig = rig_replay(&journal);
     expect_exactly(speed_of(&rig, 0), 30);
     expect_exactly(speed_of(&rig, 1), 40);
@@ -49,11 +51,23 @@ START_TEST(a_finish_brings_the_recorded_speeds)
 }
 END_TEST
 
+START_TEST(a_recorded_probe_ends_with_the_machines_next_job)
+{
+    struct bytes journal = journal_with(&(struct correction){8, 0, 0, true, PP_OK, true});
+    struct rig rig = rig_replay(&journal);
+    expect_equal(place(&rig, 16), 0);
+    expect_exactly(speed_of(&rig, 0), 1);
+    expect_exactly(load_of(&rig, 0), 16);
+    rig_close(&rig);
+    bytes_free(&journal);
+}
+END_TEST
+
 static const struct correction impossible[] = {
-    {3, 0, 0, false, PP_ERR_MISMATCH},     {0, 2, 0, false, PP_ERR_MISMATCH},
-    {3, 0, 2, true, PP_ERR_MISMATCH},      {3, 0, 3, true, PP_ERR_MISMATCH},
-    {1e-310, 0, 0, true, PP_ERR_MISMATCH}, {-1, 0, 0, true, PP_ERR_CORRUPT},
-    {0, NAN, 0, true, PP_ERR_CORRUPT},
+    {3, 0, 0, false, PP_ERR_MISMATCH, false},     {0, 2, 0, false, PP_ERR_MISMATCH, false},
+    {3, 0, 2, true, PP_ERR_MISMATCH, false},      {3, 0, 3, true, PP_ERR_MISMATCH, false},
+    {1e-310, 0, 0, true, PP_ERR_MISMATCH, false}, {-1, 0, 0, true, PP_ERR_CORRUPT, false},
+    {0, NAN, 0, true, PP_ERR_CORRUPT, false},
 };
 
 START_TEST(an_impossible_correction_is_refused)
@@ -85,6 +99,7 @@ END_TEST
 void add_recorded_results_tests(TCase *tests)
 {
     tcase_add_test(tests, a_finish_brings_the_recorded_speeds);
+    tcase_add_test(tests, a_recorded_probe_ends_with_the_machines_next_job);
     add_for_each(tests, an_impossible_correction_is_refused, impossible);
     tcase_add_test(tests, a_failure_brings_the_recorded_hold);
 }

@@ -21,7 +21,7 @@ enum {
 static const struct {
     const char *name;
     struct scenario scenario;
-} lessons[] = {
+} learning_cases[] = {
     {"guesses 100 times too high", {MIXED, USUAL, .error = 0.2, .guess = 100}},
     {"guesses 100 times too low", {MIXED, USUAL, .error = 0.2, .guess = 0.01}},
     {"jobs of one true size", {MIXED, .load = 0.7, .error = 0.2, .guess = 100}},
@@ -152,8 +152,8 @@ static double against_greedy(struct scenario scenario)
 static void print_learning(void)
 {
     print_head("mean flow, learnt / true speeds", LEARNERS);
-    for (size_t i = 0; i < LENGTH_OF(lessons); i++)
-        print_row(lessons[i].name, lessons[i].scenario, LEARNERS, learning_cost);
+    for (size_t i = 0; i < LENGTH_OF(learning_cases); i++)
+        print_row(learning_cases[i].name, learning_cases[i].scenario, LEARNERS, learning_cost);
     struct scenario calm = {EQUAL,        .load = 0.5,  .spread = 1,
                             .error = 0.2, .guess = 100, .ties = PP_TIE_ROTATE};
     struct scenario noisy = calm;

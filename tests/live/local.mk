@@ -14,7 +14,9 @@ tests_live_test_running_SOURCES = \
 	tests/live/test_failures.c \
 	tests/live/test_format_1.c \
 	tests/live/test_learning.c \
+	tests/live/test_nodes.c \
 	tests/live/test_rebase.c \
+	tests/live/test_recovery.c \
 	tests/live/test_replace.c \
 	tests/live/topics.c \
 	tests/live/topics.h

@@ -112,6 +112,24 @@ START_TEST(a_hold_doubles_drains_outlives_a_drain_and_ends_with_a_finish)
 }
 END_TEST
 
+/* Machine 0 fails this many jobs in a row and then finishes one, while machine 1 is held. */
+START_TEST(only_the_end_of_an_outage_ends_other_holds)
+{
+    struct rig rig =
+        equal_machines((struct setup){.scheme = "greedy", .accepts_any_choice = true}, 4);
+    uint64_t ticket = force_onto(&rig, 0, 1);
+    for (int failure = 0; failure < _i; failure++)
+        expect_ok(pp_ticket_fail(rig.scheduler, force_onto(&rig, 0, 1)));
+    expect_ok(pp_ticket_fail(rig.scheduler, force_onto(&rig, 1, 10)));
+    finish_at(&rig, 1, ticket);
+    expect_exactly(load_of(&rig, 1), _i < 3 ? 19 : 0);
+    /* Its first failure still counts. */
+    expect_ok(pp_ticket_fail(rig.scheduler, force_onto(&rig, 1, 10)));
+    expect(load_of(&rig, 1) >= 40);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(jobs_of_size_0_leave_a_broken_machine_too)
 {
     struct rig rig = equal_machines((struct setup){.scheme = "greedy"}, 2);
@@ -128,5 +146,6 @@ void add_failure_tests(TCase *tests)
     tcase_add_loop_test(tests, when_all_fail_each_is_tried_and_all_come_back, 0, cases);
     add_for_each_pairing(tests, a_hold_catches_up_with_long_queues);
     add_for_each_pairing(tests, a_hold_doubles_drains_outlives_a_drain_and_ends_with_a_finish);
+    tcase_add_loop_test(tests, only_the_end_of_an_outage_ends_other_holds, 0, 5);
     tcase_add_test(tests, jobs_of_size_0_leave_a_broken_machine_too);
 }

@@ -4,25 +4,14 @@
 #include "tests/lib/support/untrusted.h"
 #include "tests/live/topics.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 static const char *const schemes[] = {"greedy",     "guarded", "dynamic-related",
                                       "congestion", "static",  "host"};
 
 static struct bytes old_snapshot(const char *scheme)
 {
-    const char *source = getenv("PP_SRCDIR");
-    char folder[PATH_SIZE];
-    char path[PATH_SIZE];
-    snprintf(folder, sizeof folder, "%s/tests/lib/samples/v1", source ? source : ".");
-    sample_path(path, folder, "snapshots", &(struct setup){.scheme = scheme});
-    FILE *file = fopen(path, "rb");
-    expect_that(file, "cannot open %s; is PP_SRCDIR set?", path);
-    unsigned char block[4096];
-    size_t size = fread(block, 1, sizeof block, file);
-    fclose(file);
-    return bytes_copy(block, size);
+    struct bytes snapshot = sample_of("v1", "snapshots", &(struct setup){.scheme = scheme});
+    expect_that(snapshot.size > 0, "the sample is missing; is PP_SRCDIR set?");
+    return snapshot;
 }
 
 /* The fleet of a sample gives way to one idle machine of speed 1, which has the number 0. */

@@ -68,8 +68,44 @@ START_TEST(a_reboot_does_not_take_back_a_long_true_advance)
 }
 END_TEST
 
+/* A job ends by 300. The clock leaps from `from` to `to`, runs on to `last`, and restarts. */
+static const struct {
+    double from;
+    double to;
+    double last;
+    double restarts_at;
+    bool sets_epoch;
+} restarts[] = {
+    /* A day, or only a minute, after the leap. */
+    {1, 3600, 90000, 2, false},
+    {1, 3600, 3660, 2, false},
+    {0, 3600, 90000, 0.001, false},
+    /* Right after it, at a time before the one that it started from. */
+    {100, 1e6, 1e6, 2, false},
+    /* These read just like times in milliseconds, so only the new epoch tells them apart. */
+    {1, 3600, 3600, 4, true},
+    {1, 3600, 3660, 4, true},
+};
+
+START_TEST(an_honest_restart_brings_no_ended_job_back)
+{
+    struct rig old = equal_machines((struct setup){0}, 1);
+    advance(&old, restarts[_i].from);
+    place(&old, 200);
+    advance(&old, restarts[_i].to);
+    advance(&old, restarts[_i].last);
+    struct rig rig = rig_clone(&old);
+    if (restarts[_i].sets_epoch)
+        expect_ok(pp_scheduler_set_epoch(rig.scheduler, 1));
+    rebase(&rig, restarts[_i].restarts_at, 0);
+    expect_exactly(load_of(&rig, 0), 0);
+    rig_close(&rig);
+    rig_close(&old);
+}
+END_TEST
+
 static const double starts[] = {0, 100, UNIX_TIME};
-static const double units[] = {1e3, 1e6};
+static const double units[] = {1e3, 1e6, 1e9};
 
 /* Machine 0 has a ticket, 1 only work without one, 2 a late job, and 3 a job after the mistake. */
 START_TEST(a_time_in_the_wrong_unit_is_taken_back)
@@ -97,6 +133,19 @@ START_TEST(a_time_in_the_wrong_unit_is_taken_back)
     force_onto(&clone, 3, 1e-6);
     expect_near(load_of(&clone, 3), 8 + 1e-6, 1e-14);
     rig_close(&clone);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(several_times_in_the_wrong_unit_are_taken_back)
+{
+    struct rig rig = equal_machines((struct setup){0}, 1);
+    advance(&rig, 100);
+    place(&rig, 50);
+    for (int now = 101; now <= 110; now++)
+        advance(&rig, now * units[_i]);
+    rebase(&rig, 111, 1);
+    expect_exactly(load_of(&rig, 0), 39);
     rig_close(&rig);
 }
 END_TEST
@@ -144,6 +193,8 @@ void add_rebase_tests(TCase *tests)
     tcase_add_loop_test(tests, a_time_in_the_wrong_unit_is_taken_back, 0,
                         LENGTH_OF(starts) * LENGTH_OF(units));
     tcase_add_test(tests, a_reboot_does_not_take_back_a_long_true_advance);
+    add_for_each(tests, an_honest_restart_brings_no_ended_job_back, restarts);
+    add_for_each(tests, several_times_in_the_wrong_unit_are_taken_back, units);
     tcase_add_test(tests, reports_at_a_false_time_leave_the_speeds_sound);
     tcase_add_test(tests, bad_times_change_nothing);
 }

@@ -28,6 +28,7 @@ int main(void)
     static const struct suite_entry suites[] = {
         {"epochs", add_epoch_tests},      {"failures", add_failure_tests},
         {"format 1", add_format_1_tests}, {"learning", add_learning_tests},
-        {"rebase", add_rebase_tests},     {"replace", add_replace_tests}};
+        {"nodes", add_nodes_tests},       {"rebase", add_rebase_tests},
+        {"recovery", add_recovery_tests}, {"replace", add_replace_tests}};
     return run_suites(suites, LENGTH_OF(suites));
 }

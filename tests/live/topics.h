@@ -10,7 +10,9 @@ void add_epoch_tests(TCase *tests);
 void add_failure_tests(TCase *tests);
 void add_format_1_tests(TCase *tests);
 void add_learning_tests(TCase *tests);
+void add_nodes_tests(TCase *tests);
 void add_rebase_tests(TCase *tests);
+void add_recovery_tests(TCase *tests);
 void add_replace_tests(TCase *tests);
 
 /* Up to four machines of speed 1, whose static prices are 0. */
