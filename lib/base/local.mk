@@ -8,6 +8,5 @@ libpostprice_la_SOURCES += \
 	lib/base/memory.h \
 	lib/base/number.c \
 	lib/base/number.h \
-	lib/base/octaves.h \
 	lib/base/old_rules.h \
 	lib/base/settings.h

@@ -2,8 +2,6 @@
 /* Weighs each reading, limits its pull, and watches for a change. */
 #include "feedback/estimate.h"
 
-#include "base/octaves.h"
-
 /* A first reading may move a speed 16-fold. */
 #define FIRST_PULL 4.0
 #define RESET_WEIGHT 0.25
@@ -35,7 +33,7 @@
 /* 1, halved this many times, but no less than MIN_SHARE. */
 static double halved(double times)
 {
-    return times <= 0 ? 1 : pp_max(pp_from_octaves(-times), MIN_SHARE);
+    return times <= 0 ? 1 : pp_max(pp_exp2(-times), MIN_SHARE);
 }
 
 /*

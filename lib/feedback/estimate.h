@@ -14,6 +14,8 @@
 
 #include "feedback/stopwatch.h"
 
+/* No ratio of ratios of doubles lies further from 1 than this many octaves. */
+#define PP_MAX_OCTAVES 8192.0
 #define PP_MAX_WEIGHT 128.0
 #define PP_MIN_NOISE 0.01
 #define PP_MAX_NOISE 4.0

@@ -2,8 +2,6 @@
 /* Follows the tickets, and works out what each finish means for the speeds in use. */
 #include "feedback/learning.h"
 
-#include "base/octaves.h"
-
 /* The noise of readings that is assumed until some have come. */
 #define FIRST_NOISE 0.3
 /* Averages over the whole fleet span about this many readings. */
@@ -39,7 +37,7 @@ static double in_range(double octaves)
 
 static double speed_from(double octaves)
 {
-    return pp_clamp(pp_from_octaves(octaves), PP_MIN_SPEED, PP_MAX_SPEED);
+    return pp_clamp(pp_exp2(octaves), PP_MIN_SPEED, PP_MAX_SPEED);
 }
 
 static uint64_t ticks_of(const struct pp_fleet_learning *common)
@@ -58,7 +56,7 @@ void pp_learning_add_machine(struct pp_learning *learning, const struct pp_fleet
                              size_t machine, double guess)
 {
     learning->of_machine[machine] = (struct pp_machine_learning){
-        .guess = pp_octaves_of(guess), .probe_at = after(&learning->common, fleet, PROBE_INTERVAL)};
+        .guess = pp_log2(guess), .probe_at = after(&learning->common, fleet, PROBE_INTERVAL)};
 }
 
 pp_status pp_learning_init(struct pp_learning *learning, const struct pp_fleet *fleet)
@@ -101,8 +99,8 @@ void pp_learning_end_probe(struct pp_learning *learning, size_t machine)
 void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double speed)
 {
     struct pp_machine_learning *own = &learning->of_machine[machine];
-    own->guess = in_range(pp_octaves_of(speed) - learning->common.unit);
-    own->estimate.speed = pp_octaves_of(speed);
+    own->guess = in_range(pp_log2(speed) - learning->common.unit);
+    own->estimate.speed = pp_log2(speed);
     own->estimate.drift = 0;
     own->unprobed_share = 0;
     pp_estimate_reset_weight(&own->estimate);
@@ -152,7 +150,7 @@ void pp_learning_rewind(struct pp_learning *learning, const struct pp_fleet *fle
 static const struct pp_speed_class *largest_near(const struct pp_fleet *fleet, double speed,
                                                  double margin, const struct pp_speed_class *own)
 {
-    double width = pp_from_octaves(margin);
+    double width = pp_exp2(margin);
     const struct pp_speed_class *largest = NULL;
     double from = speed / width;
     for (int left = MAX_NEIGHBOURS; left > 0; left--) {
@@ -180,7 +178,7 @@ static double speed_to_use(const struct pp_fleet *fleet, size_t number,
     size_t members = machine->klass ? machine->klass->ends.count : SIZE_MAX;
     if (near && near->ends.count >= members)
         return near->slowest;
-    double off = fabs(pp_octaves_of(machine->speed) - estimate->speed);
+    double off = fabs(pp_log2(machine->speed) - estimate->speed);
     if (off <= (members > 1 ? LEAVING * class_margin : pp_estimate_margin(estimate, stats)))
         return 0;
     return near ? near->slowest : speed;
@@ -202,7 +200,7 @@ double pp_learning_first_speed(const struct pp_learning *learning, const struct 
 {
     if (!learning->is_on || learning->common.readings == 0)
         return guess;
-    double speed = speed_from(pp_octaves_of(guess) + learning->common.unit);
+    double speed = speed_from(pp_log2(guess) + learning->common.unit);
     double margin = pp_estimate_class_margin(&(struct pp_estimate){0}, &learning->common.stats);
     const struct pp_speed_class *near = largest_near(fleet, speed, margin, NULL);
     return near ? near->slowest : speed;
@@ -238,7 +236,7 @@ static bool follow_speedup(struct pp_learning_update *update, const struct pp_fl
 {
     struct pp_fleet_learning *common = &update->common;
     struct pp_fast_run *run = &common->run;
-    double error = reading.speed - pp_octaves_of(fleet->machines[update->machine].speed);
+    double error = reading.speed - pp_log2(fleet->machines[update->machine].speed);
     if (update->own.estimate.weight < SETTLED_WEIGHT ||
         (run->length > 0 && run->last_machine == update->machine))
         return false;
@@ -251,7 +249,7 @@ static bool follow_speedup(struct pp_learning_update *update, const struct pp_fl
     if (++run->length < PP_SPEEDUP_READINGS)
         return false;
     update->speedup = run->total_error / PP_SPEEDUP_READINGS;
-    update->correction.factor = pp_from_octaves(update->speedup);
+    update->correction.factor = pp_exp2(update->speedup);
     common->unit = in_range(common->unit + update->speedup);
     *run = (struct pp_fast_run){0};
     return true;
@@ -267,7 +265,7 @@ static bool take_reading(struct pp_learning_update *update, const struct pp_flee
     double old_unit = common->unit;
     if (common->readings < PP_UNIT_VOTES && vote(common, in_range(reading.speed - own->guess))) {
         update->has_new_unit = true;
-        update->correction.factor = pp_from_octaves(common->unit - old_unit);
+        update->correction.factor = pp_exp2(common->unit - old_unit);
         *estimate = (struct pp_estimate){.speed = in_range(own->guess + common->unit)};
         common->stats.size = reading.size;
     }
@@ -293,12 +291,12 @@ static bool catch_up(struct pp_learning_update *update, const struct pp_fleet *f
 {
     struct pp_fleet_learning *common = &update->common;
     const struct pp_estimate *estimate = &update->own.estimate;
-    double lag = estimate->speed - pp_octaves_of(fleet->machines[update->machine].speed);
+    double lag = estimate->speed - pp_log2(fleet->machines[update->machine].speed);
     if (fabs(lag) <= LEAVING * pp_estimate_class_margin(estimate, &common->stats))
         common->lag += (lag - common->lag) / FLEET_WINDOW;
     if (common->readings % (FLEET_WINDOW + fleet->count) != 0 || fabs(common->lag) < MAX_LAG)
         return false;
-    update->correction.factor = pp_from_octaves(common->lag);
+    update->correction.factor = pp_exp2(common->lag);
     common->lag = 0;
     return true;
 }
@@ -317,7 +315,7 @@ static double presume(const struct pp_fleet_learning *common, const struct pp_ma
     double size = queues->slots[queues->of_machine[machine].head].size;
     if (size == 0)
         return octaves;
-    return pp_clamp(pp_octaves_of(size) - pp_octaves_of(running), octaves - WRONG_UNIT, octaves);
+    return pp_clamp(pp_log2(size) - pp_log2(running), octaves - WRONG_UNIT, octaves);
 }
 
 /*
@@ -426,7 +424,7 @@ void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *flee
     for (size_t i = 0; update->speedup > 0 && i < fleet->count; i++) {
         struct pp_estimate *estimate = &learning->of_machine[i].estimate;
         /* An estimate that has run ahead of the speed in use has seen part of the speedup. */
-        double before = pp_min(estimate->speed, pp_octaves_of(fleet->machines[i].speed));
+        double before = pp_min(estimate->speed, pp_log2(fleet->machines[i].speed));
         estimate->speed = in_range(before + update->speedup);
     }
     if (update->starts_probe)

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* What has been learnt, in snapshots and journals. */
-#include "base/octaves.h"
 #include "feedback/learning.h"
 
 static void save_machine(const struct pp_machine_learning *own, struct pp_writer *writer)

@@ -2,8 +2,6 @@
 /* Turns a report into a speed. */
 #include "feedback/stopwatch.h"
 
-#include "base/octaves.h"
-
 /*
  * A machine counts as sharing its time once the evidence passes this. That takes three jobs that
  * finish out of order and fit sharing, which reports that merely cross on their way do not.
@@ -16,7 +14,7 @@
 /* How far the speed that this time implies lies from the expected one, in octaves. */
 static double misfit(double size, double time, double expected)
 {
-    return time > 0 ? fabs(size - pp_octaves_of(time) - expected) : INFINITY;
+    return time > 0 ? fabs(size - pp_log2(time) - expected) : INFINITY;
 }
 
 bool pp_stopwatch_read(struct pp_stopwatch *watch, const struct pp_finish *finish, double expected,
@@ -27,7 +25,7 @@ bool pp_stopwatch_read(struct pp_stopwatch *watch, const struct pp_finish *finis
     pp_stopwatch_share(watch, finish->now);
     double alone = finish->now - watch->since;
     double shared = watch->shared - finish->shared_before;
-    double size = pp_octaves_of(finish->size);
+    double size = pp_log2(finish->size);
     if (finish->has_overtaken) {
         bool fits = misfit(size, shared, expected) < misfit(size, alone, expected);
         watch->sharing += EVIDENCE * (fits - watch->sharing);
@@ -40,7 +38,7 @@ bool pp_stopwatch_read(struct pp_stopwatch *watch, const struct pp_finish *finis
     watch->untimed = time == 0 ? work : 0;
     if (time <= 0)
         return false;
-    reading->size = work == finish->size ? size : pp_octaves_of(work);
-    reading->speed = reading->size - pp_octaves_of(time);
+    reading->size = work == finish->size ? size : pp_log2(work);
+    reading->speed = reading->size - pp_log2(time);
     return true;
 }

@@ -19,7 +19,6 @@
  * This file holds the rule. pricing/lane_charges.h multiplies its factors out for one machine, and
  * backlog_guard.h replaces it in the rare rounds in which the bound on the makespan is at risk.
  */
-#include "base/octaves.h"
 #include "pricing/lane_charges.h"
 #include "schemes/express/backlog_guard.h"
 
@@ -279,7 +278,7 @@ static double rate_factor(const struct wait_limit *limit, const struct pp_fleet 
     if (PP_LIKELY(excess <= 0))
         return 1;
     double allowed = limit->deadline - fleet->now;
-    return excess < allowed ? pp_from_octaves(-RATE_HALVINGS * (excess / allowed)) : 0;
+    return excess < allowed ? pp_exp2(-RATE_HALVINGS * (excess / allowed)) : 0;
 }
 
 static void save_limit(const struct wait_limit *limit, struct pp_writer *writer)
