@@ -15,13 +15,13 @@ import sys
 import time
 from typing import Callable, Iterator, Mapping, NamedTuple, Sequence
 
-import postprice.dask
 from cluster import Cluster, start_cluster, wait_for
 from workload import Task, annotate, choose_placement, draw_tasks, submit, work
 
 SEEDS = range(1, 11)
 MIXED = (1, 1, 2, 8)
 EQUAL = (3, 3, 3, 3)
+FLEETS = (MIXED, EQUAL)
 STREAM_LOAD = 0.85
 NO_QUEUE = {"DASK_DISTRIBUTED__SCHEDULER__WORKER_SATURATION": "inf"}
 
@@ -156,7 +156,7 @@ SIZES: dict[str, Declare] = {"exact": exact, "wrong by σ = 1": wrong, "one for 
 
 def batches() -> None:
     rivals = {name: ("guarded", functools.partial(batch, declare=d)) for name, d in SIZES.items()}
-    for speeds in (MIXED, EQUAL):
+    for speeds in FLEETS:
         with start(speeds) as bench:
             compare(f"makespan on {speeds}", bench, batch, rivals)
 
@@ -173,11 +173,11 @@ def unstated() -> None:
 def streams() -> None:
     rivals: dict[str, tuple[str, Trial]] = {
         "guarded, exact": ("guarded", stream),
-        "greedy, exact": ("greedy", stream),
         "express, exact": ("express", stream),
-        "express, wrong": ("express", functools.partial(stream, declare=wrong)),
+        "overtake, exact": ("overtake", stream),
+        "overtake, wrong": ("overtake", functools.partial(stream, declare=wrong)),
     }
-    for speeds in (MIXED, EQUAL):
+    for speeds in FLEETS:
         with start(speeds, threads=2) as bench:
             compare(f"mean response on {speeds}", bench, stream, rivals)
 
@@ -188,7 +188,7 @@ def inputs() -> None:
         "20 MB each": functools.partial(with_inputs, megabytes=20, mean=0.2),
         "chains of short tasks": chains,
     }
-    for speeds in (MIXED, EQUAL):
+    for speeds in FLEETS:
         with start(speeds) as bench:
             for name, trial in trials.items():
                 compare(f"makespan on {speeds}", bench, trial, {name: ("guarded", trial)})
@@ -208,34 +208,36 @@ def overrun() -> None:
 
 
 def overhead() -> None:
-    # Priced tasks skip Dask's queue, which saves more than pricing costs. So it is also taken away.
     for name, environment in [("Dask's defaults", None), ("Dask's queue off", NO_QUEUE)]:
         with start(MIXED, environment=environment) as bench:
             compare("1,000 empty tasks", bench, empty_tasks, {name: ("guarded", empty_tasks)})
 
 
-def joining() -> None:
-    def count(name: str) -> int:
-        return int(postprice.dask.status(bench.cluster.client)["counts"][name])
+def urgent_tasks(bench: Bench, seed: int, size: float | None) -> float:
+    """When 20 tasks of 0.05 s with a priority end, if they come behind 128 of 0.1 s."""
+    client = bench.cluster.client
+    with annotate(size=0.3):
+        bulk = client.map(functools.partial(work, 0.3, bench.speeds), range(128), pure=False)
+    time.sleep(0.3)
+    began = time.monotonic()
+    with annotate(size=size):
+        client.gather(client.map(time.sleep, [0.05] * 20, pure=False, priority=100))
+    seconds = time.monotonic() - began
+    client.cancel(bulk)
+    time.sleep(0.1)
+    return seconds
 
-    with start((1, 1)) as bench:
-        choose_placement(bench.cluster, "guarded")
-        with annotate(size=1000):
-            futures = bench.cluster.client.map(time.sleep, [1000] * 10_000, pure=False)
-        wait_for(lambda: count("priced") == len(futures))
-        bench.cluster.add_workers([1])
-        moved = wait_for(lambda: count("moved"))
-        while True:
-            time.sleep(3)
-            before, moved = moved, count("moved")
-            if moved == before:
-                break
-        print(f"\nWhen a third worker joins, {moved} of {len(futures)} tasks move.")
+
+def priorities() -> None:
+    with start(EQUAL) as bench:
+        sized, unsized = (functools.partial(urgent_tasks, size=size) for size in (0.15, None))
+        compare(f"urgent tasks on {EQUAL}", bench, unsized,
+                {"with sizes": ("guarded", sized), "without sizes": ("guarded", unsized)})
 
 
 PARTS = {
     part.__name__: part
-    for part in (batches, unstated, streams, inputs, resources, overrun, overhead, joining)
+    for part in (batches, unstated, streams, inputs, resources, overrun, overhead, priorities)
 }
 
 

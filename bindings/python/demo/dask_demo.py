@@ -13,7 +13,7 @@ SPEEDS = (1, 1, 2, 8)
 def show_prices(cluster: Cluster, addresses: list[str]) -> None:
     workers = postprice.dask.status(cluster.client)["workers"]
     print("  when the first task had ended:")
-    for worker in map(workers.get, addresses):
+    for worker in (workers[address] for address in addresses):
         print(f"    speed {worker['speed']:g}: load {worker['loads'][0]:5.2f} s, "
               f"price {worker['prices'][0]:5.2f} s")
 

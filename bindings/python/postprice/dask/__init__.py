@@ -14,6 +14,9 @@ if importlib.util.find_spec("distributed") is None:
         name="distributed",
     )
 
-from ._plugin import PricePlugin, dask_setup, status
+from ._plugin import PricePlugin, dask_setup
+from ._status import Counts, Status, WorkerStatus, async_status, status
 
-__all__ = ["PricePlugin", "dask_setup", "status"]
+__all__ = [
+    "Counts", "PricePlugin", "Status", "WorkerStatus", "async_status", "dask_setup", "status",
+]

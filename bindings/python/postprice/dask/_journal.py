@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import os
 
-from ._state import logger
+from ._triage import logger
 
 
 class JournalFile:

@@ -4,21 +4,20 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Callable, Mapping
+from typing import Any
 
 import click
 import distributed
 from distributed.diagnostics.plugin import SchedulerPlugin
-from distributed.scheduler import TaskState
 from tornado.ioloop import PeriodicCallback
 
 from .. import HostScheme, Scheduler, TieRule
+from ._dispatcher import Dispatcher
 from ._journal import JournalFile
-from ._ledger import Ledger
-from ._mover import Mover
+from ._status import STATUS_HANDLER, Status
+from ._triage import MissingSizes
 
 TICK_MILLISECONDS = 100
-STATUS_HANDLER = "postprice_status"
 
 
 class PricePlugin(SchedulerPlugin):
@@ -60,126 +59,102 @@ class PricePlugin(SchedulerPlugin):
     def transition(self, key: Any, start: str, finish: str, *args: Any, **kwargs: Any) -> None:
         pricing = self._pricing
         if pricing is not None:
-            pricing.on_transition(pricing.dask.tasks[key], start, finish, kwargs)
+            task = pricing.dask.tasks[key]
+            if finish == "waiting":
+                pricing.missing_sizes.note_arrival(task)
+            pricing.dispatcher.on_transition(task, start, finish, kwargs)
 
     def remove_worker(self, scheduler: distributed.Scheduler, worker: str, **kwargs: Any) -> None:
         if self._pricing is not None:
-            self._pricing.ledger.fleet.follow()
+            self._pricing.dispatcher.update_fleet()
 
     async def close(self) -> None:
-        self._detach()
+        if self._pricing is not None:
+            self._pricing.close()
 
     def _attach(self, scheduler: distributed.Scheduler) -> None:
         if self._pricing is None:
-            self._pricing = _Pricing(scheduler, Scheduler(1, **self._options), self._journal)
-            self._timer = PeriodicCallback(self._tick, TICK_MILLISECONDS)
-            self._timer.start()
-
-    def _tick(self) -> None:
-        assert self._pricing is not None
-        # No hook tells a plug-in that it was removed or replaced.
-        if self in self._pricing.dask.plugins.values():
-            self._pricing.tick()
-        else:
-            self._detach()
-
-    def _detach(self) -> None:
-        pricing, self._pricing = self._pricing, None
-        if pricing is not None:
-            self._timer.stop()
-            pricing.close()
+            self._pricing = _Pricing(self, scheduler, Scheduler(1, **self._options), self._journal)
 
 
 class _Pricing:
-    """All that lives on the scheduler, kept apart so that a client can pickle the plug-in."""
+    """All that lives on Dask's scheduler, kept apart so that a client can pickle the plug-in."""
 
-    def __init__(self, dask: distributed.Scheduler, prices: Scheduler, journal: str | None) -> None:
-        self.dask = dask
-        self.ledger = Ledger(dask, prices)
-        self._prices = prices
-        self._mover = Mover(dask, self.ledger)
-        self._journal = None if journal is None else JournalFile(journal)
-        prices.set_journal(self._journal)
-        dask.handlers[STATUS_HANDLER] = self.status
-
-    def on_transition(
-        self, task: TaskState, start: str, finish: str, report: Mapping[str, Any]
+    def __init__(
+        self, plugin: PricePlugin, dask: distributed.Scheduler, scheduler: Scheduler,
+        journal: str | None,
     ) -> None:
-        if start == "processing":
-            worker = self.dask.workers.get(report.get("worker", ""))
-            self._mover.on_end(task, worker)
-            if worker is not None:
-                spans = report.get("startstops") if finish == "memory" else None
-                self.ledger.fleet.observe(worker, task, spans or ())
-        self.ledger.on_transition(task, finish)
+        self._plugin = plugin
+        self.dask = dask
+        self._scheduler = scheduler
+        self._journal = None if journal is None else JournalFile(journal)
+        scheduler.set_journal(self._journal)
+        self.missing_sizes = MissingSizes()
+        # Two plug-ins cannot share Dask's queue, so the one that this replaces ends first.
+        earlier: Any = dask.handlers.get(STATUS_HANDLER)
+        if earlier is not None:
+            earlier.__self__.close()
+        dask.handlers[STATUS_HANDLER] = self.status
+        self.dispatcher = Dispatcher(dask, scheduler, self.is_attached)
+        self._timer = PeriodicCallback(self.tick, TICK_MILLISECONDS)
+        self._timer.start()
+
+    def is_attached(self) -> bool:
+        """No hook tells a plug-in that it was removed or replaced."""
+        return self._plugin._pricing is self and self._plugin in self.dask.plugins.values()
 
     def tick(self) -> None:
-        self._release_seceded()
-        self.ledger.fleet.follow()
-        self.ledger.place_deferred()
-        self._mover.wake()
-        self.ledger.triage.warn_if_sizes_are_missing()
+        if not self.is_attached():
+            self.close()
+            return
+        self.dispatcher.tick()
+        self.missing_sizes.warn_if_due(self.dask)
         self._flush_journal()
 
-    def status(self) -> dict[str, Any]:
-        self.ledger.fleet.follow()
-        self.ledger.advance()
-        workers, unpriced = self.ledger.fleet.describe(), self.ledger.triage.counts
+    def status(self) -> Status:
+        dispatcher = self.dispatcher
+        if self.is_attached():
+            dispatcher.tick()
+        loads, prices = dispatcher.planner.loads_and_prices()
         self._flush_journal()
+        counts = dispatcher.counts
         return {
-            "scheme": self._prices.scheme,
+            "scheme": self._scheduler.scheme,
             "journaling": self._journal is not None,
-            "workers": {worker.address: terms for worker, terms in workers.items()},
-            "counts": {
-                **self.ledger.counts,
-                "tickets": self.ledger.tickets(),
-                "unpriced": sum(unpriced.values()),
+            "workers": {
+                worker.address: {
+                    "speed": member.speed,
+                    "loads": [loads[m] * member.posted_pace / member.pace for m in member.machines],
+                    "prices": [prices[machine] for machine in member.machines],
+                }
+                for worker, member in dispatcher.fleet.members.items()
             },
-            "unpriced": dict(unpriced),
+            "counts": {
+                "priced": counts["priced"], "finished": counts["finished"],
+                "erred": counts["erred"], "cancelled": counts["cancelled"],
+                "moved": dispatcher.planner.moves, "tickets": len(dispatcher.jobs),
+                "unpriced": sum(dispatcher.unpriced.values()),
+            },
+            "unpriced": dict(dispatcher.unpriced),
         }
 
     def close(self) -> None:
-        if self.dask.handlers.get(STATUS_HANDLER) == self.status:
-            del self.dask.handlers[STATUS_HANDLER]
-        self._mover.stop()
-        self.ledger.release_all()
-        self._prices.close()
+        self._plugin._pricing = None
+        self._timer.stop()
+        del self.dask.handlers[STATUS_HANDLER]
+        self.dispatcher.close()
+        self._scheduler.close()
         if self._journal is not None:
             self._journal.close()
-
-    def _release_seceded(self) -> None:
-        """A task that has left the thread pool no longer keeps its machine busy."""
-        for worker in self.dask.workers.values():
-            for task in worker.long_running:
-                if task in self.ledger.placements:
-                    self.ledger.release(task, "finished")
 
     def _flush_journal(self) -> None:
         if self._journal is None:
             return
         self._journal.flush()
         if self._journal.failed:
-            self._prices.set_journal(None)
+            self._scheduler.set_journal(None)
             self._journal.close()
             self._journal = None
-
-
-def status(client: distributed.Client) -> Any:
-    """Reads the loads, prices and counts into a dict. With an asynchronous client, await it."""
-    sync: Callable[..., Any] = client.sync
-    return sync(_fetch_status, client)
-
-
-async def _fetch_status(client: Any) -> Any:
-    # Local, so that it is sent by value to a scheduler that may lack this package.
-    def read(dask_scheduler: Any) -> Any:
-        handler = dask_scheduler.handlers.get(STATUS_HANDLER)
-        return handler and handler()
-
-    result = await client.run_on_scheduler(read)
-    if result is None:
-        raise LookupError("this scheduler has no postprice.dask.PricePlugin")
-    return result
 
 
 @click.command()

@@ -14,7 +14,7 @@ from support import ENVIRONMENT, Gate, check_settled
 def shared_cluster():
     """It learns no speeds, since its tasks' times would depend on how busy the machine is."""
     def stop_learning():
-        postprice.dask._speeds.SHORTEST_SECONDS = math.inf
+        postprice.dask._speeds.MIN_SECONDS = math.inf
 
     with start_cluster(environment=ENVIRONMENT) as cluster:
         cluster.client.run_on_scheduler(stop_learning)

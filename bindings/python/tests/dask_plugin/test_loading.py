@@ -1,18 +1,20 @@
 # SPDX-License-Identifier: MIT
 """Loading, replacing and removing the plug-in, and its journal."""
 
+import asyncio
 import inspect
 import os
 import subprocess
 from pathlib import Path
 
+import distributed
 import pytest
 
 import postprice
 import scheduler_with_argument
 from cluster import start_cluster, wait_for
 from postprice.dask import PricePlugin, status
-from support import ENVIRONMENT, check_settled, counts, pinned, results, submit
+from support import ENVIRONMENT, check_settled, counts, results, submit
 
 
 def has_status(client):
@@ -51,7 +53,7 @@ def test_preloaded_with_a_journal_that_the_command_verifies(tmp_path, gate):
     replay = postprice.Scheduler.replay(journal.read_bytes())
     assert (replay.used, replay.scheduler.tickets) == (journal.stat().st_size, 0)
     assert replay.scheduler.scheme == final["scheme"] == "greedy"
-    assert replay.scheduler.jobs >= final["counts"]["priced"] > 12
+    assert replay.scheduler.jobs >= 12 and final["counts"]["priced"] > 12
     command = Path(os.environ["PP_BUILDDIR"], "tools/postprice")
     if not command.exists():
         pytest.skip("the journal replays, but the command that verifies it is not built")
@@ -68,16 +70,45 @@ def test_added_to_a_running_scheduler(cluster, client):
     assert counts(client)["priced"] == 1
 
 
-def test_replacing_it_lifts_its_pins_and_keeps_its_journal(cluster, client, gate, tmp_path):
+def test_replacing_it_frees_its_tasks_and_keeps_its_journal(cluster, client, gate, tmp_path):
     cluster.load_plugin(PricePlugin(journal=tmp_path / "journal"))
     futures = [submit(client, 100, gate) for _ in range(5)]
-    wait_for(lambda: counts(client)["tickets"] == pinned(client) == 5)
+    wait_for(lambda: counts(client)["tickets"] == 5)
     cluster.load_plugin(PricePlugin(journal=tmp_path / "journal"))
-    wait_for(lambda: pinned(client) == 0)
     gate.open()
     results(futures)
     earlier = postprice.Scheduler.replay((tmp_path / "journal.1").read_bytes()).scheduler
-    assert earlier.jobs >= 5 and earlier.tickets == 0
+    assert earlier.jobs >= 1 and earlier.tickets == 0
+
+
+def test_removing_it_leaves_held_tasks_to_dask_and_restores_the_scheduler(cluster, client, gate):
+    def replaced(dask_scheduler):
+        values = [*vars(dask_scheduler).values(), *dask_scheduler.stream_handlers.values()]
+        return sum("postprice" in str(getattr(value, "__module__", "")) for value in values)
+
+    futures = [submit(client, 1e6, gate) for _ in range(12)]
+    wait_for(lambda: counts(client)["tickets"] == 12)
+    assert client.run_on_scheduler(replaced) > 0
+    cluster.remove_plugin()
+    client.cancel(futures.pop())
+    wait_for(lambda: not has_status(client))
+    assert client.run_on_scheduler(replaced) == 0
+    gate.open()
+    results(futures)
+    cluster.load_plugin(PricePlugin())
+
+
+def test_status_has_the_fields_of_its_type(cluster, client):
+    async def read_asynchronously():
+        async with distributed.Client(client.scheduler.address, asynchronous=True) as other:
+            return await status(other), await postprice.dask.async_status(other)
+
+    for result in [status(client), *asyncio.run(read_asynchronously())]:
+        assert set(result) == set(postprice.dask.Status.__annotations__)
+        assert set(result["counts"]) == set(postprice.dask.Counts.__annotations__)
+        worker = result["workers"][cluster.fast]
+        assert set(worker) == set(postprice.dask.WorkerStatus.__annotations__)
+        assert result["unpriced"].keys() >= {"no_worker", "worker_deaths", "no_gain"}
 
 
 def test_a_full_disk_ends_the_journal_and_nothing_else(cluster, client):

@@ -11,47 +11,63 @@ import pytest
 import postprice
 from cluster import TIMEOUT, wait_for
 from postprice.dask import PricePlugin, status
-from support import counts, results, sent_to, submit, unpriced, where
+from support import (
+    await_tasks, counts, fill_threads, map_tasks, results, sent_to, started_before, submit,
+    unpriced, where,
+)
 
 
-def test_tasks_go_where_the_library_sends_them(cluster, client, gate):
+def test_a_batch_is_priced_longest_first(cluster, client, gate):
     # So large that the seconds which pass cannot change a choice.
-    sizes = [1e6 * size for size in (80, 3, 5, 40, 4, 13, 1)]
-    expected = [(cluster.slow, cluster.fast)[machine]
-                for machine in postprice.Scheduler([1, 8]).place_all(sizes)]
-    futures = [submit(client, size, gate) for size in sizes]
-    wait_for(lambda: counts(client)["tickets"] == len(sizes))
-    workers = status(client)["workers"]
-    for address, speed in [(cluster.slow, 1), (cluster.fast, 8)]:
-        work = sum(size for size, worker in zip(sizes, expected) if worker == address)
-        assert workers[address]["speed"] == speed
-        assert workers[address]["loads"] == pytest.approx([work / speed], abs=TIMEOUT)
+    sizes = [1e6 * size for size in (3, 5, 80, 40, 4, 13, 1)]
+    futures = map_tasks(client, "batch", sizes, gate)
+    wait_for(lambda: gate.entries() == 2)
+    processing, workers = client.processing(), status(client)["workers"]
+    assert list(processing[cluster.fast]) == [futures[2].key]
+    assert list(processing[cluster.slow]) == [futures[5].key]
+    assert [workers[address]["speed"] for address in (cluster.slow, cluster.fast)] == [1, 8]
+    work = sum(worker["speed"] * worker["loads"][0] for worker in workers.values())
+    assert work == pytest.approx(sum(sizes), abs=9 * TIMEOUT)
     assert min(worker["prices"][0] for worker in workers.values()) == 0
-    processing = client.processing()
-    assert all(future.key in processing[worker] for future, worker in zip(futures, expected))
     gate.open()
     results(futures)
-    assert len(set(expected)) == 2
     assert counts(client)["finished"] == len(sizes)
 
 
-def test_a_steady_busy_fleet_is_left_alone(cluster, client, gate):
-    with dask.annotate(size=1e6):
-        futures = client.map(gate, range(30), pure=False)
-    wait_for(lambda: gate.entries() == 2 and counts(client)["tickets"] == 30)
+def test_under_overtake_a_short_task_passes_long_ones(empty_cluster, gate):
+    client = empty_cluster.client
+    empty_cluster.add_workers([1])
+    empty_cluster.load_plugin(PricePlugin("overtake"))
+    futures = [submit(client, 1e6, gate)]
+    wait_for(gate.entries)
+    *long, short = map_tasks(client, "stream", [1e6, 1e6, 1e6, 1e3])
+    await_tasks(client, [short])
+    gate.open()
+    assert started_before(long, [short]) == 0
+    results(futures)
 
-    def commits_after_a_tick(dask_scheduler):
-        pricing = dask_scheduler.plugins["postprice"]._pricing
-        pricing.tick()
-        pricing._mover._pass()
-        return pricing._prices.jobs
 
-    assert client.run_on_scheduler(commits_after_a_tick) == 30
+def test_a_thread_gets_its_next_task_just_before_a_short_one_should_end(cluster, client, gate):
+    futures = map_tasks(client, "short", [0.001] * 20, gate)
+    await_tasks(client, futures)
+    wait_for(lambda: gate.entries() == 2)
+    # That is Dask's own limit for a worker of one thread.
+    assert max(sent_to(client, cluster.slow), sent_to(client, cluster.fast)) == 2
     gate.open()
     results(futures)
 
 
-def test_a_large_map_is_priced_rather_than_queued(client):
+def test_a_restriction_added_while_a_task_is_held_is_obeyed(cluster, client, gate):
+    futures = fill_threads(client, gate)
+    held = submit(client, 1e6)
+    await_tasks(client, [held])
+    key, slow = held.key, cluster.slow
+    client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.set_restrictions({key: slow}))
+    gate.open()
+    assert results([held, *futures])[0] == slow and unpriced(client) == {"restricted": 1}
+
+
+def test_a_large_map_is_priced(client):
     with dask.annotate(size=0.01):
         futures = client.map(operator.neg, range(200))
     assert results(futures) == [-n for n in range(200)]

@@ -7,6 +7,7 @@ import time
 import dask
 import dask.array
 import dask.bag
+import distributed
 import pytest
 
 from cluster import start_cluster, wait_for
@@ -31,16 +32,6 @@ def unstated(unstated_cluster):
     check_settled(unstated_cluster)
 
 
-def report(cluster, address, size, seconds):
-    """Tells the plug-in of a finished task, so that nothing depends on real timing."""
-    def observe(dask_scheduler):
-        fleet = dask_scheduler.plugins["postprice"]._pricing.ledger.fleet
-        fleet.follow()
-        fleet.speeds.observe(dask_scheduler.workers[address], size, seconds)
-
-    cluster.client.run_on_scheduler(observe)
-
-
 def speeds(cluster):
     workers = status(cluster.client)["workers"]
     return [workers[address]["speed"] for address in cluster.workers]
@@ -57,25 +48,26 @@ def test_speeds_are_learnt_from_tasks_that_dask_has_timed(unstated):
     assert results([submit(client, 1e12) for _ in range(5)]) == [fast] * 5
 
 
-@pytest.mark.parametrize("scheme, reasons", [(None, {"no_gain": 1}), ("static", {})])
-def test_equal_workers_are_left_to_dask_once_sizes_prove_wrong(unstated, scheme, reasons):
-    unstated.remove_plugin()
-    unstated.load_plugin(PricePlugin(scheme))
-    for address in unstated.workers:
-        for seconds in (0.1, 1, 10):
-            report(unstated, address, 1, seconds)
+def test_tasks_that_secede_teach_nothing(unstated):
+    def parent(seconds):
+        with distributed.worker_client():
+            time.sleep(seconds)
+
+    client = unstated.client
+    results([submit(client, 1e-3, parent, seconds) for seconds in (0.01, 0.1, 0.5) * 3])
     assert speeds(unstated) == [1, 1]
-    results([submit(unstated.client, 1)])
-    assert unpriced(unstated.client) == reasons
+    results([submit(client, 1) for _ in range(4)])
+    assert (counts(client)["priced"], unpriced(client)) == (13, {})
 
 
-def test_without_work_stealing_only_unequal_workers_are_priced():
+def test_tasks_move_without_work_stealing(gate):
     environment = {**ENVIRONMENT, "DASK_DISTRIBUTED__SCHEDULER__WORK_STEALING": "False"}
     with start_cluster("--preload", "postprice.dask", environment=environment) as cluster:
-        cluster.add_workers([1])
-        results([submit(cluster.client, 1)])
-        assert cluster.add_workers([8]) == results([submit(cluster.client, 100)])
-        assert (counts(cluster.client)["priced"], unpriced(cluster.client)) == (1, {"no_gain": 1})
+        client, (slow, _) = cluster.client, cluster.add_workers([1, 8])
+        hanging = submit(client, 1, gate)
+        wait_for(gate.entries)
+        assert results([submit(client, 1)]) == [slow] and not hanging.done()
+        gate.open()
         check_settled(cluster)
 
 
