@@ -64,7 +64,7 @@ include tests/command/local.mk
 endif
 endif
 
-.PHONY: abi-baseline bench dask-benchmark dask-demo league live-benchmark search soak streams \
+.PHONY: abi-baseline awkward bench dask-benchmark dask-demo league live-benchmark search soak streams \
 	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module python-benchmark
 
 abi-baseline: libpostprice.la

@@ -67,8 +67,8 @@ static void enqueue_at_best_place(pp_scheduler *scheduler, const pp_job *job,
     size_t machine = placement->machine;
     struct pp_position position = pp_best_position(terms, fleet, machine, placement->time);
     bool goes_ahead = position.ahead_of != PP_NO_SLOT;
-    double factor = terms->places->rule->limit_factor;
-    double min_limit = pp_min(factor * terms->least_load, PP_MAX_STORED_TIME);
+    const struct pp_place_rule *rule = terms->places->rule;
+    double min_limit = pp_min(rule->least_load_factor * terms->least_load, PP_MAX_STORED_TIME);
     queues->groups->of_machine[machine].min_limit = min_limit;
     if (!ticket && goes_ahead) {
         pp_queues_insert_unticketed(queues, machine, position.ahead_of, placement->time);
@@ -79,8 +79,8 @@ static void enqueue_at_best_place(pp_scheduler *scheduler, const pp_job *job,
         return;
     if (goes_ahead)
         pp_queues_put_ahead(queues, pp_ticket_slot(*ticket), position.ahead_of);
-    pp_groups_add(queues, pp_ticket_slot(*ticket), fleet->now,
-                  pp_max(factor * (position.load + placement->time), min_limit));
+    pp_groups_add(queues->groups, queues->slots, pp_ticket_slot(*ticket), fleet->now,
+                  pp_max(rule->quote_factor * (position.load + placement->time), min_limit));
 }
 
 static void count_limits(struct pp_history *history, const pp_job *job,

@@ -94,6 +94,8 @@ pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler)
     const struct pp_queues *queues = &scheduler->queues;
     if (!pp_fleet_track_changes(fleet) || (places->rule && !pp_places_reserve(places, queues)))
         return PP_ERR_NO_MEMORY;
+    if (places->rule)
+        places->waiting_jobs = queues->groups->waiting_jobs;
     while (fleet->changed.count > 0) {
         size_t machine = pp_fleet_take_changed(fleet);
         pp_move_search_note(&scheduler->move_search, queues, fleet, machine);
@@ -143,7 +145,7 @@ static pp_status set_up(pp_scheduler *scheduler, const double *speeds, size_t ma
     if (status == PP_OK)
         status = pp_queues_init(&scheduler->queues, fleet);
     if (status == PP_OK && scheduler->scheme->place_rule) {
-        scheduler->queues.groups = pp_groups_new(&scheduler->queues);
+        scheduler->queues.groups = pp_queues_new_groups(&scheduler->queues);
         status = scheduler->queues.groups ? PP_OK : PP_ERR_NO_MEMORY;
     }
     if (status == PP_OK && options->learns_speeds)

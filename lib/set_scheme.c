@@ -25,7 +25,7 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
     if (!parts->state)
         return PP_ERR_NO_MEMORY;
     if (scheme->place_rule && !scheduler->queues.groups) {
-        parts->groups = pp_groups_new(&scheduler->queues);
+        parts->groups = pp_queues_new_groups(&scheduler->queues);
         if (!parts->groups)
             return PP_ERR_NO_MEMORY;
     }
@@ -85,10 +85,11 @@ static void swap_groups(pp_scheduler *scheduler, struct scheme_parts *parts)
     struct pp_groups *old = scheduler->queues.groups;
     if (rule && old)
         return;
-    scheduler->queues.groups = parts->groups;
-    parts->groups = old;
+    scheduler->queues.groups = NULL;
     if (rule)
-        pp_groups_add_all(&scheduler->queues, &scheduler->history.fleet, rule->limit_factor);
+        pp_queues_start_groups(&scheduler->queues, &scheduler->history.fleet, parts->groups,
+                               rule->quote_factor);
+    parts->groups = old;
 }
 
 pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)

@@ -32,8 +32,6 @@ static void write_body(const pp_scheduler *scheduler, struct pp_writer *writer)
     write_leap(&scheduler->leap, writer);
     pp_fleet_save(&history->fleet, writer);
     pp_queues_save(&scheduler->queues, writer);
-    if (scheme->place_rule)
-        pp_groups_save(&scheduler->queues, writer);
     pp_holds_save(&scheduler->holds, writer);
     pp_learning_save(&scheduler->learning, &history->fleet, &scheduler->queues, writer);
     pp_bound_save(&history->bound, writer);
@@ -132,7 +130,7 @@ static pp_status read_queues(pp_scheduler *scheduler, struct pp_reader *reader)
     pp_status status =
         pp_queues_load(&scheduler->queues, fleet, pp_scheduler_has_limits(scheduler), reader);
     if (status == PP_OK && scheduler->scheme->place_rule)
-        status = pp_groups_load(&scheduler->queues, fleet, reader);
+        status = pp_queues_load_groups(&scheduler->queues, fleet, reader);
     if (status == PP_OK && reader->format > 1)
         status = pp_holds_load(&scheduler->holds, fleet, reader);
     if (status == PP_OK && reader->format > 1)

@@ -42,7 +42,7 @@ static bool is_present(const char *folder)
 
 bool data_is_present(void)
 {
-    return is_present("traces");
+    return is_present("traces") && is_present("requests");
 }
 
 bool optima_are_present(void)
@@ -96,18 +96,25 @@ static void read_jobs(struct instance *instance, const char *path, struct input_
     instance->jobs = count;
 }
 
-static struct instance read_log(size_t log, size_t max_jobs, struct input_options options)
+static struct instance read_file(const char *folder, const char *name, size_t max_jobs,
+                                 struct input_options options)
 {
-    static const char *const names[LOGS] = {"HPC2N-2002-head.swf", "KTH-SP2-1996.swf",
-                                            "LLNL-Atlas-2006-2.1-cln.swf",
-                                            "NASA-iPSC-1993-3.1-cln.swf"};
     struct instance instance = instance_new(PP_MODEL_RELATED, 1, max_jobs);
     char path[PATH_SIZE];
 
     if (options.estimates)
         instance.declared = allocate_zeroed(max_jobs, sizeof(double));
-    read_jobs(&instance, locate(path, "traces/", names[log]), options);
+    read_jobs(&instance, locate(path, folder, name), options);
     return instance;
+}
+
+static struct instance read_log(size_t log, size_t max_jobs, struct input_options options)
+{
+    static const char *const names[LOGS] = {"HPC2N-2002-head.swf", "KTH-SP2-1996.swf",
+                                            "LLNL-Atlas-2006-2.1-cln.swf",
+                                            "NASA-iPSC-1993-3.1-cln.swf"};
+
+    return read_file("traces/", names[log], max_jobs, options);
 }
 
 void read_logs(struct instance logs[LOGS])
@@ -121,6 +128,14 @@ struct instance read_stream(size_t log, bool by_requests)
     return read_log(
         log, STREAM_JOBS,
         (struct input_options){.limit = STREAM_JOBS, .arrivals = true, .estimates = by_requests});
+}
+
+struct instance read_service(size_t service, bool by_estimates)
+{
+    static const char *const names[SERVICES] = {"azure-chat.csv", "azure-code.csv"};
+
+    return read_file("requests/", names[service], STREAM_JOBS,
+                     (struct input_options){.arrivals = true, .estimates = by_estimates});
 }
 
 void replace_fleet(struct instance *instance, const char *name)

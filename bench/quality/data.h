@@ -16,6 +16,7 @@ bool optima_are_present(void);
 enum {
     LOGS = 4,
     LOGS_WITH_REQUESTS = 3, /* the first ones */
+    SERVICES = 2,
     LEAGUE_FLEETS = 4,
     STREAM_JOBS = 20000
 };
@@ -28,6 +29,8 @@ void free_logs(struct instance logs[LOGS]);
 /* The first STREAM_JOBS jobs of one log with their arrivals, on one machine. With `by_requests`
  * they declare their requested times. */
 struct instance read_stream(size_t log, bool by_requests);
+/* The same for an hour of requests to one of the services in requests/. */
+struct instance read_service(size_t service, bool by_estimates);
 
 /* The machines of a file in fleets/, or of a list such as 8x1,4x2, with room for `jobs`. */
 struct instance read_fleet(const char *name, size_t jobs);

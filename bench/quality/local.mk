@@ -1,5 +1,6 @@
 check_LTLIBRARIES += bench/quality/libquality.la
 bench_quality_libquality_la_SOURCES = \
+	bench/quality/awkward.c bench/quality/awkward.h \
 	bench/quality/data.c bench/quality/data.h \
 	bench/quality/instance.c bench/quality/instance.h \
 	bench/quality/planted.c bench/quality/planted.h \
@@ -7,9 +8,13 @@ bench_quality_libquality_la_SOURCES = \
 quality_libs = bench/quality/libquality.la tools/input/libinput.la tools/common/libcommon.la \
 	$(simulator_libs) -lm
 
-check_PROGRAMS += bench/quality/league bench/quality/search
+check_PROGRAMS += bench/quality/awkward_search bench/quality/league bench/quality/search
+bench_quality_awkward_search_LDADD = $(quality_libs)
 bench_quality_league_LDADD = $(quality_libs)
 bench_quality_search_LDADD = $(quality_libs)
+
+awkward: bench/quality/awkward_search$(EXEEXT)
+	bench/quality/awkward_search
 
 league: bench/quality/league$(EXEEXT)
 	PP_DATA=$(public_data) bench/quality/league

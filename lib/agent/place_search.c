@@ -5,7 +5,7 @@
 /* The cost of a place apart from the job's own running time. */
 static double cost_of_wait(const struct pp_terms *terms, double load)
 {
-    return load + pp_places_price(terms->places, terms->least_load, load);
+    return load + pp_place_price(terms, load);
 }
 
 struct pp_position pp_best_position(const struct pp_terms *terms, const struct pp_fleet *fleet,
@@ -29,7 +29,7 @@ size_t pp_search_places(const struct pp_terms *terms, const struct pp_fleet *fle
 {
     const struct pp_places *places = terms->places;
     /* No load at the back of a queue is below the least, so all of them carry the full weight. */
-    struct pp_terms at_back = {.kind = PP_TERMS_WEIGHT, .load_weight = places->rule->load_weight};
+    struct pp_terms at_back = {.kind = PP_TERMS_WEIGHT, .load_weight = terms->excess_weight};
     size_t best = pp_search_speeds(&at_back, fleet, size);
     double least =
         cost_of_wait(terms, pp_fleet_wait(fleet, best)) + size / fleet->machines[best].speed;

@@ -2,37 +2,34 @@
 /* Keeps the groups of waiting jobs true to the queues, and stores them. */
 #include "fleet/groups.h"
 
-#include "base/memory.h"
+#include "base/number.h"
 
 /* Subtracting a time this much larger than what is left would leave mostly rounding error. */
 #define MAX_SUBTRACTED 1024
 
-bool pp_groups_reserve(struct pp_groups *groups, const struct pp_queues *queues)
+struct pp_groups *pp_groups_new(const struct pp_allocator *allocator)
+{
+    struct pp_groups *groups = pp_allocate(allocator, sizeof *groups);
+    if (groups)
+        groups->first_free = PP_NO_SLOT;
+    return groups;
+}
+
+bool pp_groups_reserve(struct pp_groups *groups, const struct pp_allocator *allocator,
+                       size_t machines, size_t slots)
 {
     size_t known = groups->machine_capacity;
-    if (!pp_array_reserve(queues->allocator, &groups->of_machine, &groups->machine_capacity,
-                          queues->machine_capacity, sizeof *groups->of_machine))
+    if (!pp_array_reserve(allocator, &groups->of_machine, &groups->machine_capacity, machines,
+                          sizeof *groups->of_machine))
         return false;
     for (size_t machine = known; machine < groups->machine_capacity; machine++)
         groups->of_machine[machine] = (struct pp_group_list){0};
-    size_t for_machines = PP_MAX_QUEUE_GROUPS * queues->machine_capacity + 1;
-    size_t needed = queues->slot_capacity < for_machines ? queues->slot_capacity : for_machines;
-    return pp_array_reserve(queues->allocator, &groups->jobs, &groups->job_capacity,
-                            queues->slot_capacity, sizeof *groups->jobs) &&
-           pp_array_reserve(queues->allocator, &groups->pool, &groups->pool_capacity, needed,
+    size_t for_machines = PP_MAX_QUEUE_GROUPS * machines + 1;
+    size_t needed = slots < for_machines ? slots : for_machines;
+    return pp_array_reserve(allocator, &groups->jobs, &groups->job_capacity, slots,
+                            sizeof *groups->jobs) &&
+           pp_array_reserve(allocator, &groups->pool, &groups->pool_capacity, needed,
                             sizeof *groups->pool);
-}
-
-struct pp_groups *pp_groups_new(const struct pp_queues *queues)
-{
-    struct pp_groups *groups = pp_allocate(queues->allocator, sizeof *groups);
-    if (!groups)
-        return NULL;
-    groups->first_free = PP_NO_SLOT;
-    if (pp_groups_reserve(groups, queues))
-        return groups;
-    pp_groups_free(groups);
-    return NULL;
 }
 
 void pp_groups_free(struct pp_groups *groups)
@@ -87,37 +84,39 @@ static void append(struct pp_group *group, double time, double arrival, double d
 }
 
 /* Works a group's times out from its jobs. */
-static void recompute(struct pp_queues *queues, struct pp_group *group, double now)
+static void recompute(struct pp_groups *groups, const struct pp_slot *slots, struct pp_group *group,
+                      double now)
 {
     *group = (struct pp_group){
         .arrival = INFINITY, .deadline = INFINITY, .first = group->first, .jobs = group->jobs};
     uint32_t slot = group->first;
-    for (uint32_t i = 0; i < group->jobs; i++, slot = queues->slots[slot].next) {
-        const struct pp_waiting_job *job = &queues->groups->jobs[slot];
+    for (uint32_t i = 0; i < group->jobs; i++, slot = slots[slot].next) {
+        const struct pp_waiting_job *job = &groups->jobs[slot];
         /* An arrival lies ahead only if the clock has been put back. */
         double arrival = pp_min(job->arrival, now);
-        append(group, queues->slots[slot].time, arrival, arrival + job->limit);
-        append(group, queues->slots[slot].after, INFINITY, INFINITY);
+        append(group, slots[slot].time, arrival, arrival + job->limit);
+        append(group, slots[slot].after, INFINITY, INFINITY);
     }
 }
 
 /* Tells the jobs from `slot` on which group they are in. */
-static void assign(struct pp_queues *queues, uint32_t slot, uint32_t jobs, uint32_t number)
+static void assign(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                   uint32_t jobs, uint32_t number)
 {
-    for (uint32_t i = 0; i < jobs; i++, slot = queues->slots[slot].next)
-        queues->groups->jobs[slot].group = number;
+    for (uint32_t i = 0; i < jobs; i++, slot = slots[slot].next)
+        groups->jobs[slot].group = number;
 }
 
 /* Joins the group at `position` and the next. The larger keeps its number, to touch fewer jobs. */
-static void merge(struct pp_queues *queues, struct pp_group_list *list, size_t position)
+static void merge(struct pp_groups *groups, const struct pp_slot *slots, struct pp_group_list *list,
+                  size_t position)
 {
-    struct pp_groups *groups = queues->groups;
     struct pp_group front = groups->pool[list->groups[position]];
     struct pp_group back = groups->pool[list->groups[position + 1]];
     bool keeps_front = front.jobs >= back.jobs;
     uint32_t number = list->groups[keeps_front ? position : position + 1];
     const struct pp_group *smaller = keeps_front ? &back : &front;
-    assign(queues, smaller->first, smaller->jobs, number);
+    assign(groups, slots, smaller->first, smaller->jobs, number);
     delete_group(groups, list, keeps_front ? position + 1 : position);
     append(&front, back.time, back.arrival, back.deadline);
     front.jobs += back.jobs;
@@ -142,51 +141,41 @@ static size_t most_alike(const struct pp_groups *groups, const struct pp_group_l
     return best;
 }
 
-void pp_groups_add(struct pp_queues *queues, uint32_t slot, double arrival, double limit)
+void pp_groups_add(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                   double arrival, double limit)
 {
-    struct pp_groups *groups = queues->groups;
-    const struct pp_slot *job = &queues->slots[slot];
+    const struct pp_slot *job = &slots[slot];
     struct pp_group_list *list = &groups->of_machine[job->machine];
     uint32_t number = insert_group(groups, list, position_of(groups, list, job->next));
     groups->jobs[slot] =
         (struct pp_waiting_job){arrival, pp_min(limit, PP_MAX_STORED_TIME), number};
+    groups->waiting_jobs++;
     groups->pool[number] = (struct pp_group){.first = slot, .jobs = 1};
-    recompute(queues, &groups->pool[number], arrival);
+    recompute(groups, slots, &groups->pool[number], arrival);
     if (list->count > PP_MAX_QUEUE_GROUPS)
-        merge(queues, list, most_alike(groups, list));
+        merge(groups, slots, list, most_alike(groups, list));
 }
 
-void pp_groups_add_all(struct pp_queues *queues, const struct pp_fleet *fleet, double factor)
+static struct pp_group *group_of(const struct pp_groups *groups, uint32_t slot)
 {
-    for (size_t machine = 0; machine < fleet->count; machine++) {
-        const struct pp_queue *queue = &queues->of_machine[machine];
-        double flow = pp_load_of(queue->head_end, fleet->now);
-        uint32_t slot = pp_queues_first_waiting(queues, fleet, machine);
-        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next) {
-            flow += queues->slots[queues->slots[slot].previous].after + queues->slots[slot].time;
-            pp_groups_add(queues, slot, fleet->now, factor * flow);
-        }
-    }
+    return &groups->pool[groups->jobs[slot].group];
 }
 
-static struct pp_group *group_of(const struct pp_queues *queues, uint32_t slot)
+void pp_groups_add_unticketed(struct pp_groups *groups, uint32_t slot, double time)
 {
-    return &queues->groups->pool[queues->groups->jobs[slot].group];
-}
-
-void pp_groups_add_unticketed(struct pp_queues *queues, uint32_t slot, double time)
-{
-    append(group_of(queues, slot), time, INFINITY, INFINITY);
+    append(group_of(groups, slot), time, INFINITY, INFINITY);
 }
 
 /* Takes a job out of its group, with the work without tickets behind it. */
-static void leave_group(struct pp_queues *queues, uint32_t slot, double now)
+static void leave_group(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                        double now)
 {
-    const struct pp_slot *job = &queues->slots[slot];
-    struct pp_group *group = group_of(queues, slot);
+    const struct pp_slot *job = &slots[slot];
+    struct pp_group *group = group_of(groups, slot);
+    groups->waiting_jobs--;
     if (--group->jobs == 0) {
-        struct pp_group_list *list = &queues->groups->of_machine[job->machine];
-        delete_group(queues->groups, list, position_of(queues->groups, list, slot));
+        struct pp_group_list *list = &groups->of_machine[job->machine];
+        delete_group(groups, list, position_of(groups, list, slot));
         return;
     }
     double time = job->time + job->after;
@@ -200,34 +189,37 @@ static void leave_group(struct pp_queues *queues, uint32_t slot, double now)
     }
     /* This costs one step for each departure, and forgets the deadlines of jobs that are gone. */
     if (++group->departures >= group->jobs || time > MAX_SUBTRACTED * group->time)
-        recompute(queues, group, now);
+        recompute(groups, slots, group, now);
 }
 
-void pp_groups_remove(struct pp_queues *queues, uint32_t slot, double now)
+void pp_groups_remove(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                      double now)
 {
-    const struct pp_slot *job = &queues->slots[slot];
+    const struct pp_slot *job = &slots[slot];
     if (job->previous == PP_NO_SLOT) {
         /* It was running, and the next job no longer waits. */
         if (job->next != PP_NO_SLOT)
-            leave_group(queues, job->next, now);
+            leave_group(groups, slots, job->next, now);
         return;
     }
     /* The work without tickets behind it has passed to the job before it. */
-    if (queues->slots[job->previous].previous != PP_NO_SLOT)
-        group_of(queues, job->previous)->time += job->after;
-    leave_group(queues, slot, now);
+    if (slots[job->previous].previous != PP_NO_SLOT)
+        group_of(groups, job->previous)->time += job->after;
+    leave_group(groups, slots, slot, now);
 }
 
-void pp_groups_clear(struct pp_queues *queues, size_t machine)
+void pp_groups_clear(struct pp_groups *groups, size_t machine)
 {
-    struct pp_group_list *list = &queues->groups->of_machine[machine];
-    while (list->count > 0)
-        delete_group(queues->groups, list, list->count - 1);
+    struct pp_group_list *list = &groups->of_machine[machine];
+    while (list->count > 0) {
+        groups->waiting_jobs -= groups->pool[list->groups[0]].jobs;
+        delete_group(groups, list, 0);
+    }
 }
 
-void pp_groups_scale_limits(struct pp_queues *queues, size_t machine, double factor)
+void pp_groups_scale_limits(struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                            double factor)
 {
-    struct pp_groups *groups = queues->groups;
     struct pp_group_list *list = &groups->of_machine[machine];
     if (list->count == 0)
         return;
@@ -235,19 +227,20 @@ void pp_groups_scale_limits(struct pp_queues *queues, size_t machine, double fac
     factor = pp_min(factor, DBL_MAX);
     list->min_limit = pp_min(list->min_limit * factor, PP_MAX_STORED_TIME);
     uint32_t slot = groups->pool[list->groups[0]].first;
-    for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
+    for (; slot != PP_NO_SLOT; slot = slots[slot].next)
         groups->jobs[slot].limit = pp_min(groups->jobs[slot].limit * factor, PP_MAX_STORED_TIME);
 }
 
-void pp_groups_recompute(struct pp_queues *queues, size_t machine, double now)
+void pp_groups_recompute(struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                         double now)
 {
-    const struct pp_group_list *list = &queues->groups->of_machine[machine];
+    const struct pp_group_list *list = &groups->of_machine[machine];
     for (size_t position = 0; position < list->count; position++)
-        recompute(queues, &queues->groups->pool[list->groups[position]], now);
+        recompute(groups, slots, &groups->pool[list->groups[position]], now);
 }
 
-static void save_group(const struct pp_queues *queues, const struct pp_group *group,
-                       struct pp_writer *writer)
+static void save_group(const struct pp_groups *groups, const struct pp_slot *slots,
+                       const struct pp_group *group, struct pp_writer *writer)
 {
     pp_write_u32(writer, group->jobs);
     pp_write_u32(writer, group->departures);
@@ -255,32 +248,31 @@ static void save_group(const struct pp_queues *queues, const struct pp_group *gr
     pp_write_double(writer, group->arrival);
     pp_write_double(writer, group->deadline);
     uint32_t slot = group->first;
-    for (uint32_t i = 0; i < group->jobs; i++, slot = queues->slots[slot].next) {
-        pp_write_double(writer, queues->groups->jobs[slot].arrival);
-        pp_write_double(writer, queues->groups->jobs[slot].limit);
+    for (uint32_t i = 0; i < group->jobs; i++, slot = slots[slot].next) {
+        pp_write_double(writer, groups->jobs[slot].arrival);
+        pp_write_double(writer, groups->jobs[slot].limit);
     }
 }
 
-/* A queue without waiting jobs takes no bytes. The others' groups run to the end of the queue. */
-void pp_groups_save(const struct pp_queues *queues, struct pp_writer *writer)
+void pp_groups_save(const struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                    struct pp_writer *writer)
 {
-    for (size_t machine = 0; machine < queues->alarms.count; machine++) {
-        const struct pp_group_list *list = &queues->groups->of_machine[machine];
-        if (list->count > 0)
-            pp_write_double(writer, list->min_limit);
-        for (size_t position = 0; position < list->count; position++)
-            save_group(queues, &queues->groups->pool[list->groups[position]], writer);
-    }
+    const struct pp_group_list *list = &groups->of_machine[machine];
+    if (list->count > 0)
+        pp_write_double(writer, list->min_limit);
+    for (size_t position = 0; position < list->count; position++)
+        save_group(groups, slots, &groups->pool[list->groups[position]], writer);
 }
 
 /* Reads the group that starts at `slot`, and gives the slot after it. */
-static uint32_t load_group(struct pp_queues *queues, struct pp_group_list *list, uint32_t slot,
-                           struct pp_reader *reader)
+static uint32_t load_group(struct pp_groups *groups, const struct pp_slot *slots,
+                           struct pp_group_list *list, uint32_t slot, struct pp_reader *reader)
 {
-    uint32_t number = insert_group(queues->groups, list, list->count);
-    struct pp_group *group = &queues->groups->pool[number];
+    uint32_t number = insert_group(groups, list, list->count);
+    struct pp_group *group = &groups->pool[number];
     group->first = slot;
     group->jobs = pp_read_u32(reader);
+    groups->waiting_jobs += group->jobs;
     group->departures = pp_read_u32(reader);
     pp_read_require(reader, group->departures < group->jobs);
     /* Wrong times here can only open or close a place, whose start is kept within its queue. */
@@ -289,25 +281,20 @@ static uint32_t load_group(struct pp_queues *queues, struct pp_group_list *list,
     group->deadline = pp_read_within(reader, -INFINITY, INFINITY);
     for (uint32_t i = 0; i < group->jobs && pp_read_require(reader, slot != PP_NO_SLOT); i++) {
         double arrival = pp_read_time(reader);
-        queues->groups->jobs[slot] = (struct pp_waiting_job){arrival, pp_read_time(reader), number};
-        slot = queues->slots[slot].next;
+        groups->jobs[slot] = (struct pp_waiting_job){arrival, pp_read_time(reader), number};
+        slot = slots[slot].next;
     }
     return slot;
 }
 
-pp_status pp_groups_load(struct pp_queues *queues, const struct pp_fleet *fleet,
-                         struct pp_reader *reader)
+void pp_groups_load(struct pp_groups *groups, const struct pp_slot *slots, uint32_t first,
+                    struct pp_reader *reader)
 {
-    queues->groups = pp_groups_new(queues);
-    if (!queues->groups)
-        return PP_ERR_NO_MEMORY;
-    for (size_t machine = 0; machine < fleet->count; machine++) {
-        struct pp_group_list *list = &queues->groups->of_machine[machine];
-        uint32_t slot = pp_queues_first_waiting(queues, fleet, machine);
-        if (slot != PP_NO_SLOT)
-            list->min_limit = pp_read_time(reader);
-        while (slot != PP_NO_SLOT && pp_read_require(reader, list->count < PP_MAX_QUEUE_GROUPS))
-            slot = load_group(queues, list, slot, reader);
-    }
-    return pp_read_status(reader);
+    if (first == PP_NO_SLOT)
+        return;
+    struct pp_group_list *list = &groups->of_machine[slots[first].machine];
+    list->min_limit = pp_read_time(reader);
+    /* The groups run to the end of the queue. */
+    while (first != PP_NO_SLOT && pp_read_require(reader, list->count < PP_MAX_QUEUE_GROUPS))
+        first = load_group(groups, slots, list, first, reader);
 }

@@ -14,7 +14,9 @@
 #ifndef PP_GROUPS_H
 #define PP_GROUPS_H
 
-#include "fleet/queues.h"
+#include "base/codec.h"
+#include "base/memory.h"
+#include "fleet/slot.h"
 
 #define PP_MAX_QUEUE_GROUPS 8
 
@@ -56,36 +58,41 @@ struct pp_groups {
     /* By the slot of the job's ticket. */
     struct pp_waiting_job *jobs;
     size_t job_capacity;
+    size_t waiting_jobs;
     struct pp_group *pool;
     size_t pool_capacity;
     size_t pool_used;
     uint32_t first_free;
 };
 
-/* No groups yet, but room for all that these queues can hold. NULL if memory runs out. */
-struct pp_groups *pp_groups_new(const struct pp_queues *queues);
+/* No groups, and no room for any yet. NULL if memory runs out. */
+struct pp_groups *pp_groups_new(const struct pp_allocator *allocator);
 void pp_groups_free(struct pp_groups *groups);
-/* Makes room for as many machines and tickets as the queues have room for. */
-bool pp_groups_reserve(struct pp_groups *groups, const struct pp_queues *queues);
-void pp_groups_save(const struct pp_queues *queues, struct pp_writer *writer);
-/* Gives groups to queues that have just been loaded. */
-pp_status pp_groups_load(struct pp_queues *queues, const struct pp_fleet *fleet,
-                         struct pp_reader *reader);
+bool pp_groups_reserve(struct pp_groups *groups, const struct pp_allocator *allocator,
+                       size_t machines, size_t slots);
+/* A machine without waiting jobs takes no bytes. `first` is the slot of its first, or PP_NO_SLOT.
+ */
+void pp_groups_save(const struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                    struct pp_writer *writer);
+void pp_groups_load(struct pp_groups *groups, const struct pp_slot *slots, uint32_t first,
+                    struct pp_reader *reader);
 
-/* The rest work on `queues->groups`, after the queue itself has changed. */
+/* Call the rest after the queue itself has changed. */
 
 /* A job now waits, either at the back or just ahead of a group. */
-void pp_groups_add(struct pp_queues *queues, uint32_t slot, double arrival, double limit);
-/* The same for all jobs that wait, as if they had just come, with `factor` times their flows. */
-void pp_groups_add_all(struct pp_queues *queues, const struct pp_fleet *fleet, double factor);
+void pp_groups_add(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                   double arrival, double limit);
 /* Work without a ticket now follows this waiting job, which is the last of its group. */
-void pp_groups_add_unticketed(struct pp_queues *queues, uint32_t slot, double time);
+void pp_groups_add_unticketed(struct pp_groups *groups, uint32_t slot, double time);
 /* A job has left its queue, from any position. Its slot is still as it was. */
-void pp_groups_remove(struct pp_queues *queues, uint32_t slot, double now);
-void pp_groups_clear(struct pp_queues *queues, size_t machine);
+void pp_groups_remove(struct pp_groups *groups, const struct pp_slot *slots, uint32_t slot,
+                      double now);
+void pp_groups_clear(struct pp_groups *groups, size_t machine);
 /* The machine's jobs now take `factor` times as long. Recompute its groups next. */
-void pp_groups_scale_limits(struct pp_queues *queues, size_t machine, double factor);
+void pp_groups_scale_limits(struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                            double factor);
 /* Works a machine's groups out from their jobs, after their times or the clock have changed. */
-void pp_groups_recompute(struct pp_queues *queues, size_t machine, double now);
+void pp_groups_recompute(struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
+                         double now);
 
 #endif

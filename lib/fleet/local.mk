@@ -18,6 +18,7 @@ libpostprice_la_SOURCES += \
 	lib/fleet/queues_storage.c \
 	lib/fleet/ranks.c \
 	lib/fleet/ranks.h \
+	lib/fleet/slot.h \
 	lib/fleet/speed_class.c \
 	lib/fleet/speed_class.h \
 	lib/fleet/speed_index.c \

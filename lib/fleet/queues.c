@@ -3,7 +3,6 @@
 #include "fleet/queues.h"
 
 #include "base/memory.h"
-#include "fleet/groups.h"
 
 #define EPOCH_SERIAL_BITS 21
 /* A sum is made anew once it falls to this share of its peak. */
@@ -18,7 +17,18 @@
 
 static bool reserve_groups(struct pp_queues *queues)
 {
-    return !queues->groups || pp_groups_reserve(queues->groups, queues);
+    return !queues->groups || pp_groups_reserve(queues->groups, queues->allocator,
+                                                queues->machine_capacity, queues->slot_capacity);
+}
+
+struct pp_groups *pp_queues_new_groups(const struct pp_queues *queues)
+{
+    struct pp_groups *groups = pp_groups_new(queues->allocator);
+    if (groups && pp_groups_reserve(groups, queues->allocator, queues->machine_capacity,
+                                    queues->slot_capacity))
+        return groups;
+    pp_groups_free(groups);
+    return NULL;
 }
 
 bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines)
@@ -134,7 +144,7 @@ void pp_queues_insert_unticketed(struct pp_queues *queues, size_t machine, uint3
     queues->slots[previous].after += time;
     queue->behind_head += time;
     if (queues->groups && previous != queue->head)
-        pp_groups_add_unticketed(queues, previous, time);
+        pp_groups_add_unticketed(queues->groups, previous, time);
 }
 
 /* The declared work of a job that has yet to run, or 0 if its machine is not active. */
@@ -248,7 +258,7 @@ static void take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t 
     unlink_job(queues, job);
     pp_fleet_set_end(fleet, job->machine, close_up(queues, fleet, job, has_run));
     if (queues->groups)
-        pp_groups_remove(queues, slot, fleet->now);
+        pp_groups_remove(queues->groups, queues->slots, slot, fleet->now);
 }
 
 void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t slot, size_t machine)
@@ -303,7 +313,7 @@ void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_
     const struct pp_queue *queue = &queues->of_machine[machine];
     start_head(queues, machine, start);
     if (queues->groups)
-        pp_groups_recompute(queues, machine, fleet->now);
+        pp_groups_recompute(queues->groups, queues->slots, machine, fleet->now);
     if (queue->head_end < fleet->now)
         pp_queues_extend_late(queues, fleet, machine);
     else
@@ -331,12 +341,26 @@ size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *
     return count;
 }
 
+void pp_queues_start_groups(struct pp_queues *queues, const struct pp_fleet *fleet,
+                            struct pp_groups *groups, double factor)
+{
+    queues->groups = groups;
+    for (size_t machine = 0; machine < fleet->count; machine++) {
+        double flow = pp_load_of(queues->of_machine[machine].head_end, fleet->now);
+        uint32_t slot = pp_queues_first_waiting(queues, fleet, machine);
+        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next) {
+            flow += queues->slots[queues->slots[slot].previous].after + queues->slots[slot].time;
+            pp_groups_add(groups, queues->slots, slot, fleet->now, factor * flow);
+        }
+    }
+}
+
 void pp_queues_strand(struct pp_queues *queues, size_t machine)
 {
     queues->stranded += pp_queues_list(queues, machine, NULL, NULL);
     pp_min_tree_set(&queues->alarms, machine, INFINITY);
     if (queues->groups)
-        pp_groups_clear(queues, machine);
+        pp_groups_clear(queues->groups, machine);
 }
 
 void pp_queues_orphan(struct pp_queues *queues, size_t machine)
@@ -426,7 +450,7 @@ void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t 
         queues->slots[slot].after = queues->slots[slot].after * old_speed / speed;
     }
     if (queues->groups)
-        pp_groups_scale_limits(queues, machine, old_speed / speed);
+        pp_groups_scale_limits(queues->groups, queues->slots, machine, old_speed / speed);
     if (!is_correction || queue->head_start > now)
         queue->head_start = stretched(queue->head_start, now, old_speed, speed);
     if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS)) {

@@ -9,34 +9,7 @@
 #define PP_QUEUES_H
 
 #include "fleet/fleet.h"
-
-#define PP_NO_SLOT UINT32_MAX
-
-/*
- * A ticket is a serial in its high half and the number of a slot in its low half. Under an epoch
- * the slot has only 26 bits. Above them come five bits of the epoch and a 1, which make the mark,
- * and the serial starts with eleven more.
- */
-#define PP_MAX_SLOTS ((size_t)1 << 31)
-#define PP_EPOCH_SLOT_BITS 26
-#define PP_MAX_EPOCH_SLOTS ((size_t)1 << PP_EPOCH_SLOT_BITS)
-#define PP_EPOCH_MARK 32U
-
-struct pp_slot {
-    double size;
-    double time;
-    /* The work without tickets that is queued right behind this job. */
-    double after;
-    /* The slot's own number for an orphan: a job whose machine has been replaced. */
-    uint32_t previous;
-    uint32_t next;
-    unsigned machine : 26;
-    unsigned mark : 6;
-    /* 0 while the slot is free, and then `next` is the next free slot. */
-    uint32_t serial;
-    /* Whether any machine can run it. */
-    bool can_move;
-};
+#include "fleet/groups.h"
 
 /* The times mean something only while there is a head. */
 struct pp_queue {
@@ -75,8 +48,16 @@ pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet)
 pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_limits,
                          struct pp_reader *reader);
 
+/* Gives groups to queues that have just been loaded. */
+pp_status pp_queues_load_groups(struct pp_queues *queues, const struct pp_fleet *fleet,
+                                struct pp_reader *reader);
+
+/* Their groups follow, if they have any. */
 void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer);
 void pp_queues_release(struct pp_queues *queues);
+
+/* Empty groups with room for all that these queues can hold, or NULL. */
+struct pp_groups *pp_queues_new_groups(const struct pp_queues *queues);
 
 /* Make room first: the changes below them cannot fail. */
 bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines);
@@ -102,6 +83,10 @@ void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet, siz
 /* Moves the start of a machine's head, and all that follows from it. */
 void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
                          double start);
+/* Gives the queues `groups`, which are empty, and each waiting job `factor` times its flow as a
+ * limit. */
+void pp_queues_start_groups(struct pp_queues *queues, const struct pp_fleet *fleet,
+                            struct pp_groups *groups, double factor);
 void pp_queues_strand(struct pp_queues *queues, size_t machine);
 /* Empties a removed machine's queue. Its tickets can still be spent. */
 void pp_queues_orphan(struct pp_queues *queues, size_t machine);
@@ -130,11 +115,6 @@ static inline uint64_t pp_queues_ticket(const struct pp_queues *queues, uint32_t
 {
     const struct pp_slot *job = &queues->slots[slot];
     return (uint64_t)job->serial << 32 | (uint32_t)job->mark << PP_EPOCH_SLOT_BITS | slot;
-}
-
-static inline uint32_t pp_ticket_slot(uint64_t ticket)
-{
-    return (uint32_t)(ticket & PP_MAX_SLOTS ? ticket % PP_MAX_EPOCH_SLOTS : ticket);
 }
 
 static inline bool pp_queues_know(const struct pp_queues *queues, uint64_t ticket)

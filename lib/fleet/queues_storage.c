@@ -60,6 +60,8 @@ void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer)
     save_orphans(queues, writer);
     for (uint32_t slot = queues->first_free; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
         pp_write_u32(writer, slot);
+    for (size_t machine = 0; queues->groups && machine < queues->alarms.count; machine++)
+        pp_groups_save(queues->groups, queues->slots, machine, writer);
 }
 
 /* Reads a slot's number, and hangs the slot on `link`. NULL if it is out of range or taken. */
@@ -169,5 +171,17 @@ pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
             break;
         link = &slot->next;
     }
+    return pp_read_status(reader);
+}
+
+pp_status pp_queues_load_groups(struct pp_queues *queues, const struct pp_fleet *fleet,
+                                struct pp_reader *reader)
+{
+    queues->groups = pp_queues_new_groups(queues);
+    if (!queues->groups)
+        return PP_ERR_NO_MEMORY;
+    for (size_t machine = 0; machine < fleet->count; machine++)
+        pp_groups_load(queues->groups, queues->slots,
+                       pp_queues_first_waiting(queues, fleet, machine), reader);
     return pp_read_status(reader);
 }

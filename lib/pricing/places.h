@@ -16,7 +16,7 @@
 #ifndef PP_PLACES_H
 #define PP_PLACES_H
 
-#include "fleet/groups.h"
+#include "fleet/queues.h"
 
 #define PP_NO_PLACE UINT32_MAX
 
@@ -33,10 +33,9 @@ struct pp_passed_jobs {
 
 /* What a scheme decides about places. */
 struct pp_place_rule {
-    /* What each unit of wait beyond the fleet's least load costs, with its price. At least 1. */
-    double load_weight;
-    /* A job's limit, in times the larger of its quoted flow and the fleet's least load. */
-    double limit_factor;
+    /* A job's limit is the larger of these multiples of its quoted flow and of the least load. */
+    double quote_factor;
+    double least_load_factor;
     /*
      * Gives the rate of the place ahead of each group, or INFINITY to close it. Both arrays run
      * from the front of the queue to the back, and no rate is below one behind it.
@@ -68,6 +67,8 @@ struct pp_tier {
 /* With only its rule set, it has no places and takes no memory. */
 struct pp_places {
     const struct pp_place_rule *rule;
+    /* In the whole fleet, whether they can be passed or not. */
+    size_t waiting_jobs;
     struct pp_place *pool;
     size_t pool_capacity;
     size_t pool_used;
@@ -89,11 +90,5 @@ void pp_places_close(struct pp_places *places, size_t machine);
 /* Prices the places in the queue of an active machine, whose old ones have been closed. */
 void pp_places_open(struct pp_places *places, const struct pp_queues *queues,
                     const struct pp_fleet *fleet, size_t machine);
-
-/* The price of any place with this load, the back of a queue included. */
-static inline double pp_places_price(const struct pp_places *places, double least_load, double load)
-{
-    return (places->rule->load_weight - 1) * pp_load_of(load, least_load);
-}
 
 #endif

@@ -19,8 +19,7 @@ static void read_weighted(double load_weight, const struct pp_fleet *fleet, doub
 static double price_at_back(const struct pp_terms *terms, const struct pp_fleet *fleet,
                             size_t machine)
 {
-    return pp_places_price(terms->places, terms->least_load, pp_fleet_wait(fleet, machine)) +
-           fleet->base_prices[machine];
+    return pp_place_price(terms, pp_fleet_wait(fleet, machine)) + fleet->base_prices[machine];
 }
 
 void pp_prices_read(const struct pp_terms *terms, const struct pp_fleet *fleet, double *prices)
@@ -71,7 +70,7 @@ static void offer_place(const struct pp_terms *terms, const struct pp_fleet *fle
                         const struct pp_place *place, struct pp_offers *offers)
 {
     double load = pp_load_of(place->start, fleet->now);
-    double price = pp_places_price(terms->places, terms->least_load, load);
+    double price = pp_place_price(terms, load);
     pp_offers_add(offers, place->machine, load, (struct pp_charge){price, place->rate});
 }
 

@@ -42,6 +42,8 @@ struct pp_terms {
         struct {
             const struct pp_places *places;
             double least_load;
+            /* What a unit of wait beyond it costs, with its price. At least 1. */
+            double excess_weight;
         };
     };
 };
@@ -49,6 +51,12 @@ struct pp_terms {
 static inline bool pp_terms_are_menu(const struct pp_terms *terms)
 {
     return terms->kind == PP_TERMS_TARGET || terms->kind == PP_TERMS_ROOMS;
+}
+
+/* For terms with places: the price of any one with this load, the back of a queue included. */
+static inline double pp_place_price(const struct pp_terms *terms, double load)
+{
+    return (terms->excess_weight - 1) * pp_load_of(load, terms->least_load);
 }
 
 #endif

@@ -14,15 +14,22 @@
  */
 #include "schemes/scheme.h"
 
-/*
- * A wait beyond the fleet's least load costs this many times its length, the rest being the price.
- * With no price, short jobs would crowd the fastest machines and long ones would starve there.
- */
-#define LOAD_WEIGHT 4
-/* A job's limit, in times the larger of its quoted flow and the fleet's least load. */
-#define LIMIT_FACTOR 3
+/* A job's limit is the larger of these multiples of its quoted flow and of the least load. */
+#define QUOTE_FACTOR 3
+#define LEAST_LOAD_FACTOR 4
+#define MAX_LOAD_WEIGHT 4
 /* How much more a job at its limit costs to pass than one that has not waited at all. */
-#define URGENCY 8
+#define URGENCY 16
+
+/*
+ * What a unit of wait beyond the least load costs, with its price. When many jobs wait, a price
+ * sends newcomers to slower machines, or they would crowd the fastest and starve its long jobs.
+ * When few do, it would only make a long job block a slow machine that short ones need.
+ */
+static double load_weight(size_t waiting_jobs)
+{
+    return pp_clamp((double)waiting_jobs - 1, 1, MAX_LOAD_WEIGHT);
+}
 
 /* The rate for passing one job: 1 pays for its delay, and more is due as it nears its limit. */
 static double rate_for_one(const struct pp_passed_jobs *group)
@@ -40,15 +47,15 @@ static void set_rates(const struct pp_passed_jobs *groups, size_t count, double 
         for_delays += groups[i].count * rate_for_one(&groups[i]);
         time_passed += groups[i].time;
         slack = pp_min(slack, groups[i].limit - groups[i].flow);
-        /* Passing saves at most LOAD_WEIGHT * time_passed, so a job longer than `slack` loses. */
-        double for_limits = LOAD_WEIGHT * (time_passed / slack);
+        /* Passing saves at most the weighted time passed, so a job longer than `slack` loses. */
+        double for_limits = MAX_LOAD_WEIGHT * (time_passed / slack);
         rates[i] = slack > 0 ? pp_max(for_delays, for_limits) : INFINITY;
     }
 }
 
 static const struct pp_place_rule rule = {
-    .load_weight = LOAD_WEIGHT,
-    .limit_factor = LIMIT_FACTOR,
+    .quote_factor = QUOTE_FACTOR,
+    .least_load_factor = LEAST_LOAD_FACTOR,
     .set_rates = set_rates,
 };
 
@@ -57,7 +64,8 @@ static struct pp_terms terms(const void *state, const struct pp_history *history
     (void)state;
     return (struct pp_terms){.kind = PP_TERMS_PLACES,
                              .places = &history->places,
-                             .least_load = pp_fleet_least_load(&history->fleet)};
+                             .least_load = pp_fleet_least_load(&history->fleet),
+                             .excess_weight = load_weight(history->places.waiting_jobs)};
 }
 
 const struct pp_scheme pp_overtake_scheme = {

@@ -57,6 +57,7 @@ tests_lib_test_library_SOURCES = \
 	tests/lib/test_mix.c \
 	tests/lib/test_moves.c \
 	tests/lib/test_offers.c \
+	tests/lib/test_overtake.c \
 	tests/lib/test_place.c \
 	tests/lib/test_recorded_results.c \
 	tests/lib/test_rules.c \

@@ -20,6 +20,7 @@ int main(void)
         {"mix", add_mix_tests},
         {"moves", add_moves_tests},
         {"offers", add_offers_tests},
+        {"overtake", add_overtake_tests},
         {"place", add_place_tests},
         {"recorded_results", add_recorded_results_tests},
         {"rules", add_rules_tests},

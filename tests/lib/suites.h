@@ -24,6 +24,7 @@ void add_large_tests(TCase *tests);
 void add_mix_tests(TCase *tests);
 void add_moves_tests(TCase *tests);
 void add_offers_tests(TCase *tests);
+void add_overtake_tests(TCase *tests);
 void add_place_tests(TCase *tests);
 void add_recorded_results_tests(TCase *tests);
 void add_rules_tests(TCase *tests);

@@ -158,16 +158,25 @@ void read_sound_board(struct board *board, const struct rig *rig)
                 "the lowest price is %g", lowest);
 }
 
+static double cost_of(struct place_offer offer, double time)
+{
+    return offer.load + time * (1 + offer.rate) + offer.price;
+}
+
+struct place_offer offer_taken(const struct board *board, size_t machine, double time)
+{
+    struct place_offer best = {machine, board->loads[machine], board->prices[machine],
+                               board->rates[machine]};
+    for (size_t i = 0; i < board->place_count; i++)
+        if (board->places[i].machine == machine &&
+            cost_of(board->places[i], time) < cost_of(best, time))
+            best = board->places[i];
+    return best;
+}
+
 double cost_on(const struct board *board, const struct demand *demand, size_t machine)
 {
-    double time = demand->times[machine];
-    double cost =
-        board->loads[machine] + time * (1 + board->rates[machine]) + board->prices[machine];
-    for (const struct place_offer *place = board->places;
-         place < board->places + board->place_count; place++)
-        if (place->machine == machine)
-            cost = fmin(cost, place->load + time * (1 + place->rate) + place->price);
-    return cost;
+    return cost_of(offer_taken(board, machine, demand->times[machine]), demand->times[machine]);
 }
 
 static bool has_known_cost(const struct board *board, size_t machine)

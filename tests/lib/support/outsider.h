@@ -60,6 +60,8 @@ bool boards_are_identical(const struct board *first, const struct board *second)
 /* Reads the board, and checks all that holds for every posting. */
 void read_sound_board(struct board *board, const struct rig *rig);
 
+/* The best place on a machine for a job that takes `time` there. */
+struct place_offer offer_taken(const struct board *board, size_t machine, double time);
 /* At the machine's best place on offer. One that is not on offer may have a rate, left out here. */
 double cost_on(const struct board *board, const struct demand *demand, size_t machine);
 double least_cost(const struct board *board, const struct demand *demand);
