@@ -127,6 +127,11 @@ class Conversions(LogTest):
                 self.assertEqual(self.makespan(self.convert(log, name)), 60)
 
 
+class Manual(unittest.TestCase):
+    def test_both_pages_give_the_same_log_format(self):
+        self.assertEqual(log_format("nginx.md"), log_format("formats.md"))
+
+
 @unittest.skipUnless(NGINX, "nginx is not installed")
 class RealNginx(LogTest):
     def connect(self, name):
@@ -143,7 +148,7 @@ class RealNginx(LogTest):
         self.write("nginx.conf", f"""
             daemon off; master_process off; pid pid; events {{}}
             http {{
-                {paths} {log_format("formats.md")}
+                {paths} {log_format("nginx.md")}
                 access_log access.log postprice;
                 upstream backends {{
                     server unix:{self.folder}/none fail_timeout=1h;

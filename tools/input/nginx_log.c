@@ -43,7 +43,7 @@ bool in_nginx_recognize(struct lines *lines)
     return in_lines_next(lines, &line) == INPUT_OK && in_take_word(&line.start, "postprice|slots=");
 }
 
-/* The last word of a field, which after retries is the last attempt's, or what follows its "=". */
+/* What follows the "=" of a field, or else its last word, which belongs to the last attempt. */
 static const char *value_of(const struct row *row, enum field field)
 {
     const char *mark = strrchr(cell(row, field), field <= SPEED ? '=' : ' ');
@@ -51,7 +51,7 @@ static const char *value_of(const struct row *row, enum field field)
     return mark ? mark + 1 : cell(row, field);
 }
 
-/* Gives NAN for anything but a number that is not negative, such as nginx's "-". */
+/* The number in a field, or NAN if it has none, as with nginx's "-". */
 static double number_of(const struct row *row, enum field field)
 {
     double value;

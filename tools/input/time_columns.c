@@ -89,7 +89,7 @@ static bool guess_unit(struct table *table, size_t column)
 
 static bool holds_days(const struct column *column)
 {
-    return column->days > 0 && column->days == column->words;
+    return 2 * column->days > column->words;
 }
 
 /* Warns if the role's timestamps seem to be split into a column of days and one of times of day. */
@@ -102,8 +102,10 @@ static void check_split_timestamps(struct table *table, enum role role)
     for (size_t step = 1; step < table->width && table->time_of_day[role] == NO_COLUMN; step++) {
         size_t day = is_day ? own : (own + table->width - step) % table->width;
         size_t time = is_day ? (own + step) % table->width : own;
-        if (holds_days(&table->columns[day]) && table->columns[time].has_times_of_day &&
-            time != table->used[ROLE_SIZE] && time != table->used[ROLE_ESTIMATE])
+        bool is_namesake = !is_day && table->columns[day].heading.role == role; /* "end date" */
+        if ((holds_days(&table->columns[day]) || is_namesake) &&
+            table->columns[time].has_times_of_day && time != table->used[ROLE_SIZE] &&
+            time != table->used[ROLE_ESTIMATE])
             WARN_AT_HEADER(table,
                            "the %s is read from %s alone, without %s; to join date and time, give "
                            "--%s-column %zu+%zu",
@@ -174,7 +176,7 @@ static void check_vague_size(struct table *table)
         bool is_measured =
             (other->has_fractions && !size->has_fractions) || in_heading_is(other->name, "rt|urt|");
         if ((suggests_times(other) && !is_time_of_day) ||
-            (may_be_count && holds_unknown_numbers(other) && is_measured))
+            (may_be_count && other->heading.role == ROLE_NONE && other->values > 0 && is_measured))
             rival = i;
     }
     if (rival != NO_COLUMN)
@@ -185,10 +187,7 @@ static void check_vague_size(struct table *table)
                        in_table_label(table, rival).text);
 }
 
-/*
- * Whether the first row that has both holds two numbers or two dates, with times unless days will
- * do.
- */
+/* Whether the first row that has both holds two numbers, or two dates that are exact enough. */
 static bool hold_timestamps(struct table *table, size_t start, size_t end, bool days_will_do)
 {
     for (in_table_rewind(table); in_table_next(table) == INPUT_OK;) {
