@@ -4,8 +4,8 @@
 #define TESTS_INPUT_SUPPORT_H
 
 #include "input/input.h"
-#include "tests/support/runner.h"
 #include "input/text/text.h"
+#include "tests/support/runner.h"
 
 #include <stdio.h>
 
