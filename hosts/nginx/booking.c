@@ -130,8 +130,14 @@ static pp_status read_offers(const pp_posting *posting, size_t *count)
 /* A slot may be offered at several places in its queue. The request gets the cheapest. */
 static pp_status read_terms(const struct upstream *upstream, struct booking *booking)
 {
+    pp_status status =
+        pp_posting_read_machine(upstream->posting, booking->slot, &booking->wait, &booking->price);
+    /* The usual case is spared a pass over all offers: an idle slot has nobody to pay for passing.
+     */
+    if (status != PP_OK || (booking->wait == 0 && upstream->overtakes))
+        return status;
     size_t count = 0;
-    pp_status status = read_offers(upstream->posting, &count);
+    status = read_offers(upstream->posting, &count);
     if (status != PP_OK)
         return status;
     double time = booking->estimate.size / upstream->ledger->speeds[booking->slot];
@@ -199,6 +205,7 @@ pp_status booking_commit(struct upstream *upstream, struct booking *booking, siz
     static pp_job *job;
     struct ledger *ledger = upstream->ledger;
     double size = booking->estimate.size;
+    booking->rate = 0;
     pp_status status = job ? PP_OK : pp_job_new(&job);
     if (status == PP_OK)
         status = renew_posting(upstream);

@@ -45,8 +45,9 @@ static bool settle_scheme(ngx_conf_t *parser, struct upstream *upstream)
 {
     if (!upstream->scheme)
         upstream->scheme = upstream->queue_limit ? QUEUE_SCHEME : DIRECT_SCHEME;
+    upstream->overtakes = strcmp(upstream->scheme, QUEUE_SCHEME) == 0;
     bool fits = upstream->queue_limit ? scheme_serves(upstream->scheme, PP_MODEL_RESTRICTED)
-                                      : strcmp(upstream->scheme, QUEUE_SCHEME) != 0;
+                                      : !upstream->overtakes;
     if (!fits)
         log_upstream_error(parser, upstream->conf, "scheme \"%s\" %s \"postprice_queue\"",
                            upstream->scheme,

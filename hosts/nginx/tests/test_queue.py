@@ -64,6 +64,16 @@ def test_a_short_request_overtakes_a_long_one(proxy):
     assert serve_in_turn(proxy, held, 2) == ["/hold/short", "/hold/long"]
 
 
+def test_the_log_has_the_terms_of_the_place_that_was_taken(proxy):
+    held = start_busy(proxy, http="log_format terms '$postprice_wait $postprice_rate';",
+                      server="location /short { proxy_pass http://pool; access_log t.log terms; }")
+    proxy.enqueue("/long", 1000)
+    proxy.enqueue("/short", 10)
+    proxy.finish(held)
+    wait, rate = map(float, wait_for((proxy.nginx.folder / "t.log").read_text).split())
+    assert wait == pytest.approx(1000, abs=100) and rate > 0
+
+
 def test_requests_without_sizes_keep_their_order(proxy):
     held = start_busy(proxy, "postprice 1000; postprice_queue 9;")
     paths = [f"/hold/{i}" for i in range(5)]
