@@ -65,7 +65,7 @@ class Nginx:
     def _environment(self, more: Mapping[str, str], preload: str = "") -> dict[str, str]:
         """A module built with sanitizers needs their runtime, named by POSTPRICE_NGINX_PRELOAD."""
         return {**os.environ, **more, "NGINX": "".join(f"{s.fileno()};" for s in self.sockets),
-                "LD_PRELOAD": f"{os.environ.get('POSTPRICE_NGINX_PRELOAD', '')} {preload}"}
+                "LD_PRELOAD": f"{preload} {os.environ.get('POSTPRICE_NGINX_PRELOAD', '')}"}
 
     def check(self) -> subprocess.CompletedProcess[str]:
         """Runs nginx -t."""
@@ -87,6 +87,11 @@ class Nginx:
         assert self.master
         self.master.send_signal(signal.SIGHUP)
 
+    def stop(self) -> None:
+        if self.master:
+            self.master.terminate()
+            self.master.wait(60)
+
     def log(self) -> str:
         return (self.folder / "error.log").read_text(errors="replace")
 
@@ -94,11 +99,9 @@ class Nginx:
         return self
 
     def __exit__(self, failure: object, *details: object) -> None:
-        if self.master:
-            if failure:
-                print(self.log()[-4000:], file=sys.stderr)
-            self.master.terminate()
-            self.master.wait(60)
+        if self.master and failure:
+            print(self.log()[-4000:], file=sys.stderr)
+        self.stop()
         for listener in self.sockets:
             listener.close()
         shutil.rmtree(self.folder)

@@ -20,7 +20,10 @@ def proxy(nginx):
     made = Proxy(nginx)
     yield made
     made.close()
+    nginx.stop()
     print(nginx.log())
-    alarms = re.findall(r".*\[(?:alert|crit)\].*", nginx.log())
+    # A sanitizer ends a process with an exit code, which nginx logs only as a notice.
+    alarms = re.findall(r".*(?:\[alert\]|\[crit\]|exited with code [1-9]).*", nginx.log())
+    assert nginx.master.returncode == 0
     assert [line for line in alarms
             if not any(part in line for part in made.expected_alarms)] == []

@@ -10,7 +10,7 @@ import ssl
 import subprocess
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from nginx_server import Nginx, address_of
@@ -62,7 +62,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
                 self.announce()
                 self.released.wait(4 * PATIENCE)
             elif self.path.startswith("/work/"):
-                time.sleep(float(self.path[len("/work/"):]) / backend.speed)
+                with backend.one_at_a_time if backend.is_serial else nullcontext():
+                    time.sleep(float(self.path[len("/work/"):]) / backend.speed)
         self.close_connection = self.close_connection or self.path.endswith("/cut")
         self.send_response(backend.status)
         self.send_header("Content-Length", 9 if self.path.endswith("/cut") else len(body))
@@ -109,6 +110,8 @@ class Backend(http.server.ThreadingHTTPServer):
         self.speed = 1
         self.is_started = False
         self.lock = threading.Lock()
+        self.is_serial = False
+        self.one_at_a_time = threading.Lock()
         self.running = 0
         # The most requests that it has worked on at once.
         self.peak = 0

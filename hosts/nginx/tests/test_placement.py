@@ -115,6 +115,7 @@ def test_a_false_size_is_booked_at_what_such_requests_have_taken(proxy, lie):
 
 def test_a_backend_that_was_briefly_instant_gets_its_true_speed_back(proxy):
     flaky, steady = proxy.backend(), proxy.backend()
+    flaky.is_serial = steady.is_serial = True
     proxy.start(flaky, steady)
     clients = [proxy.client() for _ in range(3)]
 
@@ -128,12 +129,11 @@ def test_a_backend_that_was_briefly_instant_gets_its_true_speed_back(proxy):
     flaky.speed = math.inf
     send(100)
     flaky.speed = 1
-    send(60)
-    # The truth is 2,000. A loaded machine makes backends slower, never faster.
-    assert max(proxy.column("speed")) < 20000
-    before = proxy.column("requests")[1]
     send(20)
-    assert proxy.column("requests")[1] - before >= 10
+    # The truth is 2,000. A loaded machine makes backends slower, never faster.
+    assert max(proxy.column("speed")) < 10000
+    before = proxy.column("requests")[1]
+    wait_for(lambda: send(5) or proxy.column("requests")[1] >= before + 10)
 
 
 def test_an_overstated_size_blocks_a_backend_only_while_it_is_served(proxy):

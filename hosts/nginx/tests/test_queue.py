@@ -232,6 +232,15 @@ def test_subrequests_wait_too(proxy, directive):
     proxy.wait_until_idle()
 
 
+@pytest.mark.parametrize("directive, status", [("mirror", 200), ("auth_request", 500)])
+def test_a_subrequest_may_time_out(proxy, directive, status):
+    start_busy(proxy, "postprice 1000; postprice_queue 9 timeout=50ms;",
+               server=f"location /outer {{ {directive} /inner; empty_gif; }}")
+    client = proxy.client()
+    assert [client.get("/outer").status for _ in range(2)] == [status] * 2
+    wait_for(lambda: proxy.queue("timed_out") == 2)
+
+
 def test_a_retry_waits_for_a_server_that_it_has_not_tried(proxy):
     broken, busy = proxy.backend(), proxy.backend()
     broken.status = 503

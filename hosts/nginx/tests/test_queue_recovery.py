@@ -2,6 +2,7 @@
 """postprice_queue across reloads and killed workers: no slot is lost, and none is used twice."""
 
 import os
+import random
 import signal
 import time
 
@@ -96,6 +97,28 @@ def test_reloads_under_load_keep_to_the_slots(proxy):
     assert set(results) == {200}
     assert [backend.peak for backend in proxy.backends] == [1, 2]
     assert_all_slots_work(proxy, 3)
+
+
+def test_slots_hold_through_a_mix_of_failures_hang_ups_time_outs_and_reloads(proxy):
+    flaky, steady, backup = (proxy.backend() for _ in range(3))
+    proxy.start((flaky, "max_conns=2 max_fails=3 fail_timeout=0"), (steady, ONE),
+                (backup, ONE + " backup"), more="keepalive 2;",
+                balancer="postprice $http_x_size; postprice_queue 5 timeout=40ms;",
+                server="proxy_next_upstream error http_500;")
+    dice = random.Random(1)
+    with proxy.traffic(10) as results:
+        for step in range(1, 61):
+            flaky.status, steady.status = (dice.choice([200, 200, 500]) for _ in range(2))
+            leaver = proxy.client()
+            leaver.ask("/work/0.02", dice.choice([1, 10, 100]))
+            wait_for_more(results, dice.randrange(10))
+            leaver.close()
+            if step % 20 == 0:
+                proxy.reload()
+    assert {200, 503} <= set(results) <= {200, 500, 503}
+    assert [backend.peak for backend in (flaky, steady)] == [2, 1] and backup.peak <= 1
+    proxy.wait_until_idle()
+    assert proxy.queue("waiting") == 0
 
 
 @pytest.mark.parametrize("reloads", [False, True])
