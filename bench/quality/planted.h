@@ -38,8 +38,7 @@ struct climb {
     size_t max_jobs; /* at least 100 */
 };
 
-/* Starts from a random plan and keeps every change that does not lower the score, which it gives.
- */
+/* Starts from a random plan, keeps each change that does not lower the score, and gives that. */
 double plan_climb(struct plan *plan, const struct climb *climb, uint64_t *seed);
 
 #endif

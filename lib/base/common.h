@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What any file of the library may use: the public header, hints to the compiler, and assertions.
- */
+/* What all of the library may use: the public header, hints to the compiler, and assertions. */
 #ifndef PP_COMMON_H
 #define PP_COMMON_H
 

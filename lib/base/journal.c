@@ -13,8 +13,7 @@
 
 #define MIN_BUFFER 16384
 
-/* The head has a checksum of its own, so that a damaged length is not taken for a record cut short.
- */
+/* The head has its own checksum, so that a damaged length is not taken for a cut record. */
 bool pp_journal_begin(struct pp_journal *journal, enum pp_record_type type, size_t size,
                       struct pp_writer *payload)
 {
@@ -117,8 +116,7 @@ static pp_status read_checked(struct pp_journal_reader *reader, uint64_t size,
     return PP_OK;
 }
 
-/* Checks the magic and the format. It leaves their bytes unread, as the first checksum covers them.
- */
+/* Checks the magic and the format. It leaves them unread, as the first checksum covers them. */
 static pp_status check_preamble(struct pp_journal_reader *reader)
 {
     pp_status status = read_at_least(reader, PP_PREAMBLE_SIZE);

@@ -25,8 +25,7 @@ struct pp_virtual_loads {
             uint64_t generation;
             uint32_t first;
         };
-        /* The tree's storage in a class of one. It uses only its root, which lies past the fields.
-         */
+        /* The tree's storage in a class of one. Only its root is used, past the fields. */
         double sole_nodes[PP_TREE_FAN];
     };
 };

@@ -119,8 +119,7 @@ static double next_estimate(double estimate, double time)
 {
     if (estimate == 0)
         return time;
-    /* It needs a cap, or jobs that finish at once while the clock stands still could overflow it.
-     */
+    /* Without a cap, jobs that finish at once while the clock stands still could overflow it. */
     if (time <= 2 * estimate)
         return pp_min(2 * estimate, 2 * PP_MAX_TIME);
     double next = ldexp(estimate, ilogb(time) - ilogb(estimate));

@@ -81,8 +81,7 @@ static inline bool is_allowed(const struct guard *guard, double now, double end)
 static inline void catch_up(struct guard *guard, double now, double latest_end)
 {
     double end = pp_max(latest_end, now);
-    /* Only a late job ends well past the target. Headroom cannot help, so it counts as inherited.
-     */
+    /* Only a late job ends well past the target. Headroom cannot help, so it is inherited. */
     if (end < guard->inherited_end || end > guard->target + guard->padded_bound / 4)
         guard->inherited_end = end;
     if (guard->headroom > 0 && !is_allowed(guard, now, end))
@@ -172,7 +171,7 @@ static void record_miss(struct guard *guard, const struct pp_fleet *fleet,
     PP_ASSERT(guard->target >= end);
 }
 
-/* `state` is a guard, or begins with one. So it is for the next two. */
+/* In this and the next two functions, `state` is a guard or begins with one. */
 static struct pp_progress progress(const void *state)
 {
     const struct guard *guard = state;
@@ -283,8 +282,10 @@ static void restart(void *opaque, const struct pp_history *history)
 
 /*
  * A soft target that rests on one job may be far too high, and would then send small jobs to very
- * slow machines. So this finds the slowest speed with room for a job of a like size, and if that
- * has an idle machine, closes all slower ones.
+ * slow machines.
+ *
+ * So this finds the slowest speed with room for a job that is large enough to confirm it. If that
+ * speed has an idle machine, all slower ones are closed.
  */
 PP_RARE static struct pp_terms unconfirmed_terms(const struct state *state,
                                                  const struct pp_fleet *fleet)
@@ -319,8 +320,8 @@ static void raise_soft_target(struct state *state, double now, double end)
 }
 
 /* Counts a small job that ends at `end`. Gives whether the small jobs now show that the long ones
- * which set the soft target were exceptions. In a batch, where no time passes, a run shows nothing.
- */
+ * which set the soft target were exceptions. In a batch, where no time passes, a run of small jobs
+ * shows nothing. */
 static bool count_small_job(struct state *state, double now, double end)
 {
     if (state->is_unconfirmed)
@@ -337,8 +338,8 @@ static bool count_small_job(struct state *state, double now, double end)
 }
 
 /* Lowers the soft target to the soonest that a job of this size could end: the shortest wait, plus
- * its time at the top speed. Its real end is no guide, as the high target sent it to a slow queue.
- */
+ * its time at the top speed. The job's real end is no guide, since the high target has just sent it
+ * to a slow machine's queue. */
 PP_RARE static void lower_soft_target(struct state *state, const struct pp_fleet *fleet,
                                       double size)
 {
@@ -403,7 +404,8 @@ static bool is_outdated(const struct pp_bound *bound, const struct state *state,
            bound->total > limit * state->total_speed;
 }
 
-/* Restarts without the scheduler, which goes on reporting its own lower bound and the phase. */
+/* Restarts the scheme on its own account. The scheduler's lower bound and the count of phases go on
+ * as they were. */
 static void restart_with_own_bound(struct state *state, const struct pp_history *history)
 {
     uint64_t phase = state->guard.phase;

@@ -411,8 +411,7 @@ struct flows sim_flows(const struct simulator *sim, size_t first_job)
     return summary;
 }
 
-/* Random jobs. Each takes the same number of draws, so scenarios with one seed get the same jobs.
- */
+/* Random jobs. Each takes as many draws, so scenarios with one seed get the same jobs. */
 
 static double draw_exponential(struct dice *dice)
 {

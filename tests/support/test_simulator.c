@@ -73,8 +73,7 @@ START_TEST(flows_leave_out_early_and_failed_jobs)
 }
 END_TEST
 
-/* With unit jobs at load r, the mean flow is 1 + r / (2 (1 - r)) in order and 1 / (1 - r) shared.
- */
+/* Unit jobs at load r have a mean flow of 1 + r / (2 - 2r) in order, and 1 / (1 - r) shared. */
 START_TEST(one_machine_has_the_mean_flow_that_theory_gives)
 {
     struct simulator sim = sim_open(
