@@ -42,25 +42,25 @@ START_TEST(a_first_job_is_believed_until_a_far_smaller_one_comes)
 }
 END_TEST
 
-/* Two jobs set the aim to 1, and the next ends at `end`. The slow machine shows the aim. */
-static void check_aim(double end, size_t jobs, double aim)
+/* Two jobs set the soft target to 1, and the next end at `end`. The slow machine shows it. */
+static void check_soft_target(double end, size_t jobs, double target)
 {
     for (int is_over = 0; is_over <= 1; is_over++) {
         struct rig rig = rig_open(guarded, (const double[]){1, 64, 64, 64, 64, 64}, 6);
 
         for (size_t j = 0; j < 2 + jobs; j++)
             place(&rig, j < 2 ? 64 : 64 * end);
-        ck_assert_int_eq(place(&rig, aim * (is_over ? 1.01 : 0.99)) != 0, is_over);
+        ck_assert_int_eq(place(&rig, target * (is_over ? 1.01 : 0.99)) != 0, is_over);
         rig_close(&rig);
     }
 }
 
-START_TEST(the_aim_follows_a_near_end_and_doubles_towards_a_second_far_one)
+START_TEST(the_soft_target_follows_a_near_end_and_doubles_towards_a_second_far_one)
 {
-    check_aim(4, 1, 4);
-    check_aim(4.1, 1, 1);
-    check_aim(1000, 2, 2);
-    check_aim(1000, 3, 4);
+    check_soft_target(4, 1, 4);
+    check_soft_target(4.1, 1, 1);
+    check_soft_target(1000, 2, 2);
+    check_soft_target(1000, 3, 4);
 }
 END_TEST
 
@@ -134,7 +134,7 @@ START_TEST(the_slowest_machine_closes_at_its_limit)
 {
     struct rig rig = rig_with_one_slow_machine();
 
-    /* The aim is 1000, but the mean wait stays near 4000 / 199, and 1.5 times it is 30. */
+    /* The soft target is 1000, but 1.5 times the mean wait of about 4000 / 199 is 30. */
     place(&rig, 2000);
     place(&rig, 2000);
     ck_assert_uint_eq(unit_jobs_on_the_slow_machine(&rig, 100), 31);
@@ -187,7 +187,7 @@ int main(void)
     tcase_add_test(tests, long_jobs_do_not_stall_a_stream_of_short_ones);
     tcase_add_test(tests, a_wild_request_moves_no_other_job_to_a_slow_machine);
     tcase_add_test(tests, a_first_job_is_believed_until_a_far_smaller_one_comes);
-    tcase_add_test(tests, the_aim_follows_a_near_end_and_doubles_towards_a_second_far_one);
+    tcase_add_test(tests, the_soft_target_follows_a_near_end_and_doubles_towards_a_second_far_one);
     tcase_add_test(tests, work_that_is_never_done_does_not_keep_the_guard_away);
     tcase_add_test(tests, a_cancelled_giant_leaves_no_trace);
     tcase_add_test(tests, the_slowest_machine_closes_at_its_limit);
