@@ -192,8 +192,9 @@ pp_status pp_options_set_static_prices(pp_options *options, const double *prices
 /**
  * With `learn` other than 0 the speeds given for new machines are first guesses, in any one unit,
  * and finished tickets correct them. Advance the clock before each commit and each finish.
- * pp_machine_get() and pp_machine_set_speed() deal in the corrected speeds. pp_scheduler_new()
- * gives PP_ERR_MODEL unless the model is the related or the restricted one.
+ * pp_machine_get() and pp_machine_set_speed() deal in the corrected speeds. An unused machine's
+ * speed is raised now and then until it draws a job, to find out whether it has become faster.
+ * pp_scheduler_new() gives PP_ERR_MODEL unless the model is the related or the restricted one.
  * @errors PP_ERR_NULL
  */
 pp_status pp_options_set_learn_speeds(pp_options *options, int learn);
@@ -507,7 +508,8 @@ pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket);
  *
  * The hold drains as the clock advances. It ends early when the machine finishes a job, or when the
  * fleet has taken a number of jobs for each of its machines: 2 after one failure, doubling up
- * to 32.
+ * to 32. Failures often share a cause, so when a machine finishes a job after three or more in a
+ * row, all other holds end too.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_TICKET, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket);
@@ -616,6 +618,7 @@ pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t 
  * Sets the tickets from now on apart from those of earlier lives, which jobs placed after a
  * snapshot may still hold. Call it after each restore, with a number that is kept outside the
  * snapshot and raised at each start. It must exceed the stored epoch, which is 0 at first.
+ * Call it before pp_scheduler_rebase().
  *
  * Two epochs share no ticket unless both are above 0 and they differ by a multiple of 65,536. Under
  * an epoch, at most 2^26 tickets are open at once, and a spent one does not recur within 2^21 - 1.

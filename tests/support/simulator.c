@@ -232,6 +232,7 @@ static void report_end(struct simulator *sim, size_t job, bool has_failed)
         sim->jobs[job].finished_at = sim->now;
     if (sim->scenario.reports_nothing)
         return;
+    sim->has_failures |= has_failed;
     report_time(sim);
     expect_ok((has_failed ? pp_ticket_fail : pp_ticket_finish)(sim->rig.scheduler, ticket));
 }
@@ -279,9 +280,17 @@ static void ask_for_job(struct simulator *sim, size_t number)
 
 static void ask_for_idle_machines(struct simulator *sim)
 {
-    for (size_t i = 0; i < sim->machine_count && sim->held > 0; i++)
-        if (sim->machines[sim->fastest_first[i].machine].length == 0)
-            ask_for_job(sim, sim->fastest_first[i].machine);
+    bool speeds_change = sim->scenario.guess > 0 || sim->scenario.nudge > 0;
+    for (size_t i = 0; i < sim->machine_count && sim->held > 0; i++) {
+        size_t number = sim->fastest_first[i].machine;
+        if (sim->machines[number].length > 0)
+            continue;
+        ask_for_job(sim, number);
+        /* No job gains by a slower machine either, unless this one was held or is not faster. */
+        if (!speeds_change && !sim->has_failures && sim->machines[number].length == 0 &&
+            state_of(&sim->rig, number) == PP_MACHINE_ACTIVE)
+            return;
+    }
 }
 
 static void end_jobs_due(struct simulator *sim, double until)

@@ -147,6 +147,7 @@ struct simulator {
      * they chose. */
     size_t held;
     size_t moved;
+    bool has_failures;
     /* A hash table from tickets to job numbers, twice as long as `jobs`. */
     size_t *by_ticket;
     /* The machines, in falling order of the speeds that the scheduler was first told. */
