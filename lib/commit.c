@@ -56,10 +56,12 @@ static inline void enqueue(pp_scheduler *scheduler, const pp_job *job,
         pp_learning_add_job(&scheduler->learning, machine, pp_ticket_slot(*ticket), now, start);
 }
 
-/* Records the job in its best place in a queue that has a head, and gives it its limit. */
-static void enqueue_at_best_place(pp_scheduler *scheduler, const pp_job *job,
-                                  const struct pp_placement *placement, double start,
-                                  uint64_t *ticket)
+/* Records the job in its best place in a queue that has a head, and gives it its limit. It stays
+ * out of line, so that other schemes save no registers for it. */
+__attribute__((noinline)) static void enqueue_at_best_place(pp_scheduler *scheduler,
+                                                            const pp_job *job,
+                                                            const struct pp_placement *placement,
+                                                            double start, uint64_t *ticket)
 {
     const struct pp_terms *terms = &scheduler->terms;
     const struct pp_fleet *fleet = &scheduler->history.fleet;
@@ -143,7 +145,8 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         return status;
 
     scheduler->not_best += verdict != PP_OK;
-    if (scheduler->queues.groups && scheduler->queues.of_machine[machine].head != PP_NO_SLOT)
+    if (PP_UNLIKELY(scheduler->queues.groups) &&
+        scheduler->queues.of_machine[machine].head != PP_NO_SLOT)
         enqueue_at_best_place(scheduler, job, &placement, start, ticket);
     else
         enqueue(scheduler, job, &placement, start, ticket);

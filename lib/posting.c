@@ -43,14 +43,14 @@ static pp_status open_round(pp_scheduler *scheduler)
 {
     const struct pp_scheme *scheme = scheduler->scheme;
     pp_status status = scheduler->is_fitted ? PP_OK : pp_scheduler_fit(scheduler);
-    if (status == PP_OK && scheme->place_rule)
+    if (PP_UNLIKELY(scheme->place_rule) && status == PP_OK)
         status = pp_scheduler_follow_changes(scheduler);
     if (status != PP_OK)
         return status;
     if (scheme->price)
         status = use_price_list(scheduler);
     else
-        scheduler->terms = scheme->terms(scheduler->scheme_state, &scheduler->history);
+        scheme->terms(scheduler->scheme_state, &scheduler->history, &scheduler->terms);
     if (status == PP_OK && scheduler->journal.write)
         status = pp_journal_append_posting(scheduler);
     if (status != PP_OK)

@@ -4,11 +4,11 @@
  * which it is short. It has no state. */
 #include "schemes/scheme.h"
 
-static struct pp_terms terms(const void *state, const struct pp_history *history)
+static void terms(const void *state, const struct pp_history *history, struct pp_terms *posted)
 {
     (void)state;
     (void)history;
-    return (struct pp_terms){.kind = PP_TERMS_WEIGHT, .load_weight = 0.5};
+    *posted = (struct pp_terms){.kind = PP_TERMS_WEIGHT, .load_weight = 0.5};
 }
 
 const struct pp_scheme pp_congestion_scheme = {

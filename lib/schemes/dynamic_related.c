@@ -145,11 +145,11 @@ static void add_virtual_load(struct state *state, const struct pp_machine *machi
         pp_room_menu_set_load(&state->menu, klass->rank, pp_min_tree_least(tree));
 }
 
-static struct pp_terms terms(const void *opaque, const struct pp_history *history)
+static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
 {
     const struct state *state = opaque;
     (void)history;
-    return (struct pp_terms){.kind = PP_TERMS_ROOMS, .rooms = &state->menu};
+    *posted = (struct pp_terms){.kind = PP_TERMS_ROOMS, .rooms = &state->menu};
 }
 
 static void record(void *opaque, const struct pp_history *history,

@@ -2,11 +2,11 @@
 /* The scheme "greedy": all prices are 0, so each job goes where it ends first. It has no state. */
 #include "schemes/scheme.h"
 
-static struct pp_terms terms(const void *state, const struct pp_history *history)
+static void terms(const void *state, const struct pp_history *history, struct pp_terms *posted)
 {
     (void)state;
     (void)history;
-    return (struct pp_terms){.kind = PP_TERMS_WEIGHT, .load_weight = 1};
+    *posted = (struct pp_terms){.kind = PP_TERMS_WEIGHT, .load_weight = 1};
 }
 
 const struct pp_scheme pp_greedy_scheme = {

@@ -299,12 +299,13 @@ PP_RARE static struct pp_terms unconfirmed_terms(const struct state *state,
     return menu;
 }
 
-static struct pp_terms terms(const void *opaque, const struct pp_history *history)
+static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
 {
     const struct state *state = opaque;
     if (state->is_unconfirmed && state->guard.headroom == 0)
-        return unconfirmed_terms(state, &history->fleet);
-    return menu_for(state->guard, &history->fleet, state->soft_target);
+        *posted = unconfirmed_terms(state, &history->fleet);
+    else
+        *posted = menu_for(state->guard, &history->fleet, state->soft_target);
 }
 
 /* Follows a job that ends after the soft target. A far end is followed by at most FAR_HORIZONS, and
@@ -498,9 +499,10 @@ const struct pp_scheme pp_guarded_scheme = {
  * its target, and every job counts in full. Stored journals depend on it, so it never changes.
  */
 
-static struct pp_terms format_1_terms(const void *state, const struct pp_history *history)
+static void format_1_terms(const void *state, const struct pp_history *history,
+                           struct pp_terms *posted)
 {
-    return menu_for(*(const struct guard *)state, &history->fleet, INFINITY);
+    *posted = menu_for(*(const struct guard *)state, &history->fleet, INFINITY);
 }
 
 static void format_1_record(void *state, const struct pp_history *history,

@@ -59,13 +59,13 @@ static const struct pp_place_rule rule = {
     .set_rates = set_rates,
 };
 
-static struct pp_terms terms(const void *state, const struct pp_history *history)
+static void terms(const void *state, const struct pp_history *history, struct pp_terms *posted)
 {
     (void)state;
-    return (struct pp_terms){.kind = PP_TERMS_PLACES,
-                             .places = &history->places,
-                             .least_load = pp_fleet_least_load(&history->fleet),
-                             .excess_weight = load_weight(history->places.waiting_jobs)};
+    *posted = (struct pp_terms){.kind = PP_TERMS_PLACES,
+                                .places = &history->places,
+                                .least_load = pp_fleet_least_load(&history->fleet),
+                                .excess_weight = load_weight(history->places.waiting_jobs)};
 }
 
 const struct pp_scheme pp_overtake_scheme = {

@@ -64,7 +64,8 @@ struct pp_scheme {
     void (*forget)(void *state, size_t machine);
     /* Makes room for the fleet, before the first posting on it and after `load`. */
     pp_status (*fit)(void *state, const struct pp_history *history);
-    struct pp_terms (*terms)(const void *state, const struct pp_history *history);
+    /* Writes in place, since copying a returned structure at once stalls the processor. */
+    void (*terms)(const void *state, const struct pp_history *history, struct pp_terms *posted);
     /* For prices and rates that the past does not determine: asked for once a round, and stored. */
     pp_status (*price)(void *state, const struct pp_history *history, struct pp_price_list *list);
     void (*record)(void *state, const struct pp_history *history,

@@ -72,11 +72,11 @@ static pp_status fit(void *opaque, const struct pp_history *history)
     return is_any_open ? PP_OK : PP_ERR_NO_MACHINE;
 }
 
-static struct pp_terms terms(const void *opaque, const struct pp_history *history)
+static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
 {
     const struct state *state = opaque;
     (void)history;
-    return (struct pp_terms){.kind = PP_TERMS_LIST, .prices = state->posted};
+    *posted = (struct pp_terms){.kind = PP_TERMS_LIST, .prices = state->posted};
 }
 
 /* A new machine does not inherit the price of the one whose number it takes. */

@@ -339,15 +339,17 @@ static pp_status fit(void *opaque, const struct pp_history *history)
     return PP_OK;
 }
 
-static struct pp_terms terms(const void *opaque, const struct pp_history *history)
+static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
 {
     const struct state *state = opaque;
     const struct pp_fleet *fleet = &history->fleet;
     if (state->guard.headroom > 0 && pp_backlog_guard_holds(&state->guard, fleet))
-        return (struct pp_terms){.kind = PP_TERMS_TARGET,
-                                 .horizon = pp_load_of(state->guard.target, fleet->now)};
-    return (struct pp_terms){.kind = PP_TERMS_LANES,
-                             .per_work = state->per_work * rate_factor(&state->limit, fleet)};
+        *posted = (struct pp_terms){.kind = PP_TERMS_TARGET,
+                                    .horizon = pp_load_of(state->guard.target, fleet->now)};
+    else
+        *posted =
+            (struct pp_terms){.kind = PP_TERMS_LANES,
+                              .per_work = state->per_work * rate_factor(&state->limit, fleet)};
 }
 
 /* The guard closes machines, which restricted jobs may need. */
