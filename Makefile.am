@@ -10,7 +10,7 @@ public_data = "$${PP_DATA:-$$(cd '$(abs_top_srcdir)' && \
 
 AM_TESTS_ENVIRONMENT = \
 	export PP_SRCDIR='$(abs_top_srcdir)' PP_BUILDDIR='$(abs_top_builddir)' \
-	PP_SHARED='$(abs_top_srcdir)/../shared' PP_DATA=$(public_data) PYTHON='$(PYTHON)';
+	PP_DATA=$(public_data) PYTHON='$(PYTHON)';
 
 bin_PROGRAMS =
 check_PROGRAMS =

@@ -13,12 +13,41 @@ extern "C" {
 /**
  * @page postprice - balance jobs over machines with posted prices
  *
- * A round has three steps. pp_post_prices() fixes a price for each machine before the next job is
- * known. The job takes the machine with the least load + processing time + price, which
- * pp_agent_choose() finds for it. pp_commit() then records the job on that machine. The schemes
- * "express" and "host" may also post a rate, a charge for each unit of running time; the job then
- * takes the least load + price + time * (1 + rate). "overtake" posts rates for places ahead of
- * waiting jobs, so that a short job can pay to go first.
+ * The library decides which machine each job goes to. The program that links it and owns the
+ * machines is called the host. A machine runs one job at a time, and its load is how long a new job
+ * would wait for it.
+ *
+ * Placing one job is a round, of three steps. pp_post_prices() fixes a price for each machine
+ * before the job is known. The job takes the machine with the least load + processing time + price,
+ * which pp_agent_choose() finds for it. pp_commit() then records the job on that machine. Some
+ * schemes also post a rate, a charge for each unit of running time; the job then takes the least
+ * load + price + time * (1 + rate).
+ *
+ * A scheme is a rule that sets the prices from what has happened so far. pp_scheduler_new() takes
+ * one of these names:
+ *
+ * "overtake" answers a stream of jobs soonest. Its rates let a short job go ahead of waiting ones,
+ * within a limit for each. The host must hold the waiting jobs, and start the one that
+ * pp_machine_next_job() names.
+ *
+ * "express" is for a stream when the host cannot reorder its queues. Its rates keep long jobs out
+ * of the queues of short ones. It does not serve unrelated machines.
+ *
+ * "guarded" ends a batch soon on machines of different speeds, and within a constant of the
+ * optimum. It needs sizes that are good to about a tenth, and related or identical machines.
+ *
+ * "greedy" posts no prices, so each job goes where it ends first. With pp_machine_next_job() it is
+ * the choice for a batch whose sizes are rough.
+ *
+ * "congestion" steers each job to the machines that suit it, where jobs have a time for each.
+ *
+ * "dynamic-related" is the scheme of Feldman, Fiat and Roytman for related machines. It has a
+ * constant bound too, but is slower on ordinary batches and unfit for a stream.
+ *
+ * "static" posts one fixed price for each machine.
+ *
+ * "host" is a scheme of your own: it takes prices and rates from the host's callbacks. See
+ * pp_options_set_price_callback().
  *
  * Machines are numbered from 0 as the caller gave them. Loads, prices and the clock share one unit
  * of time, and a job's processing time is its size divided by the machine's speed.
@@ -215,7 +244,7 @@ typedef void *(*pp_allocate_fn)(void *context, void *block, size_t size);
  */
 pp_status pp_options_set_allocator(pp_options *options, pp_allocate_fn allocate, void *context);
 
-/** @page pp_host_scheme - pricing schemes written by the host */
+/** @page pp_host_scheme - a pricing scheme of your own */
 
 /**
  * Fills `prices` from the past alone and returns 0, or returns another value to fail the posting.
