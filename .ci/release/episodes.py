@@ -12,6 +12,9 @@ from typing import Callable, Sequence
 
 from postprice import Error, Job, Posting, Scheduler
 
+# The package is the release's own. Release 1.1.0 brought rates, failures, rebases and learning.
+IS_SINCE_1_1 = hasattr(Scheduler, "rebase")
+
 
 def near(dice: random.Random, value: float, least: int, most: int) -> float:
     """Moves a value up or down by a share between 2^-most and 2^-least."""
@@ -30,6 +33,7 @@ SIZES: dict[str, Callable[[random.Random, int], float]] = {
     "crowding": lambda dice, step: dice.uniform(1, 2),
     "utmost": lambda dice, step: dice.uniform(1e300, 4e300),
     "vast": lambda dice, step: math.pow(10, dice.uniform(298, 301)),
+    "batches": lambda dice, step: 1000 if step % 250 >= 200 else dice.expovariate(1),
 }
 
 
@@ -68,6 +72,8 @@ class Episode:
             f"loads {zlib.crc32(array('d', loads)):08x} prices {zlib.crc32(array('d', prices)):08x}"
             f" choice {machine} phase {scheduler.phase} estimate {scheduler.estimate}"
             f" bound {scheduler.lower_bound} end {scheduler.makespan} worse {scheduler.not_best}")
+        if IS_SINCE_1_1:
+            self.seen.append(f"offers {zlib.crc32(repr(posting.offers()).encode()):08x}")
         has_ticket = self.is_live and (dice.random() < 0.8 or self.only_reports)
         if dice.random() < 0.1 or self.crowds_last_machine:
             rival = len(loads) - 1 if self.crowds_last_machine else min(
@@ -106,6 +112,31 @@ class Episode:
             self.change_fleet(dice.randrange(scheduler.machines), backlog)
         elif draw < 0.625:
             self.fall_idle()
+        elif draw < 0.67 and IS_SINCE_1_1:
+            self.upset()
+
+    def upset(self) -> None:
+        """Makes one of the calls that came with release 1.1.0."""
+        scheduler, dice = self.scheduler, self.dice
+        machine = dice.randrange(scheduler.machines)
+        clock = scheduler.clock
+        draw = dice.random()
+        if draw < 0.5:
+            for ticket, _ in scheduler.queue(machine)[:4]:
+                scheduler.fail(ticket)
+        elif draw < 0.6:
+            scheduler.rebase(dice.choice((0, clock / 2, clock + 100)), dice.random())
+        elif draw < 0.85:
+            # A time in milliseconds, perhaps a long run on from it or a restart, and the way back.
+            scheduler.advance(1000 * (clock + 1))
+            scheduler.advance(scheduler.clock * dice.choice((1, 1, 30)))
+            if dice.random() < 0.3:
+                scheduler.set_epoch(scheduler.jobs + 1)
+            scheduler.rebase(clock + 1.5, 0.25)
+        elif machine > 0:
+            speed = scheduler.speed(machine)
+            scheduler.set_state(machine, "removed")
+            scheduler.replace_machine(machine, speed)
 
     def report(self, queue: Sequence[tuple[int, float]]) -> None:
         self.seen.append(f"queue {zlib.crc32(repr(queue).encode()):08x}")
@@ -126,10 +157,37 @@ class Episode:
         elif scheduler.state(machine) != "active":
             scheduler.set_state(machine, "active")
         elif machine > 0:
-            scheduler.set_state(machine, dice.choice(("drained", "drained", "removed")))
+            scheduler.set_state(machine, "removed" if dice.randrange(3) == 2 else "drained")
 
     def fall_idle(self) -> None:
         for machine in range(self.scheduler.machines):
             for ticket, _ in self.scheduler.queue(machine):
                 self.scheduler.finish(ticket)
         self.scheduler.advance(max(self.scheduler.makespan, self.scheduler.clock))
+
+
+class Learning(Episode):
+    """Finishes jobs at the machines' true speeds, which change sharply now and then."""
+
+    def pace(self, machine: int) -> float:
+        """Gives a machine's true speed, or 0 while it fails every job."""
+        usual = 1 + machine % 3
+        paces = (usual, usual, 100 * usual, usual, 0, usual, usual if machine else 1e4, usual)
+        return paces[self.scheduler.jobs // 150 % len(paces)]
+
+    def disturb(self) -> None:
+        scheduler, dice = self.scheduler, self.dice
+        # Reports come in waves, so that long queues form in between.
+        for _ in range(3 if scheduler.jobs % 100 >= 50 else 0):
+            busy = [machine for machine in range(scheduler.machines) if scheduler.queue(machine)]
+            if not busy:
+                return
+            machine = dice.choice(busy)
+            ticket, size = scheduler.queue(machine)[0]
+            if self.pace(machine) == 0:
+                scheduler.fail(ticket)
+                continue
+            time = size / self.pace(machine) * dice.lognormvariate(0, 0.2) / len(busy)
+            scheduler.advance(scheduler.clock + time)
+            scheduler.finish(ticket)
+            self.seen.append(f"speed {scheduler.speed(machine)}")

@@ -11,9 +11,9 @@ import itertools
 import math
 import sys
 from pathlib import Path
-from typing import Iterator, NamedTuple
+from typing import Any, Iterator, NamedTuple
 
-from episodes import Episode
+from episodes import IS_SINCE_1_1, Episode, Learning
 from postprice import Error, HostScheme, Scheduler, schemes
 
 MODELS = ("related", "identical", "restricted", "unrelated")
@@ -47,15 +47,23 @@ class Case(NamedTuple):
     is_live: bool
     tie_rule: str
     accepts_any_choice: bool = False
+    learns_speeds: bool = False
 
     @property
     def name(self) -> str:
         return "_".join((*self[:4], "live" if self.is_live else "batch", self.tie_rule,
-                         "lax" if self.accepts_any_choice else "strict"))
+                         "lax" if self.accepts_any_choice else "strict",
+                         "learnt" if self.learns_speeds else "given"))
 
     @property
     def steps(self) -> int:
+        if self.learns_speeds or self.load == "batches":
+            return 300
         return 4 if self.fleet == "large" else 60
+
+    def episode(self, scheduler: Scheduler, seed: str) -> Episode:
+        kind = Learning if self.learns_speeds else Episode
+        return kind(scheduler, self.load, self.is_live, self.name + seed)
 
     @property
     def host(self) -> Tolls | None:
@@ -98,17 +106,39 @@ def cases() -> Iterator[Case]:
         yield Case("guarded", "related", fleet, load, is_live, "default", True)
     for scheme in ("greedy", "dynamic-related"):
         yield Case(scheme, "related", "few", "spread", True, "default", True)
+    if IS_SINCE_1_1:
+        yield from cases_since_1_1()
+
+
+def cases_since_1_1() -> Iterator[Case]:
+    tie_rules = itertools.cycle(TIE_RULES)
+    for fleet, load in itertools.product(("few", "pyramid", "129", "300"),
+                                         ("whole", "spread", "wild", "vast")):
+        yield Case("express", "related", fleet, load, True, next(tie_rules))
+    for model, is_live in itertools.product(MODELS[:3], (False, True)):
+        yield Case("express", model, "few", "batches", is_live, next(tie_rules))
+    for load in ("steep", "crowding"):
+        yield Case("express", "related", "far", load, False, "default", True)
+    yield Case("express", "related", "large", "spread", True, "default")
+    for scheme, fleet in itertools.product(("greedy", "express", "guarded", "dynamic-related"),
+                                           ("equal", "few")):
+        yield Case(scheme, "related", fleet, "spread", True, next(tie_rules), learns_speeds=True)
 
 
 def start(case: Case, number: int) -> Scheduler:
     speeds = FLEETS[case.fleet]
     has_prices = case.scheme == "static" and number % 2
+    # The releases' packages differ in which options they take, and in how they type them.
+    options: dict[str, Any] = {"model": case.model, "tie_rule": case.tie_rule}
+    if case.learns_speeds:
+        options["learn_speeds"] = True
     scheduler = Scheduler(
         speeds if case.model in ("related", "restricted") else len(speeds),
-        case.host or case.scheme, model=case.model, tie_rule=case.tie_rule, seed=number,
+        case.host or case.scheme, seed=number,
         accept_any_choice=case.accepts_any_choice, epsilon=0.3 if number % 3 == 0 else None,
         first_estimate=8e300 if case.load == "utmost" else 0.7 if number % 4 == 0 else None,
-        static_prices=[i % 3 / 7 for i in range(len(speeds))] if has_prices else None)
+        static_prices=[i % 3 / 7 for i in range(len(speeds))] if has_prices else None,
+        **options)
     if case.fleet == "extreme":
         scheduler.add_machine(1e300, 1e9)
     return scheduler
@@ -116,7 +146,7 @@ def start(case: Case, number: int) -> Scheduler:
 
 def write(case: Case, number: int, folder: Path) -> None:
     scheduler = start(case, number)
-    episode = Episode(scheduler, case.load, case.is_live, case.name)
+    episode = case.episode(scheduler, "")
     with open(folder / "journal", "wb") as journal:
         scheduler.set_journal(journal)
         for snapshot in range(SNAPSHOTS):
@@ -129,7 +159,7 @@ def write(case: Case, number: int, folder: Path) -> None:
 def sequel(case: Case, folder: Path) -> Iterator[str]:
     """Opens each stored file, goes on from it, and gives all that the scheduler showed."""
     def go_on(scheduler: Scheduler, source: str) -> Iterator[str]:
-        episode = Episode(scheduler, case.load, case.is_live, case.name + source)
+        episode = case.episode(scheduler, source)
         episode.play(case.steps // 2)
         return (f"after {source}, line {n}: {line}" for n, line in enumerate(episode.seen))
 
