@@ -136,6 +136,11 @@ def test_a_host_that_holds_its_queues_ends_as_it_does_in_run(name, model, option
     assert result["makespan"] == pytest.approx(again["makespan"], rel=1e-12)
 
 
+@pytest.mark.parametrize("name", ["adaptive", "oblivious"])
+def test_adversaries_that_read_prices_finish_against_overtake(name):
+    assert attack(name, "overtake", 6)["ratio"] > 1
+
+
 def test_moves_cure_prices_that_leave_a_machine_idle():
     options = ("identical", "--scheme", "static", "--prices", "0,100")
     assert result_of("adversary", *options)["makespan"] == 4

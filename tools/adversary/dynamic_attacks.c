@@ -34,13 +34,14 @@ static struct pair widest_pair(const struct player *player)
     return pair;
 }
 
+/* Counts the players under whom a job of epsilon on `low`, and no time on `high`, takes `low`. */
 static size_t count_uneven(const struct player *players, size_t count, struct pair pair)
 {
     size_t uneven = 0;
 
     for (size_t i = 0; i < count; i++)
         uneven +=
-            player_cost(&players[i], pair.low, epsilon) + epsilon < players[i].costs[pair.high];
+            player_cost(&players[i], pair.low, epsilon) + epsilon < player_cost(&players[i], pair.high, 0);
     return uneven;
 }
 
