@@ -34,8 +34,8 @@ static const char input_help[] =
     "                        the fleet this busy: 0.8 is 80%\n"
     "  --estimates           jobs choose by their requested time and end at their\n"
     "                        real one; a job with no request chooses by its real size\n"
-    "  --size-error X        jobs choose by their size times a random lognormal factor\n"
-    "                        of sigma X: 0.2 is off by about 20%\n";
+    "  --size-error X        jobs choose by their size times a random lognormal\n"
+    "                        factor of sigma X: 0.2 is off by about 20%\n";
 
 void request_print_help(const char *usage, const char *scheme_options, const char *output_options,
                         const char *examples)

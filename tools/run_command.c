@@ -235,7 +235,7 @@ static int print_as_text(const struct run *run, const struct outcome *outcome, d
     print_time(stream, "makespan", outcome->makespan, "when the last job ends");
     print_time(stream, "lower bound", bound, "no schedule ends sooner");
     print_label(stream, "ratio");
-    fprintf(stream, "%.3f\n", ratio_to_bound(outcome->makespan, bound));
+    fprintf(stream, "%.3f\n", ratio_of_times(outcome->makespan, bound));
     if (is_stream(&run->workload)) {
         print_time(stream, "mean flow", outcome_measure(outcome, AIM_MEAN),
                    "from a job's arrival to its end");

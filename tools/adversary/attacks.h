@@ -13,8 +13,7 @@ void attack_by_scaling(struct game *game);
 
 /* The rest is greedy's bad instance in each model, and the fleet that it needs. */
 
-/* Sizes are raised by up to this share to break ties, so costs that matter differ by TIE_BREAK / m
- * units. */
+/* Sizes are raised by up to this share, so that costs differ by at least TIE_BREAK / m units. */
 #define TIE_BREAK 1e-6
 
 /* Each offers its jobs with all sizes multiplied by `unit`. */
@@ -32,6 +31,7 @@ void send_bad_restricted_in_advance(struct game *game, double unit);
 size_t related_fleet_size(size_t limit);
 size_t restricted_fleet_size(size_t limit);
 
+/* The speed of a machine in the fleet of the related instance. */
 double related_speed(size_t machine);
 
 #endif

@@ -18,16 +18,16 @@ struct pair {
 static struct pair widest_pair(const struct player *player)
 {
     struct pair pair = {0, 0};
-    double least = player->costs[0];
-    double most = least;
+    double lowest = player->costs[0];
+    double highest = lowest;
 
     for (size_t i = 1; i < player->machines; i++) {
-        if (player->costs[i] < least) {
-            least = player->costs[i];
+        if (player->costs[i] < lowest) {
+            lowest = player->costs[i];
             pair.low = i;
         }
-        if (player->costs[i] > most) {
-            most = player->costs[i];
+        if (player->costs[i] > highest) {
+            highest = player->costs[i];
             pair.high = i;
         }
     }
@@ -40,8 +40,8 @@ static size_t count_uneven(const struct player *players, size_t count, struct pa
     size_t uneven = 0;
 
     for (size_t i = 0; i < count; i++)
-        uneven +=
-            player_cost(&players[i], pair.low, epsilon) + epsilon < player_cost(&players[i], pair.high, 0);
+        uneven += player_cost(&players[i], pair.low, epsilon) + epsilon <
+                  player_cost(&players[i], pair.high, 0);
     return uneven;
 }
 

@@ -11,7 +11,7 @@
 
 enum {
     DEFAULT_MAX_JOBS = 2000000,
-    SEED_COUNT = 20 /* Seeds that an adversary samples, and again seeds that it is judged on. */
+    SEED_COUNT = 20 /* An adversary samples this many seeds, and is judged on as many others. */
 };
 
 struct adversary;
@@ -102,7 +102,7 @@ void player_clear(struct player *player);
 
 pp_status player_read_costs(struct player *player);
 
-/* What a job of this time would bear on a machine beyond the time itself, as last read. */
+/* A job's load + price + rate x time at its best place on a machine, as of the last reading. */
 double player_cost(const struct player *player, size_t machine, double time);
 
 pp_status player_place(struct player *player, const struct game_job *job, size_t *machine);

@@ -22,9 +22,9 @@ static void (*const bad_instances[])(struct game *, double) = {
 };
 
 /* Multiplying by a power of two rounds nothing, so the instance keeps its ties and its gaps. */
-static double unit_of_at_least(double least)
+static double unit_of_at_least(double min)
 {
-    return least > 1 ? exp2(ceil(log2(least))) : 1;
+    return min > 1 ? exp2(ceil(log2(min))) : 1;
 }
 
 static double highest_open_cost(const struct player *player)

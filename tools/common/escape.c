@@ -65,7 +65,7 @@ static bool looks_like_formula(const char *text)
 
 void write_csv_text(FILE *stream, const char *text)
 {
-    /* Some spreadsheets split at semicolons and tabs, which would bare a formula behind one. */
+    /* Some spreadsheets split at semicolons and tabs, and would run a formula that follows one. */
     bool quoted = strpbrk(text, ",;\"\t\r\n") != NULL;
 
     if (quoted)

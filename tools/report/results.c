@@ -53,7 +53,7 @@ static void print_row(FILE *stream, const struct comparison *comparison,
     const char *remark = policy_remark(comparison, policy);
 
     fprintf(stream, "%-17s %12s %7.3f", policy->name, figure(outcome->makespan, 6).text,
-            ratio_to_bound(outcome->makespan, comparison->bound));
+            ratio_of_times(outcome->makespan, comparison->bound));
     if (is_stream(comparison->workload))
         fprintf(stream, " %12s %12s %12s %12s", figure(outcome_measure(outcome, AIM_MEAN), 5).text,
                 figure(outcome->max_flow, 5).text, figure(outcome->median_flow, 5).text,

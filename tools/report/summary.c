@@ -195,7 +195,7 @@ void put_outcome(json_t *object, const struct workload *workload, const struct o
                  double bound)
 {
     put_number(object, "makespan", outcome->makespan);
-    put_number(object, "ratio", ratio_to_bound(outcome->makespan, bound));
+    put_number(object, "ratio", ratio_of_times(outcome->makespan, bound));
     if (is_stream(workload)) {
         put_number(object, "mean_flow", outcome_measure(outcome, AIM_MEAN));
         put_number(object, "median_flow", outcome->median_flow);

@@ -88,7 +88,7 @@ static void write_clause(const struct prose *prose, const struct contrast *contr
                          const char *basis)
 {
     const struct wording *words = wording_of(contrast->comparison, aim);
-    double ratio = ratio_to_bound(contrast->policy->measures[contrast->level][aim],
+    double ratio = ratio_of_times(contrast->policy->measures[contrast->level][aim],
                                   contrast->other->measures[contrast->level][aim]);
     bool same = fabs(ratio - 1) <= MIN_VISIBLE_CHANGE;
 

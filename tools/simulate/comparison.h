@@ -83,7 +83,7 @@ double share_of_greedy(const struct comparison *comparison, const struct policy 
 size_t level_of_loss(const struct comparison *comparison, const struct policy *policy,
                      enum aim aim);
 
-/* The balancer with the least mean flow, or NULL if none was run. */
+/* The balancer with the least mean flow, the last listed in a tie, or NULL if none was run. */
 const struct policy *best_balancer(const struct comparison *comparison);
 
 /* The best alternative to prices that such a host can use, if it beats `scheme`; else NULL. */

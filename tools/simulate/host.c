@@ -342,5 +342,8 @@ pp_status host_commit(struct host *host, const struct input_job *job, struct pla
 
 pp_status host_finish(struct host *host)
 {
-    return run_until(host, INFINITY);
+    pp_status status = run_until(host, INFINITY);
+
+    /* A job that the library never named would be missing from the figures. */
+    return status == PP_OK && host->held && host->held->waiting > 0 ? PP_ERR_TICKET : status;
 }

@@ -65,7 +65,7 @@ double clamp_bound(double bound, double makespan)
     return bound <= makespan * (1 + 1e-9) ? fmin(bound, makespan) : bound;
 }
 
-double ratio_to_bound(double makespan, double bound)
+double ratio_of_times(double value, double base)
 {
-    return makespan == bound ? 1 : makespan / bound;
+    return value == base ? 1 : value / base;
 }

@@ -30,7 +30,7 @@ double scheduler_bound(const pp_scheduler *scheduler);
 /* Lowers a bound that only rounding has lifted above a makespan that was reached. */
 double clamp_bound(double bound, double makespan);
 
-/* Gives makespan / bound, and 1 where there was no work. */
-double ratio_to_bound(double makespan, double bound);
+/* Gives value / base, and 1 if both are 0, as where there was no work. */
+double ratio_of_times(double value, double base);
 
 #endif

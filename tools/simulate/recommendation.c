@@ -97,7 +97,7 @@ const struct policy *featured_scheme(const struct comparison *comparison)
 double share_of_greedy(const struct comparison *comparison, const struct policy *policy,
                        enum aim aim, size_t level)
 {
-    return ratio_to_bound(policy->measures[level][aim],
+    return ratio_of_times(policy->measures[level][aim],
                           comparison_greedy(comparison)->measures[level][aim]);
 }
 
@@ -137,7 +137,7 @@ const struct policy *best_balancer(const struct comparison *comparison)
         const struct policy *policy = &comparison->policies[i];
 
         if (policy_is_balancer(policy) &&
-            (!best || policy->measures[0][AIM_MEAN] < best->measures[0][AIM_MEAN]))
+            (!best || policy->measures[0][AIM_MEAN] <= best->measures[0][AIM_MEAN]))
             best = policy;
     }
     return best;

@@ -23,28 +23,29 @@ struct sampling {
     double bound[MAX_SAMPLES];
 };
 
-/* A value for each machine, over a run of `by_speed`. */
+/* One bar of a chart stands for machines that are neighbours in `by_speed`. */
 struct bar {
     double mean, max;
 };
 
-/* The quartiles of the sizes of the jobs that such a run of machines took, or zeros for none. */
+/* The quartiles of the sizes of the jobs that a bar's machines ran, or zeros for none. */
 struct size_band {
     double low, median, high;
 };
 
-/* A size's machine, and its terms. */
+/* The machine that a job of one size would choose, and what it would pay there. */
 struct menu_step {
     size_t machine;
     double price, rate;
 };
 
+/* The prices of one round. A menu shows where each size of job would go. */
 struct moment {
     struct menu_step menu[MENU_STEPS]; /* where jobs have sizes */
     struct bar prices[MAX_BARS];       /* on unrelated machines, less the lowest price */
 };
 
-/* One policy at those points. Start from zeros. */
+/* What the charts show of one scheme or yardstick. Start from zeros. */
 struct chart_data {
     struct bar loads[MAX_BARS];
     struct size_band sizes[MAX_BARS];

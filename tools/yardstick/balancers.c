@@ -30,6 +30,7 @@ static double rank_of(const struct balancer *balancer, machine_cost_fn rank, siz
                 problem_speed(balancer->problem, machine));
 }
 
+/* Gives the machine with the lowest rank among those that the job can use, or NO_MACHINE. */
 static size_t first_by(const struct balancer *balancer, machine_cost_fn rank)
 {
     const struct problem *problem = balancer->problem;
@@ -50,6 +51,7 @@ static size_t first_by(const struct balancer *balancer, machine_cost_fn rank)
     return first;
 }
 
+/* A second rank, which breaks a tie for the first place in favour of the fastest machine. */
 static double speed_among_first(const void *context, double load, double speed)
 {
     const struct balancer *balancer = context;
@@ -109,7 +111,7 @@ static pp_status balance(const struct problem *problem, machine_cost_fn rank, re
     return status;
 }
 
-/* The half spreads a fast machine's turns evenly among those of the slow ones. */
+/* Weighted round-robin. Adding a half spreads a fast machine's turns among those of slow ones. */
 static double next_turn(const void *context, double turns, double speed)
 {
     (void)context;

@@ -27,7 +27,7 @@ static void write_source(FILE *stream, const struct sampling *sampling)
 
 static void write_distance(FILE *stream, const struct comparison *comparison)
 {
-    double ratio = ratio_to_bound(featured_scheme(comparison)->outcome.makespan, comparison->bound);
+    double ratio = ratio_of_times(featured_scheme(comparison)->outcome.makespan, comparison->bound);
 
     if (ratio <= 1 + 1e-9)
         fputs("The last job ends <b>as early as is possible</b>. ", stream);

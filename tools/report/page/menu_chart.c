@@ -18,7 +18,7 @@ struct bracket {
     double speed;
 };
 
-/* Machines of one speed and rate tie, and a random tie rule must not shred their bracket. */
+/* A bracket goes by speed and rate, not by machine, so that a random tie rule does not split it. */
 static struct bracket bracket_from(const struct sampling *sampling, const struct menu_step *menu,
                                    int first)
 {

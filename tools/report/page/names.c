@@ -43,7 +43,8 @@ void write_without_folders(FILE *stream, const struct workload *workload, const 
     write_html_text(stream, skip_folders(text, workload->request->fleet));
 }
 
-void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine, size_t most)
+void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine,
+                        size_t max_length)
 {
     char room[INPUT_NAME_SIZE], shortened[INPUT_NAME_SIZE] = "";
     const char *name = input_fleet_name(sampling->workload->fleet, machine, room);
@@ -51,7 +52,7 @@ void write_machine_name(FILE *stream, const struct sampling *sampling, size_t ma
 
     if (name[strspn(name, "0123456789")] == '\0')
         fputc('#', stream);
-    for (size_t characters = 0; name[end] && characters < most; characters++) {
+    for (size_t characters = 0; name[end] && characters < max_length; characters++) {
         size_t length = utf8_length(name + end);
 
         end += length ? length : 1;

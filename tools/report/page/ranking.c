@@ -38,7 +38,7 @@ static void write_figures(FILE *stream, const struct comparison *comparison,
         return;
     }
     write_time(stream, comparison, policy, AIM_MAKESPAN);
-    fprintf(stream, "<td>%.3f</td>", ratio_to_bound(policy->outcome.makespan, comparison->bound));
+    fprintf(stream, "<td>%.3f</td>", ratio_of_times(policy->outcome.makespan, comparison->bound));
     write_time(stream, comparison, policy, AIM_MEAN);
 }
 

@@ -20,8 +20,9 @@ void write_without_folders(FILE *stream, const struct workload *workload, const 
 void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
                        const struct policy *policy);
 
-/* Writes at most `most` characters of a machine's name, as text. */
-void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine, size_t most);
+/* Writes at most `max_length` characters of a machine's name, as text. */
+void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine,
+                        size_t max_length);
 
 /* The sections, from the top */
 
