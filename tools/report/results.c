@@ -31,6 +31,7 @@ static void print_paragraph(FILE *stream, struct paragraph *paragraph, int inden
 {
     fclose(paragraph->prose.stream);
 
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): fclose() has just set `text` to a new block. */
     const char *line = require_memory(paragraph->text);
     if (*line)
         fputc('\n', stream);

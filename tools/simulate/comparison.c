@@ -45,11 +45,9 @@ bool policy_is_balancer(const struct policy *policy)
 
 /* Choosing the policies */
 
-static void add_policy(struct comparison *comparison, struct policy policy)
+static void add_policy(struct comparison *comparison, const char *name, struct policy policy)
 {
-    snprintf(policy.name, sizeof policy.name, "%s%s",
-             policy.scheme ? policy.scheme : policy.yardstick->name,
-             policy.is_variant ? "+moves" : "");
+    snprintf(policy.name, sizeof policy.name, "%s%s", name, policy.is_variant ? "+moves" : "");
     comparison->policies =
         reallocate(comparison->policies, comparison->count + 1, sizeof *comparison->policies);
     comparison->policies[comparison->count++] = policy;
@@ -59,12 +57,12 @@ static void add_scheme(struct comparison *comparison, const char *scheme)
 {
     bool holds_queues = comparison->workload->request->moves || scheme_reorders_queues(scheme);
 
-    add_policy(comparison, (struct policy){.scheme = scheme, .holds_queues = holds_queues});
+    add_policy(comparison, scheme, (struct policy){.scheme = scheme, .holds_queues = holds_queues});
 }
 
 static void add_variant(struct comparison *comparison, const char *scheme)
 {
-    add_policy(comparison,
+    add_policy(comparison, scheme,
                (struct policy){.scheme = scheme, .holds_queues = true, .is_variant = true});
 }
 
@@ -86,8 +84,9 @@ static void add_policies(struct comparison *comparison)
     }
     for (size_t i = 0; (yardstick = yardstick_at(i)); i++)
         if (yardstick_fits(yardstick, workload->model, is_stream(workload)))
-            add_policy(comparison, (struct policy){.yardstick = yardstick,
-                                                   .holds_queues = yardstick->holds_jobs});
+            add_policy(
+                comparison, yardstick->name,
+                (struct policy){.yardstick = yardstick, .holds_queues = yardstick->holds_jobs});
 }
 
 /* Drops the policies that `only` does not list, but for greedy and the default scheme. */

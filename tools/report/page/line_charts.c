@@ -31,8 +31,8 @@ enum quantity {
     BACKLOG
 };
 
-/* From Okabe and Ito's palette for colour-blind readers. Its vermilion is the lower bound's. */
-static const char *const colours[] = {"#e69f00", "#cc79a7", "#009e73", "#56b4e9"};
+/* For colour-blind readers: four from Okabe and Ito's palette, and a dark wine red. */
+static const char *const colours[] = {"#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#882255"};
 
 static const char *const yardstick_strokes[] = {
     "stroke-dasharray='1.5 2.5' stroke-width='1.5'", "stroke-dasharray='9 4' stroke-width='1.2'",
