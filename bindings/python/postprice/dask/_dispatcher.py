@@ -109,9 +109,9 @@ class Dispatcher:
         if reason is None and task is self._refused:
             reason = "other"
         if reason is None:
-            size = float(_triage.stated_size(task))
-            least = MIN_SECONDS * (paces[0] if paces else 1)
-            job = self.jobs[task] = Job(task, max(size, least), _need(task), self._rank(task, size))
+            size = max(float(_triage.stated_size(task)), MIN_SECONDS * (paces[0] if paces else 1))
+            rank = self._rank(task, self._queue.is_root(task))
+            job = self.jobs[task] = Job(task, size, _need(task), rank)
             self.planner.add(job)
             self.counts["priced"] += 1
         else:
@@ -152,7 +152,14 @@ class Dispatcher:
         self._serve_soon(task.processing_on)
 
     def update_fleet(self) -> None:
+        knew_speeds = self.fleet.knows_speeds
         self.fleet.update()
+        if self.planner.is_for_batches and self.fleet.knows_speeds and not knew_speeds:
+            for job in self.jobs.values():
+                if job.ticket is None and job not in self._sent_to:
+                    self.planner.remove(job)
+                    job.rank = self._rank(job.task, job.rank[1])
+                    self.planner.add(job)
         self._changed.update(self.fleet.members)
         for worker in self._blocked.keys() - self.fleet.members.keys():
             del self._blocked[worker]
@@ -300,13 +307,15 @@ class Dispatcher:
 
     # Jobs
 
-    def _rank(self, task: TaskState, size: float) -> tuple[Any, ...]:
+    def _rank(self, task: TaskState, is_root: bool) -> tuple[Any, ...]:
         """Dask's order, but the tasks of one batch that no other waits for go longest first."""
-        priority, is_root, generation, *place = _dask_order(task, self._queue.is_root(task))
+        priority, is_root, generation, *place = _dask_order(task, is_root)
         if task.waiters:
             return priority, is_root, generation, 1, 0, *place
+        # Until speeds are known, the longest might go to the slowest worker.
+        longest_first = self.planner.is_for_batches and self.fleet.knows_speeds
+        length = float(_triage.stated_size(task)) if longest_first else 0
         # One that has inputs goes early, since it frees their memory.
-        length = size if self.planner.is_for_batches else 0
         return priority, is_root, generation, 0 if task.dependencies else 2, -length, *place
 
     def _expect_start(self, run: Run, start: float) -> None:

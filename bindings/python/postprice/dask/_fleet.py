@@ -47,6 +47,8 @@ class Fleet:
         self._vacant = [0]
         self._pace_ranges: dict[Need, tuple[float, float] | None] = {}
         self._running: set[WorkerState] = set()
+        self.knows_speeds = False
+        """Whether there are workers, and each has stated its speed or been timed."""
         self.cautious = False
         """Whether slow workers are made to look slower, the more so the worse sizes prove. A batch
         ends late if one of them starts a task that is far larger than it says."""
@@ -64,6 +66,9 @@ class Fleet:
         for worker in workers.values():
             self._read_speed(worker, self.members.get(worker) or self._add(worker))
         self._update_paces()
+        self.knows_speeds = bool(self.members) and all(
+            member.stated_speed or self.speeds.has_timed(w) for w, member in self.members.items()
+        )
         self._pace_ranges.clear()
         self._running = set(self._dask.running)
 

@@ -70,6 +70,10 @@ class Speeds(Generic[_Worker]):
             self._observed += 1
             self._records[worker].add(math.log(size) - math.log(seconds), self._observed)
 
+    def has_timed(self, worker: _Worker) -> bool:
+        """Whether enough of a worker's tasks have ended to show if it is much slower."""
+        return worker in self._records and self._records[worker].summary().tasks > 1
+
     def forget(self, worker: _Worker) -> None:
         self._records.pop(worker, None)
 

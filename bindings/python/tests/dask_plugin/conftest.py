@@ -18,7 +18,7 @@ def shared_cluster():
 
     with start_cluster(environment=ENVIRONMENT) as cluster:
         cluster.client.run_on_scheduler(stop_learning)
-        cluster.slow, cluster.fast = cluster.add_workers([None, 8])
+        cluster.slow, cluster.fast = cluster.add_workers([1, 8])
         yield cluster
 
 

@@ -26,12 +26,14 @@ def client(request, cluster):
 
 
 @pytest.mark.parametrize("bulk_size, urgent_size", [(1, None), (None, 1), (0.1, 5)])
-def test_priority_comes_before_prices(client, gate, bulk_size, urgent_size):
+def test_priority_comes_before_prices(cluster, client, gate, bulk_size, urgent_size):
     futures = fill_threads(client, gate)
     bulk = map_tasks(client, "bulk", [bulk_size] * 128)
     urgent = map_tasks(client, "urgent", [urgent_size] * 20, priority=100)
     await_tasks(client, urgent)
     gate.open()
+    if urgent_size:  # These may prefer to wait for the fast worker, which frees the slow one.
+        bulk = [future for future in bulk if future.result().worker == cluster.fast]
     assert started_before(bulk, urgent) <= 1
     results(futures)
 

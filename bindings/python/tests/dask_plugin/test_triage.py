@@ -12,7 +12,7 @@ import pytest
 
 from cluster import start_cluster, wait_for
 from postprice.dask import PricePlugin, status
-from support import ENVIRONMENT, check_settled, counts, results, submit, unpriced, where
+from support import ENVIRONMENT, check_settled, counts, map_tasks, results, submit, unpriced, where
 
 WARNING = "none is being priced"
 
@@ -46,6 +46,26 @@ def test_speeds_are_learnt_from_tasks_that_dask_has_timed(unstated):
     slow_speed, fast_speed = speeds(unstated)
     assert 1e4 < fast_speed / slow_speed < 1e8
     assert results([submit(client, 1e12) for _ in range(5)]) == [fast] * 5
+
+
+def test_a_batch_goes_longest_first_only_once_speeds_are_known(unstated, gate):
+    client = unstated.client
+    futures = map_tasks(client, "batch", [1e6, 1e6, 2e6, 3e6, 9e6, 8e6], gate)
+    wait_for(lambda: gate.entries() == 2)
+    assert {key for keys in client.processing().values() for key in keys}.isdisjoint(
+        future.key for future in futures[4:]
+    )
+
+    def learn_and_name_the_next(dask_scheduler):
+        dispatcher = dask_scheduler.plugins["postprice"]._pricing.dispatcher
+        for worker in 2 * list(dask_scheduler.workers.values()):
+            dispatcher.fleet.speeds.observe(worker, 1, 1)
+        dispatcher.update_fleet()
+        return dispatcher.planner.first_held().task.key
+
+    assert client.run_on_scheduler(learn_and_name_the_next) == futures[4].key
+    gate.open()
+    results(futures)
 
 
 def test_tasks_that_secede_teach_nothing(unstated):
