@@ -26,9 +26,12 @@
  * sends newcomers to slower machines, or they would crowd the fastest and starve its long jobs.
  * When few do, it would only make a long job block a slow machine that short ones need.
  */
-static double load_weight(size_t waiting_jobs)
+static double load_weight(const struct pp_history *history)
 {
-    return pp_clamp((double)waiting_jobs - 1, 1, MAX_LOAD_WEIGHT);
+    /* On unrelated machines, a job that is sent elsewhere uses more of the fleet's capacity. */
+    if (history->model == PP_MODEL_UNRELATED)
+        return 1;
+    return pp_clamp((double)history->places.waiting_jobs - 1, 1, MAX_LOAD_WEIGHT);
 }
 
 /* The rate for passing one job: 1 pays for its delay, and more is due as it nears its limit. */
@@ -65,7 +68,7 @@ static void terms(const void *state, const struct pp_history *history, struct pp
     *posted = (struct pp_terms){.kind = PP_TERMS_PLACES,
                                 .places = &history->places,
                                 .least_load = pp_fleet_least_load(&history->fleet),
-                                .excess_weight = load_weight(history->places.waiting_jobs)};
+                                .excess_weight = load_weight(history)};
 }
 
 const struct pp_scheme pp_overtake_scheme = {
