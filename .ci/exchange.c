@@ -102,12 +102,14 @@ static void describe_job(pp_job *job, pp_model model, size_t round, uint32_t *st
         require_ok(pp_job_set_size(job, times[0]));
 }
 
-/* Ends or withdraws an earlier job, moves the clock, and now and then changes the fleet. */
+/* Ends or withdraws an earlier job, moves the clock, asks for a move, and now and then changes the
+ * fleet. */
 static void disturb(pp_scheduler *scheduler, size_t round, uint64_t ticket)
 {
     require_ok(pp_scheduler_advance(scheduler, (double)round / 3));
     if (ticket)
         require_ok((round % 5 ? pp_ticket_finish : pp_ticket_cancel)(scheduler, ticket));
+    require_ok(pp_machine_next_job(scheduler, round % MACHINES, &ticket));
     if (round % 100 == 20)
         require_ok(pp_machine_set_state(scheduler, 1, PP_MACHINE_DRAINED));
     if (round % 100 == 40)

@@ -10,6 +10,7 @@
     <elf-symbol name='pp_machine_add' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_machine_get' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_machine_list_jobs' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='pp_machine_next_job' version='POSTPRICE_1.2' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_machine_replace' version='POSTPRICE_1.1' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_machine_set_speed' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_machine_set_state' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -48,6 +49,7 @@
     <elf-symbol name='pp_scheduler_save' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_scheduler_set_epoch' version='POSTPRICE_1.1' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_scheduler_set_journal' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='pp_scheduler_set_scheme' version='POSTPRICE_1.2' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_scheme_name' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_status_message' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='pp_ticket_cancel' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -56,6 +58,8 @@
     <elf-symbol name='pp_version' version='POSTPRICE_1.0' is-default-version='yes' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
   </elf-function-symbols>
   <abi-instr address-size='64' path='job.c' language='LANG_C11'>
+    <qualified-type-def type-id='a0eb0f08' const='yes' id='c80c3491'/>
+    <pointer-type-def type-id='c80c3491' size-in-bits='64' id='a6370261'/>
     <qualified-type-def type-id='b59d7dce' const='yes' id='d0fa5dde'/>
     <pointer-type-def type-id='d0fa5dde' size-in-bits='64' id='ee21e71c'/>
     <pointer-type-def type-id='67540200' size-in-bits='64' id='81a9ed09'/>
@@ -88,23 +92,14 @@
     </function-decl>
   </abi-instr>
   <abi-instr address-size='64' path='change.c' language='LANG_C11'>
-    <type-decl name='int' size-in-bits='32' id='95e97e5e'/>
-    <typedef-decl name='pp_scheduler' type-id='f1104e9b' id='f0e2defe'/>
-    <typedef-decl name='pp_status' type-id='95e97e5e' id='48c76ccb'/>
     <typedef-decl name='pp_write_fn' type-id='40a3f6a3' id='d5364f7d'/>
-    <typedef-decl name='size_t' type-id='f0981eeb' id='b59d7dce'/>
-    <type-decl name='unsigned long int' size-in-bits='64' id='f0981eeb'/>
     <pointer-type-def type-id='ca4f66ef' size-in-bits='64' id='40a3f6a3'/>
-    <pointer-type-def type-id='f0e2defe' size-in-bits='64' id='10c9ed8b'/>
-    <pointer-type-def type-id='48b5725f' size-in-bits='64' id='eaa32e2f'/>
-    <type-decl name='void' id='48b5725f'/>
     <function-decl name='pp_scheduler_set_journal' mangled-name='pp_scheduler_set_journal' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_set_journal@@POSTPRICE_1.0'>
       <parameter type-id='10c9ed8b' name='scheduler'/>
       <parameter type-id='d5364f7d' name='write'/>
       <parameter type-id='eaa32e2f' name='context'/>
       <return type-id='48c76ccb'/>
     </function-decl>
-    <class-decl name='pp_scheduler' is-struct='yes' visibility='default' is-declaration-only='yes' id='f1104e9b'/>
     <function-type size-in-bits='64' id='ca4f66ef'>
       <parameter type-id='eaa32e2f'/>
       <parameter type-id='eaa32e2f'/>
@@ -113,7 +108,6 @@
     </function-type>
   </abi-instr>
   <abi-instr address-size='64' path='clock.c' language='LANG_C11'>
-    <type-decl name='double' size-in-bits='64' id='a0eb0f08'/>
     <function-decl name='pp_scheduler_advance' mangled-name='pp_scheduler_advance' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_advance@@POSTPRICE_1.0'>
       <parameter type-id='10c9ed8b' name='scheduler'/>
       <parameter type-id='a0eb0f08' name='now'/>
@@ -127,16 +121,6 @@
     </function-decl>
   </abi-instr>
   <abi-instr address-size='64' path='commit.c' language='LANG_C11'>
-    <typedef-decl name='__uint64_t' type-id='f0981eeb' id='8910171f'/>
-    <typedef-decl name='pp_job' type-id='02ead0d1' id='67540200'/>
-    <typedef-decl name='pp_posting' type-id='954d4c58' id='bef9546d'/>
-    <typedef-decl name='uint64_t' type-id='8910171f' id='9c313c2d'/>
-    <qualified-type-def type-id='67540200' const='yes' id='1ba3a830'/>
-    <pointer-type-def type-id='1ba3a830' size-in-bits='64' id='9ca1a0ee'/>
-    <qualified-type-def type-id='bef9546d' const='yes' id='0ddca6bd'/>
-    <pointer-type-def type-id='0ddca6bd' size-in-bits='64' id='695a3fb5'/>
-    <pointer-type-def type-id='9c313c2d' size-in-bits='64' id='5d6479ae'/>
-    <class-decl name='pp_job' is-struct='yes' visibility='default' is-declaration-only='yes' id='02ead0d1'/>
     <function-decl name='pp_commit' mangled-name='pp_commit' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_commit@@POSTPRICE_1.0'>
       <parameter type-id='10c9ed8b' name='scheduler'/>
       <parameter type-id='695a3fb5' name='posting'/>
@@ -145,19 +129,11 @@
       <parameter type-id='5d6479ae' name='ticket'/>
       <return type-id='48c76ccb'/>
     </function-decl>
-    <class-decl name='pp_posting' is-struct='yes' visibility='default' is-declaration-only='yes' id='954d4c58'/>
   </abi-instr>
   <abi-instr address-size='64' path='getters.c' language='LANG_C11'>
-    <type-decl name='char' size-in-bits='8' id='a84c031d'/>
     <typedef-decl name='pp_count' type-id='95e97e5e' id='38fdda90'/>
-    <typedef-decl name='pp_model' type-id='95e97e5e' id='550a735e'/>
     <typedef-decl name='pp_time' type-id='95e97e5e' id='385c0f80'/>
-    <qualified-type-def type-id='a84c031d' const='yes' id='9b45d938'/>
-    <pointer-type-def type-id='9b45d938' size-in-bits='64' id='80f4b756'/>
     <pointer-type-def type-id='80f4b756' size-in-bits='64' id='7d3cd834'/>
-    <qualified-type-def type-id='f0e2defe' const='yes' id='85b6944e'/>
-    <pointer-type-def type-id='85b6944e' size-in-bits='64' id='e26b996c'/>
-    <pointer-type-def type-id='a0eb0f08' size-in-bits='64' id='7408d286'/>
     <pointer-type-def type-id='550a735e' size-in-bits='64' id='b72538ab'/>
     <function-decl name='pp_scheduler_get_scheme' mangled-name='pp_scheduler_get_scheme' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_get_scheme@@POSTPRICE_1.0'>
       <parameter type-id='e26b996c' name='scheduler'/>
@@ -187,7 +163,6 @@
   <abi-instr address-size='64' path='machine.c' language='LANG_C11'>
     <typedef-decl name='pp_machine_state' type-id='95e97e5e' id='3b572228'/>
     <pointer-type-def type-id='3b572228' size-in-bits='64' id='28f3c4fd'/>
-    <pointer-type-def type-id='b59d7dce' size-in-bits='64' id='78c01427'/>
     <function-decl name='pp_machine_add' mangled-name='pp_machine_add' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_machine_add@@POSTPRICE_1.0'>
       <parameter type-id='10c9ed8b' name='scheduler'/>
       <parameter type-id='a0eb0f08' name='speed'/>
@@ -231,21 +206,26 @@
       <return type-id='48c76ccb'/>
     </function-decl>
   </abi-instr>
+  <abi-instr address-size='64' path='move.c' language='LANG_C11'>
+    <function-decl name='pp_machine_next_job' mangled-name='pp_machine_next_job' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_machine_next_job@@POSTPRICE_1.2'>
+      <parameter type-id='10c9ed8b' name='scheduler'/>
+      <parameter type-id='b59d7dce' name='machine'/>
+      <parameter type-id='5d6479ae' name='ticket'/>
+      <return type-id='48c76ccb'/>
+    </function-decl>
+  </abi-instr>
   <abi-instr address-size='64' path='options.c' language='LANG_C11'>
     <typedef-decl name='pp_allocate_fn' type-id='b3d6475a' id='cc67d0c3'/>
+    <typedef-decl name='pp_model' type-id='95e97e5e' id='550a735e'/>
     <typedef-decl name='pp_observe_fn' type-id='83fd22f1' id='05c7c6a0'/>
-    <typedef-decl name='pp_options' type-id='ab4c63b0' id='2a8f5bb1'/>
     <typedef-decl name='pp_price_fn' type-id='5f01bff0' id='36444ca3'/>
     <typedef-decl name='pp_tie_rule' type-id='95e97e5e' id='56334600'/>
-    <type-decl name='unsigned int' size-in-bits='32' id='f0981eec'/>
-    <qualified-type-def type-id='a0eb0f08' const='yes' id='c80c3491'/>
-    <pointer-type-def type-id='c80c3491' size-in-bits='64' id='a6370261'/>
+    <type-decl name='unsigned int' size-in-bits='32' id='f0981eeb'/>
     <pointer-type-def type-id='b1f9644e' size-in-bits='64' id='5f01bff0'/>
     <pointer-type-def type-id='2a8f5bb1' size-in-bits='64' id='808caf56'/>
     <pointer-type-def type-id='808caf56' size-in-bits='64' id='d9784034'/>
     <pointer-type-def type-id='01aff8bd' size-in-bits='64' id='83fd22f1'/>
     <pointer-type-def type-id='696fd3b0' size-in-bits='64' id='b3d6475a'/>
-    <class-decl name='pp_options' is-struct='yes' visibility='default' is-declaration-only='yes' id='ab4c63b0'/>
     <function-decl name='pp_options_new' mangled-name='pp_options_new' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_options_new@@POSTPRICE_1.0'>
       <parameter type-id='d9784034' name='out'/>
       <return type-id='48c76ccb'/>
@@ -297,7 +277,7 @@
     </function-decl>
     <function-decl name='pp_options_set_price_callback' mangled-name='pp_options_set_price_callback' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_options_set_price_callback@@POSTPRICE_1.0'>
       <parameter type-id='808caf56' name='options'/>
-      <parameter type-id='f0981eec' name='models'/>
+      <parameter type-id='f0981eeb' name='models'/>
       <parameter type-id='36444ca3' name='price'/>
       <parameter type-id='eaa32e2f' name='context'/>
       <return type-id='48c76ccb'/>
@@ -352,8 +332,17 @@
     </function-decl>
   </abi-instr>
   <abi-instr address-size='64' path='posting.c' language='LANG_C11'>
+    <type-decl name='double' size-in-bits='64' id='a0eb0f08'/>
+    <typedef-decl name='pp_job' type-id='02ead0d1' id='67540200'/>
+    <typedef-decl name='pp_posting' type-id='954d4c58' id='bef9546d'/>
+    <qualified-type-def type-id='67540200' const='yes' id='1ba3a830'/>
+    <pointer-type-def type-id='1ba3a830' size-in-bits='64' id='9ca1a0ee'/>
+    <qualified-type-def type-id='bef9546d' const='yes' id='0ddca6bd'/>
+    <pointer-type-def type-id='0ddca6bd' size-in-bits='64' id='695a3fb5'/>
+    <pointer-type-def type-id='a0eb0f08' size-in-bits='64' id='7408d286'/>
     <pointer-type-def type-id='bef9546d' size-in-bits='64' id='c08b5c8e'/>
     <pointer-type-def type-id='c08b5c8e' size-in-bits='64' id='bf62d62c'/>
+    <class-decl name='pp_job' is-struct='yes' visibility='default' is-declaration-only='yes' id='02ead0d1'/>
     <function-decl name='pp_posting_new' mangled-name='pp_posting_new' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_posting_new@@POSTPRICE_1.0'>
       <parameter type-id='bf62d62c' name='out'/>
       <return type-id='48c76ccb'/>
@@ -397,13 +386,28 @@
       <parameter type-id='78c01427' name='machine'/>
       <return type-id='48c76ccb'/>
     </function-decl>
+    <class-decl name='pp_posting' is-struct='yes' visibility='default' is-declaration-only='yes' id='954d4c58'/>
   </abi-instr>
   <abi-instr address-size='64' path='replay.c' language='LANG_C11'>
+    <type-decl name='int' size-in-bits='32' id='95e97e5e'/>
+    <typedef-decl name='__uint64_t' type-id='f0981eec' id='8910171f'/>
+    <typedef-decl name='pp_options' type-id='ab4c63b0' id='2a8f5bb1'/>
     <typedef-decl name='pp_read_fn' type-id='9f20041f' id='e63e59a6'/>
+    <typedef-decl name='pp_scheduler' type-id='f1104e9b' id='f0e2defe'/>
+    <typedef-decl name='pp_status' type-id='95e97e5e' id='48c76ccb'/>
+    <typedef-decl name='size_t' type-id='f0981eec' id='b59d7dce'/>
+    <typedef-decl name='uint64_t' type-id='8910171f' id='9c313c2d'/>
+    <type-decl name='unsigned long int' size-in-bits='64' id='f0981eec'/>
     <qualified-type-def type-id='2a8f5bb1' const='yes' id='cce199c1'/>
     <pointer-type-def type-id='cce199c1' size-in-bits='64' id='72254cf1'/>
     <pointer-type-def type-id='53ba0c8b' size-in-bits='64' id='9f20041f'/>
+    <pointer-type-def type-id='f0e2defe' size-in-bits='64' id='10c9ed8b'/>
     <pointer-type-def type-id='10c9ed8b' size-in-bits='64' id='0ee11473'/>
+    <pointer-type-def type-id='b59d7dce' size-in-bits='64' id='78c01427'/>
+    <pointer-type-def type-id='9c313c2d' size-in-bits='64' id='5d6479ae'/>
+    <pointer-type-def type-id='48b5725f' size-in-bits='64' id='eaa32e2f'/>
+    <type-decl name='void' id='48b5725f'/>
+    <class-decl name='pp_options' is-struct='yes' visibility='default' is-declaration-only='yes' id='ab4c63b0'/>
     <function-decl name='pp_scheduler_replay_stream' mangled-name='pp_scheduler_replay_stream' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_replay_stream@@POSTPRICE_1.1'>
       <parameter type-id='0ee11473' name='out'/>
       <parameter type-id='e63e59a6' name='read'/>
@@ -422,6 +426,7 @@
       <parameter type-id='78c01427' name='used'/>
       <return type-id='48c76ccb'/>
     </function-decl>
+    <class-decl name='pp_scheduler' is-struct='yes' visibility='default' is-declaration-only='yes' id='f1104e9b'/>
     <function-type size-in-bits='64' id='53ba0c8b'>
       <parameter type-id='eaa32e2f'/>
       <parameter type-id='eaa32e2f'/>
@@ -445,12 +450,24 @@
     </function-decl>
   </abi-instr>
   <abi-instr address-size='64' path='registry.c' language='LANG_C11'>
+    <type-decl name='char' size-in-bits='8' id='a84c031d'/>
+    <qualified-type-def type-id='a84c031d' const='yes' id='9b45d938'/>
+    <pointer-type-def type-id='9b45d938' size-in-bits='64' id='80f4b756'/>
     <function-decl name='pp_scheme_name' mangled-name='pp_scheme_name' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheme_name@@POSTPRICE_1.0'>
       <parameter type-id='b59d7dce' name='index'/>
       <return type-id='80f4b756'/>
     </function-decl>
   </abi-instr>
+  <abi-instr address-size='64' path='set_scheme.c' language='LANG_C11'>
+    <function-decl name='pp_scheduler_set_scheme' mangled-name='pp_scheduler_set_scheme' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_set_scheme@@POSTPRICE_1.2'>
+      <parameter type-id='10c9ed8b' name='scheduler'/>
+      <parameter type-id='80f4b756' name='scheme'/>
+      <return type-id='48c76ccb'/>
+    </function-decl>
+  </abi-instr>
   <abi-instr address-size='64' path='snapshot.c' language='LANG_C11'>
+    <qualified-type-def type-id='f0e2defe' const='yes' id='85b6944e'/>
+    <pointer-type-def type-id='85b6944e' size-in-bits='64' id='e26b996c'/>
     <function-decl name='pp_scheduler_save' mangled-name='pp_scheduler_save' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='pp_scheduler_save@@POSTPRICE_1.0'>
       <parameter type-id='e26b996c' name='scheduler'/>
       <parameter type-id='eaa32e2f' name='buffer'/>

@@ -45,6 +45,8 @@ void pp_groups_free(struct pp_groups *groups)
 /* Takes a group from the pool and lists it at `position`. Gives its number. */
 static uint32_t insert_group(struct pp_groups *groups, struct pp_group_list *list, size_t position)
 {
+    PP_ASSERT(list->count <= PP_MAX_QUEUE_GROUPS);
+    PP_ASSERT(groups->first_free != PP_NO_SLOT || groups->pool_used < groups->pool_capacity);
     uint32_t number = groups->first_free;
     if (number == PP_NO_SLOT)
         number = (uint32_t)groups->pool_used++;
@@ -58,6 +60,7 @@ static uint32_t insert_group(struct pp_groups *groups, struct pp_group_list *lis
 
 static void delete_group(struct pp_groups *groups, struct pp_group_list *list, size_t position)
 {
+    PP_ASSERT(position < list->count);
     groups->pool[list->groups[position]].first = groups->first_free;
     groups->first_free = list->groups[position];
     list->count--;
@@ -92,6 +95,7 @@ static void recompute(struct pp_groups *groups, const struct pp_slot *slots, str
     uint32_t slot = group->first;
     for (uint32_t i = 0; i < group->jobs; i++, slot = slots[slot].next) {
         const struct pp_waiting_job *job = &groups->jobs[slot];
+        PP_ASSERT(group == &groups->pool[job->group] && slots[slot].previous != PP_NO_SLOT);
         /* An arrival lies ahead only if the clock has been put back. */
         double arrival = pp_min(job->arrival, now);
         append(group, slots[slot].time, arrival, arrival + job->limit);

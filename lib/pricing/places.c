@@ -96,6 +96,7 @@ static void leave_tier(struct pp_places *places, uint32_t number)
     const struct pp_place *place = &pool[number];
     size_t position = find_tier(places, place->cost_per_size);
     struct pp_tier *tier = &places->tiers[position];
+    PP_ASSERT(position < places->tier_count && tier->cost_per_size == place->cost_per_size);
     uint32_t children =
         place->child == PP_NO_PLACE ? PP_NO_PLACE : meld_siblings(pool, place->child);
     if (tier->earliest == number) {
@@ -127,6 +128,7 @@ void pp_places_close(struct pp_places *places, size_t machine)
 /* Adds a place behind its machine's others. */
 static void add_place(struct pp_places *places, struct pp_place place)
 {
+    PP_ASSERT(places->free_count > 0 || places->pool_used < places->pool_capacity);
     uint32_t number = places->first_free;
     if (places->free_count == 0) {
         number = (uint32_t)places->pool_used++;
@@ -152,6 +154,7 @@ static double round_up_to_step(double cost_per_size)
 void pp_places_open(struct pp_places *places, const struct pp_queues *queues,
                     const struct pp_fleet *fleet, size_t machine)
 {
+    PP_ASSERT(places->of_machine[machine] == PP_NO_PLACE);
     const struct pp_group_list *list = &queues->groups->of_machine[machine];
     if (list->count == 0)
         return;

@@ -54,6 +54,25 @@ static void place_badly(struct rig *rig)
     expect_ok(commit(rig, worst));
 }
 
+/* Long queues whose groups merge, moves from them, and a change of scheme and back in between. */
+static void crowd_the_queues(struct rig *rig, struct dice *dice)
+{
+    for (int job = 0; job < 90; job++) {
+        place_with_ticket(rig, draw_size(dice));
+        advance(rig, time_of(rig, PP_TIME_CLOCK) + draw_size(dice) / 64);
+        uint64_t ticket = 0;
+        expect_ok(pp_machine_next_job(rig->scheduler, draw_below(dice, machines_of(rig)), &ticket));
+        if (ticket != 0 && one_in(dice, 2))
+            expect_ok(pp_ticket_finish(rig->scheduler, ticket));
+        if (job % 20 == 10)
+            expect_ok(pp_scheduler_set_scheme(rig->scheduler, job == 10 ? "greedy" : "overtake"));
+    }
+    size_t machine = 0;
+    uint64_t ticket = 0;
+    expect_ok(pp_machine_add(rig->scheduler, speed_of(rig, 0), 0, &machine));
+    expect_ok(pp_machine_next_job(rig->scheduler, machine, &ticket));
+}
+
 /* A large sample has more speeds than a scan serves, and enough jobs for a scheme to learn from. */
 static void write_sample(const char *folder, size_t index, bool is_large)
 {
@@ -71,6 +90,8 @@ static void write_sample(const char *folder, size_t index, bool is_large)
     expect_ok(pp_scheduler_set_journal(rig.scheduler, bytes_append, &files[1]));
     live_a_little(&rig, &dice);
     run_calls(&rig, &dice, is_large ? 1500 : 0);
+    if (is_scheme(&setup, "overtake"))
+        crowd_the_queues(&rig, &dice);
     if (setup.accepts_any_choice)
         place_badly(&rig);
     post(&rig);
@@ -90,7 +111,7 @@ static bool has_large_sample(struct setup setup)
 {
     return setup.model == PP_MODEL_RELATED &&
            (is_scheme(&setup, "guarded") || is_scheme(&setup, "express") ||
-            is_scheme(&setup, "dynamic-related"));
+            is_scheme(&setup, "overtake") || is_scheme(&setup, "dynamic-related"));
 }
 
 int main(int argc, char **argv)

@@ -122,6 +122,13 @@ START_TEST(the_choice_is_the_best_of_every_open_place)
                     1e-9 * load_of(&rig, outcome.machine));
         passes += offer.rate > 0;
 
+        if (round % 50 == 0) {
+            /* From here on, the long queues of one of them have been through a snapshot. */
+            struct rig restored = rig_clone(&rig);
+            rig_close(&rig);
+            rig = restored;
+        }
+
         /* Jobs end early and late, and some are withdrawn. */
         call = (struct call){.kind = CALL_ADVANCE,
                              .time = time_of(&rig, PP_TIME_CLOCK) + draw_size(&dice) / 256};

@@ -7,15 +7,12 @@
 /* Oldest first. The last is in the formats that this release writes. */
 static const char *const sets[] = {"v1", "v2-large", "v2", "v3-large", "v3"};
 #define NEWEST_SET (LENGTH_OF(sets) - 1)
-/* A format may grow until it is released, so its samples are written along with the version. */
-#define NEWEST_SET_IS_DUE (PP_VERSION_MINOR >= 2)
 
 /* Empty if there is no such file. */
 static struct bytes read_sample(size_t set, const char *kind, const struct setup *setup)
 {
     struct bytes content = sample_of(sets[set], kind, setup);
-    bool is_required =
-        set == NEWEST_SET ? NEWEST_SET_IS_DUE : set == 0 && is_scheme(setup, "greedy");
+    bool is_required = set == NEWEST_SET || (set == 0 && is_scheme(setup, "greedy"));
     expect_that(content.size > 0 || !is_required, "the sample is missing; is PP_SRCDIR set?");
     return content;
 }
@@ -75,6 +72,5 @@ END_TEST
 void add_samples_tests(TCase *tests)
 {
     add_for_each_pairing(tests, every_sample_opens_with_its_values);
-    if (NEWEST_SET_IS_DUE)
-        add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
+    add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
 }

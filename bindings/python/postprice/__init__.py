@@ -10,7 +10,7 @@ from ._results import MachineTerms, Offer, QueuedJob, Submission, Terms
 from ._scheduler import Replay, Scheduler
 from .errors import Error
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Error",

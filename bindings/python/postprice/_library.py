@@ -117,7 +117,7 @@ lib = _load()
 
 
 def library_version() -> str:
-    """The release of the C library in use, such as "1.1.0"."""
+    """The release of the C library in use, such as "1.2.0"."""
     return str(lib.pp_version(), "ascii")
 
 
