@@ -110,7 +110,7 @@ class Dispatcher:
             reason = "other"
         if reason is None:
             size = max(float(_triage.stated_size(task)), MIN_SECONDS * (paces[0] if paces else 1))
-            rank = self._rank(task, self._queue.is_root(task))
+            rank = self._rank(task, size, self._queue.is_root(task))
             job = self.jobs[task] = Job(task, size, _need(task), rank)
             self.planner.add(job)
             self.counts["priced"] += 1
@@ -152,13 +152,14 @@ class Dispatcher:
         self._serve_soon(task.processing_on)
 
     def update_fleet(self) -> None:
+        """Catches up with the workers, and sorts the backlog again once their speeds are known."""
         knew_speeds = self.fleet.knows_speeds
         self.fleet.update()
         if self.planner.is_for_batches and self.fleet.knows_speeds and not knew_speeds:
             for job in self.jobs.values():
                 if job.ticket is None and job not in self._sent_to:
                     self.planner.remove(job)
-                    job.rank = self._rank(job.task, job.rank[1])
+                    job.rank = self._rank(job.task, job.size, job.rank[1])
                     self.planner.add(job)
         self._changed.update(self.fleet.members)
         for worker in self._blocked.keys() - self.fleet.members.keys():
@@ -283,6 +284,7 @@ class Dispatcher:
     # What the planner asks for
 
     def _start(self, job: Job) -> None:
+        """Sends a task to the worker that owns its machine."""
         task, worker, now = job.task, self.fleet.owners[job.machine], time.monotonic()
         if _triage.is_restricted(task) or _need(task) != job.need or task.state != "queued":
             self._leave_to_dask(task)  # It was changed while we held it.
@@ -307,14 +309,13 @@ class Dispatcher:
 
     # Jobs
 
-    def _rank(self, task: TaskState, is_root: bool) -> tuple[Any, ...]:
+    def _rank(self, task: TaskState, size: float, is_root: bool) -> tuple[Any, ...]:
         """Dask's order, but the tasks of one batch that no other waits for go longest first."""
         priority, is_root, generation, *place = _dask_order(task, is_root)
         if task.waiters:
             return priority, is_root, generation, 1, 0, *place
         # Until speeds are known, the longest might go to the slowest worker.
-        longest_first = self.planner.is_for_batches and self.fleet.knows_speeds
-        length = float(_triage.stated_size(task)) if longest_first else 0
+        length = size if self.planner.is_for_batches and self.fleet.knows_speeds else 0
         # One that has inputs goes early, since it frees their memory.
         return priority, is_root, generation, 0 if task.dependencies else 2, -length, *place
 
@@ -329,12 +330,14 @@ class Dispatcher:
             self._stealing.recalculate_cost(task)
 
     def _leave_to_dask(self, task: TaskState) -> None:
+        """Ends a held task's job, and lets Dask place the task."""
         self._end(task, "cancelled")
         self._refused = task
         self._queue.make_ready_again([task])
         self._refused = None
 
     def _end(self, task: TaskState, outcome: str) -> None:
+        """Forgets a task's job, held or sent, and counts it under `outcome`."""
         job = self.jobs.pop(task)
         self.counts[outcome] += 1
         self.planner.remove(job, finished=outcome != "cancelled")

@@ -44,7 +44,8 @@ class Job:
     size: float
     need: Need
     rank: tuple[Any, ...]
-    """The lowest is priced first. It begins with the user's priority, negated."""
+    """The lowest is priced first. It begins with the user's priority, negated, and whether
+    Dask would queue the task as a root task."""
     ticket: int | None = None
     machine: int = -1
     withdrawn: bool = False
