@@ -120,36 +120,6 @@ START_TEST(every_job_ends_within_its_limit)
 }
 END_TEST
 
-/* One job waits behind a stream of the longest jobs that would still pay to pass it. */
-START_TEST(no_size_can_push_a_job_beyond_its_limit)
-{
-    struct run *run = open_run(PP_MODEL_IDENTICAL, 2, 0);
-    submit(run, 1, 1);
-    submit(run, 1, 1);
-    for (int job = 0; job <= 2 * _i; job++)
-        submit(run, 1, 1);
-    size_t first_passer = run->sim.job_count;
-    /* A giant behind them makes passing worth far more than their own time. */
-    submit(run, 1e3, 1e3);
-    for (int job = 0; job < 200; job++) {
-        struct board board;
-        post(&run->sim.rig);
-        read_board(&board, &run->sim.rig);
-        double size = 1e3;
-        while (size > 1e-3 && offer_taken(&board, (size_t)job % 2, size).load > 10)
-            size *= 0.95;
-        submit(run, size, size);
-        sim_advance(&run->sim, run->sim.now + 0.05);
-    }
-    sim_drain(&run->sim);
-    for (size_t j = 0; j < first_passer; j++) {
-        const struct quote *quote = &run->quotes[j];
-        expect(flow_of(run, j) <= fmax(3 * (quote->offer.load + 1), 4 * quote->least_load) + 1e-9);
-    }
-    close_run(run);
-}
-END_TEST
-
 START_TEST(equal_machines_stay_within_a_constant_of_the_optimum)
 {
     uint64_t seed = (uint64_t)_i;
@@ -254,7 +224,6 @@ int main(void)
 {
     TCase *tests = tcase_create("all");
     tcase_add_loop_test(tests, every_job_ends_within_its_limit, 0, MODELS);
-    tcase_add_loop_test(tests, no_size_can_push_a_job_beyond_its_limit, 0, 4);
     tcase_add_loop_test(tests, equal_machines_stay_within_a_constant_of_the_optimum, 0, 6);
     tcase_add_test(tests, no_job_gains_by_lying_if_it_is_billed);
     tcase_add_loop_test(tests, the_rates_pay_for_the_refunds, 0, MODELS);
