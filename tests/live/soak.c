@@ -11,7 +11,7 @@
 
 enum {
     MACHINES = 24,
-    MOST_TICKETS = 128,
+    MAX_TICKETS = 128,
     SHORT_RUN = 12000,
     JOBS_A_JOURNAL = 1000,
 };
@@ -41,7 +41,7 @@ struct host {
     unsigned long jobs;
     unsigned long crashes;
     struct worker workers[MACHINES];
-    struct running_job running[MOST_TICKETS];
+    struct running_job running[MAX_TICKETS];
     size_t tickets;
 };
 
@@ -136,7 +136,7 @@ static void report_jobs(struct host *host, double until)
 {
     while (host->tickets > 0) {
         struct running_job *job = &host->running[next_to_end(host)];
-        if (job->end > until && host->tickets < MOST_TICKETS)
+        if (job->end > until && host->tickets < MAX_TICKETS)
             return;
         pass_time(host, job->end);
         bool is_cancelled = one_in(&host->dice, 50);

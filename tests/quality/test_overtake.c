@@ -206,6 +206,7 @@ START_TEST(the_rates_pay_for_the_refunds)
 }
 END_TEST
 
+/* These runs are short. The longer ones of `make awkward` find one case above the limit. */
 static void check_awkward(void *context, const char *kind, struct awkward_work work)
 {
     (void)context;

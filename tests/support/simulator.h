@@ -54,6 +54,8 @@ struct scenario {
 
     /* The host takes no tickets, so the scheduler never hears that a job has ended. */
     bool reports_nothing;
+    /* Every random job declares the same size. */
+    bool declares_one_size;
     /* The host's clock moves in steps of this length. INFINITY stops it. */
     double tick;
     /* The host gives up on a job that has run for this long, and reports it as failed. */
@@ -70,7 +72,6 @@ struct scenario {
     double overstated;
     double understated;
     double empty;
-    bool declares_one_size;
     /* Work that each job needs beyond its size. */
     double overhead;
     /* Before every tenth job, the host states one machine's speed, wrong by up to this share. */
