@@ -181,6 +181,16 @@ static size_t run_jobs(struct host *host, unsigned long jobs, bool may_crash)
     return most;
 }
 
+/* Memory follows the most tickets held at once, so a late rush of jobs would look like a leak. */
+static void hold_all_tickets_once(struct host *host)
+{
+    static const double sizes[MAX_TICKETS] = {0};
+    uint64_t tickets[MAX_TICKETS];
+    expect_ok(pp_scheduler_place(host->rig.scheduler, sizes, MAX_TICKETS, NULL, tickets, NULL));
+    for (size_t i = 0; i < MAX_TICKETS; i++)
+        expect_ok(pp_ticket_cancel(host->rig.scheduler, tickets[i]));
+}
+
 static void soak(struct setup setup, unsigned long jobs)
 {
     setup.learns_speeds = true;
@@ -192,6 +202,7 @@ static void soak(struct setup setup, unsigned long jobs)
     }
     note_case("%s", setup.scheme);
     host.rig = metered_rig(setup, guesses, MACHINES, &host.meter);
+    hold_all_tickets_once(&host);
     start_journal(&host);
     /* A crash would hide a leak, so the middle half has none. */
     size_t peaks[4];
@@ -199,7 +210,7 @@ static void soak(struct setup setup, unsigned long jobs)
         peaks[quarter] = run_jobs(&host, jobs / 4, quarter % 3 == 0);
     report_jobs(&host, INFINITY);
     expect_equal(count_of(&host.rig, PP_COUNT_TICKETS), 0);
-    expect_equal(count_of(&host.rig, PP_COUNT_JOBS), host.jobs);
+    expect_equal(count_of(&host.rig, PP_COUNT_JOBS), MAX_TICKETS + host.jobs);
     printf("%-16s %9lu %8lu %8zu %8zu %8zu %8zu\n", setup.scheme, host.jobs, host.crashes, peaks[0],
            peaks[1], peaks[2], peaks[3]);
     fflush(stdout);
