@@ -270,9 +270,12 @@ class Dispatcher:
                 self.planner.set_open(machine, False)
 
     def _free_a_thread_early(self, worker: WorkerState) -> None:
-        """Spends the ticket of a task that is about to end, if Dask would send the worker more."""
-        machines = self.fleet.members[worker].machines
-        if worker not in self._dask.idle_task_count or not self.planner.idle.isdisjoint(machines):
+        """Spends the ticket of a task that is about to end, if Dask would send the worker more.
+
+        Dask would not while a thread is idle. The task might be waiting for the very one that we
+        send behind it, and work stealing cannot be relied on to part them.
+        """
+        if self.planner.idle or worker not in self._dask.idle_task_count:
             return
         now = time.monotonic()
         for run in self._runs.get(worker, ()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Iterable
 
 import distributed
 from distributed.scheduler import WorkerState
@@ -75,14 +76,21 @@ class Fleet:
     def pace_range(self, need: Need = NO_NEED) -> tuple[float, float] | None:
         """The slowest and fastest pace of the workers that have such resources, if any has."""
         if need not in self._pace_ranges:
-            paces = [
-                member.pace for worker, member in self.members.items()
-                if all(worker.resources.get(name, -math.inf) >= amount for name, amount in need)
-            ]
+            paces = [member.pace for worker, member in self.members.items() if _has(worker, need)]
             self._pace_ranges[need] = (min(paces), max(paces)) if paces else None
         return self._pace_ranges[need]
 
-    def can_serve(self, machine: int, need: Need) -> bool:
+    def can_serve(self, machine: int, need: Need, ahead: Iterable[Need]) -> bool:
+        """Whether a task with this need may have the machine, though tasks `ahead` of it wait.
+
+        A worker saves a resource up for one of those, or a stream of small needs would starve it.
+        """
+        return self._has_spare(machine, need) and all(
+            self._has_spare(machine, other) for other in ahead
+            if dict(other).keys() & dict(need).keys() and _has(self.owners[machine], other)
+        )
+
+    def _has_spare(self, machine: int, need: Need) -> bool:
         """Whether a task with this need could start once the machine's present job has ended."""
         worker, job = self.owners[machine], self._planner.running.get(machine)
         for name, amount in need:
@@ -133,3 +141,8 @@ class Fleet:
                 member.posted_pace = pace
                 for machine in member.machines:
                     self._planner.set_speed(machine, pace)
+
+
+def _has(worker: WorkerState, need: Need) -> bool:
+    """Whether the worker has such resources, in use or not."""
+    return all(worker.resources.get(name, -math.inf) >= amount for name, amount in need)

@@ -54,11 +54,11 @@ class Job:
 
 class Planner:
     def __init__(
-        self, scheduler: Scheduler, can_serve: Callable[[int, Need], bool],
+        self, scheduler: Scheduler, can_serve: Callable[[int, Need, set[Need]], bool],
         start: Callable[[Job], None], refuse: Callable[[Job, Exception], None],
     ) -> None:
-        """`can_serve` tells whether a machine has the resources for a need. `start` is told of a
-        job that is to run on its machine now, and `refuse` of one whose round has failed."""
+        """`can_serve` is Fleet.can_serve. `start` is told of a job that is to run on its machine
+        now, and `refuse` of one whose round has failed."""
         self._scheduler = scheduler
         self._can_serve, self._start, self._refuse = can_serve, start, refuse
         self._epoch = time.monotonic()
@@ -67,6 +67,8 @@ class Planner:
         self._backlogs: dict[Need, HeapSet[Job]] = {}
         # By ticket, in the order of their rounds: the last has the lowest priority.
         self._waiting: dict[int, Job] = {}
+        # During plan(), the needs of the jobs that have had their turn and did not start.
+        self._ahead: set[Need] = set()
         self._speeds: dict[int, float] = {}
         self._freed: set[int] = set()
         self._active = set(range(scheduler.machines))
@@ -105,7 +107,9 @@ class Planner:
 
     def able(self, machines: set[int], need: Need) -> set[int]:
         """Those of the machines that have the resources for a need."""
-        return {each for each in machines if self._can_serve(each, need)} if need else machines
+        if not need:
+            return machines
+        return {each for each in machines if self._can_serve(each, need, self._ahead)}
 
     def loads_and_prices(self) -> tuple[list[float], list[float]]:
         """Every machine's load and price. The open machines share the backlog by their speeds."""
@@ -169,6 +173,8 @@ class Planner:
             self._play_round(job)
             if job.need and job.ticket in self._waiting:
                 needs.add(job.need)
+                self._ahead.add(job.need)
+        self._ahead.clear()
         self._withdraw_outranked(everything=bool(needs))
 
     def _next_to_price(self) -> Job | None:
@@ -177,7 +183,11 @@ class Planner:
         firsts = sorted((each.peek() for each in self._backlogs.values()), key=lambda job: job.rank)
         if self._prices_on_arrival(firsts[0]):
             return firsts[0]
-        return next((job for job in firsts if self.able(self.idle, job.need)), None)
+        for job in firsts:
+            if self.able(self.idle, job.need):
+                return job
+            self._ahead.add(job.need)
+        return None
 
     def _prices_on_arrival(self, job: Job) -> bool:
         """Whether a job gets its round although every machine is busy.

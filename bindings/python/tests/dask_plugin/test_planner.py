@@ -28,7 +28,7 @@ class Simulation:
             self.planner.set_speed(machine, speed)
             self.planner.set_open(machine, True)
 
-    def can_serve(self, machine, need):
+    def can_serve(self, machine, need, ahead=()):
         return not need or machine % 2 == 0
 
     def start(self, job):

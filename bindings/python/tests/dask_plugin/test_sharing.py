@@ -89,6 +89,36 @@ def test_a_worker_that_joins_starts_with_the_earliest_tasks(empty_cluster, gate)
     assert times == sorted(times)
 
 
+def test_short_tasks_that_wait_for_each_other_need_no_work_stealing(client, gate):
+    async def set_stealing(on, dask_scheduler):
+        stealing = dask_scheduler.extensions["stealing"]
+        await (stealing.start() if on else stealing.stop())
+
+    client.run_on_scheduler(set_stealing, False)
+    try:
+        futures = map_tasks(client, "pair", [0.001] * 2, gate)
+        wait_for(lambda: gate.entries() == 2)
+    finally:
+        gate.open()
+        client.run_on_scheduler(set_stealing, True)
+    results(futures)
+
+
+def test_small_needs_of_a_resource_do_not_starve_a_large_one(empty_cluster, gate):
+    client = empty_cluster.client
+    empty_cluster.add_workers([1], threads=2, resources="GPU=2 disk=1")
+    running = submit(client, 1e6, gate, resources={"GPU": 1})
+    wait_for(gate.entries)
+    large = submit(client, 1, stamp, resources={"GPU": 2}, priority=1)
+    small = submit(client, 1, stamp, resources={"GPU": 1})
+    # The free thread still serves those that need no GPU.
+    results([submit(client, 1), submit(client, 1, resources={"disk": 1})])
+    assert not small.done()
+    gate.open()
+    first, second, _ = results([large, small, running])
+    assert first.time < second.time
+
+
 def test_a_task_that_asks_to_be_rescheduled_gets_another_worker(cluster, client):
     def not_on(address):
         if where() == address:
