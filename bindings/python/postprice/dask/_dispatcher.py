@@ -72,6 +72,8 @@ class Dispatcher:
         # The workers to look at again, and those that have threads closed by unpriced tasks.
         self._changed: set[WorkerState] = set()
         self._blocked: dict[WorkerState, int] = {}
+        # The workers that have just been sent an unpriced task less urgent than a held one.
+        self._overtaken: set[WorkerState] = set()
         self._will_serve = False
         self._seceded: set[TaskState] = set()
         self._refused: TaskState | None = None
@@ -127,6 +129,9 @@ class Dispatcher:
     ) -> None:
         if finish == "processing" and task.processing_on:
             self._changed.add(task.processing_on)
+            held = None if task in self.jobs else self.planner.first_held()
+            if held and held.rank[0] < _dask_order(task, False)[0]:
+                self._overtaken.add(task.processing_on)
         if start == "queued":
             self._queue.unpriced.discard(task)
         if start == "processing":
@@ -200,6 +205,7 @@ class Dispatcher:
                 for worker in changed:
                     self._free_a_thread_early(worker)
             if not self._changed:
+                self._overtaken.clear()
                 return
 
     def _serve_soon(self, changed: WorkerState | None = None) -> None:
@@ -250,7 +256,8 @@ class Dispatcher:
     def _queue_behind_unpriced(self) -> None:
         """Lets priced tasks wait on workers whose threads might never come free for them.
 
-        These have unpriced tasks waiting, or are all that there is. Dask would send ours too.
+        These have unpriced tasks waiting, keep getting less urgent ones, or are all that there is.
+        Dask would send ours too.
         """
         held = self.planner.first_held()
         if not held or not self._blocked or self.planner.able(self.planner.idle, held.need):
@@ -258,7 +265,7 @@ class Dispatcher:
         nothing_open = not self.planner.able(self.planner.open, held.need)
         machines = [
             machine for worker, others in self._blocked.items()
-            if nothing_open or others > worker.nthreads
+            if nothing_open or others > worker.nthreads or worker in self._overtaken
             if not held.rank[1] or worker in self._dask.idle_task_count
             for machine in self.fleet.members[worker].machines if machine not in self.planner.open
         ]

@@ -10,7 +10,7 @@ from typing import Iterable
 import distributed
 from distributed.scheduler import WorkerState
 
-from ._planner import NO_NEED, Need, Planner
+from ._planner import Need, Planner
 from ._speeds import Speeds
 from ._triage import is_amount, logger
 
@@ -73,7 +73,7 @@ class Fleet:
         self._pace_ranges.clear()
         self._running = set(self._dask.running)
 
-    def pace_range(self, need: Need = NO_NEED) -> tuple[float, float] | None:
+    def pace_range(self, need: Need) -> tuple[float, float] | None:
         """The slowest and fastest pace of the workers that have such resources, if any has."""
         if need not in self._pace_ranges:
             paces = [member.pace for worker, member in self.members.items() if _has(worker, need)]

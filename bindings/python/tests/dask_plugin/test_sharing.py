@@ -63,6 +63,20 @@ def test_an_urgent_task_reaches_a_worker_that_is_clogged_by_unpriced_ones(cluste
     results([urgent, *clog])
 
 
+def test_an_urgent_task_interrupts_a_chain_of_unpriced_ones(cluster, client, gate):
+    running = submit(client, 1e6, gate)
+    wait_for(gate.entries)
+    start = gate.folder / "start"
+    link = client.submit(wait_for, start.exists, workers=[cluster.slow])
+    for _ in range(10):
+        link = client.submit(stamp, link, workers=[cluster.slow])
+    urgent = submit(client, 1, stamp, priority=100)
+    await_tasks(client, [link, urgent])
+    start.touch()
+    first, last = results([urgent, link])
+    assert first.time < last.time and not running.done()
+
+
 def test_an_urgent_task_does_not_wait_behind_a_long_one(cluster, client, gate):
     running = submit(client, 1e6, gate)
     wait_for(gate.entries)
