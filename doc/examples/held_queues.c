@@ -18,9 +18,9 @@ enum {
 struct job {
     const char *name;
     int arrival;
-    /* What it declares, and how long it really takes. */
-    double size;
+    /* How long it really takes, and what it declares. */
     int seconds;
+    double size;
     uint64_t ticket;
 };
 
@@ -31,7 +31,7 @@ struct machine {
 };
 
 /* The short job e will go ahead of c. Job a overruns, so d, which waits behind it, will move. */
-static struct job jobs[JOBS] = {{"a", 0, 15, 30, 0},
+static struct job jobs[JOBS] = {{"a", 0, 30, 15, 0},
                                 {"b", 0, 12, 12, 0},
                                 {"c", 1, 8, 8, 0},
                                 {"d", 1, 9, 9, 0},
