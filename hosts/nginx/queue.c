@@ -212,10 +212,13 @@ static void unplace(struct upstream *upstream, struct queue_entry *entry)
 /* Ends an entry's wait. One without a holder is still in queue_join(), and needs no waking. */
 static void decide(struct queue *queue, struct queue_entry *entry, enum admission admission)
 {
+    ngx_queue_t *decided = &queue->decided[entry->worker];
+    /* A worker that has been woken collects until its list is empty, so once is enough. */
+    bool is_woken = entry->worker != ngx_worker && !ngx_queue_empty(decided);
     entry->admission = admission;
     queue->waiting--;
-    move_to(&queue->decided[entry->worker], entry);
-    if (entry->holder)
+    move_to(decided, entry);
+    if (entry->holder && !is_woken)
         wakeup_request(entry->worker);
 }
 

@@ -9,12 +9,20 @@ from typing import NamedTuple
 
 from nginx_server import Nginx, address_of
 
-# wrk keeps 32 requests open on four backends. With 16 slots each none is held; with 4, half are.
-BALANCERS = {
-    "least_conn": "least_conn;",
-    "postprice": "postprice $http_x_size;",
-    "queue_of_16_slots": "postprice $http_x_size slots=16; postprice_queue 1000;",
-    "queue_of_4_slots": "postprice $http_x_size slots=4; postprice_queue 1000;",
+
+class Case(NamedTuple):
+    directives: str
+    open_requests: int = 32
+
+
+# There are four backends. With 16 slots each no request is held. With 4, half are, and the backends
+# see 16 at once. That alone costs throughput, as the second case shows.
+CASES = {
+    "least_conn": Case("least_conn;"),
+    "least_conn_with_16": Case("least_conn;", open_requests=16),
+    "postprice": Case("postprice $http_x_size;"),
+    "queue_of_16_slots": Case("postprice $http_x_size slots=16; postprice_queue 1000;"),
+    "queue_of_4_slots": Case("postprice $http_x_size slots=4; postprice_queue 1000;"),
 }
 
 
@@ -32,7 +40,7 @@ def nanoseconds_run(nginx: Nginx) -> int:
 def run_wrk(nginx: Nginx, upstream: str) -> Run:
     before = nanoseconds_run(nginx)
     output = subprocess.run(
-        ["wrk", "-t1", "-c32", "-d1s", "-H", "X-Size: 1000",
+        ["wrk", "-t1", f"-c{CASES[upstream].open_requests}", "-d1s", "-H", "X-Size: 1000",
          f"http://127.0.0.1:{nginx.port}/{upstream}"],
         check=True, capture_output=True, text=True, timeout=60).stdout
     found = re.search(r"(\d+) requests in.*Requests/sec:\s*([\d.]+)", output, re.DOTALL)
@@ -51,20 +59,20 @@ def compare(title: str, figures: dict[str, list[float]]) -> None:
 
 
 def race(rounds: int) -> None:
-    runs: dict[str, list[Run]] = {name: [] for name in BALANCERS}
+    runs: dict[str, list[Run]] = {name: [] for name in CASES}
     with Nginx(workers=1, ports=4) as backends, Nginx() as nginx:
         backends.configure("", "return 204;")
         backends.start()
         servers = "".join(f"server {address_of(listener)};" for listener in backends.listeners)
         nginx.configure(
-            "".join(f"upstream {name} {{ zone {name} 1m; {directive} {servers} keepalive 128; }}"
-                    for name, directive in BALANCERS.items()),
+            "".join(f"upstream {name} {{ zone {name} 1m; {case.directives} {servers}"
+                    "keepalive 128; }" for name, case in CASES.items()),
             'proxy_http_version 1.1; proxy_set_header Connection "";'
-            + "".join(f"location /{name} {{ proxy_pass http://{name}; }}" for name in BALANCERS))
+            + "".join(f"location /{name} {{ proxy_pass http://{name}; }}" for name in CASES))
         nginx.start()
         # Short runs in turn, so that all meet the same noise.
         for number in range(rounds):
-            for name in sorted(BALANCERS, reverse=number % 2 == 1):
+            for name in sorted(CASES, reverse=number % 2 == 1):
                 runs[name].append(run_wrk(nginx, name))
     compare("Requests a second",
             {name: [run.requests_a_second for run in runs[name]] for name in runs})
