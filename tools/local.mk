@@ -13,8 +13,7 @@ tools_common_libcommon_la_SOURCES = \
 	tools/common/offers.c tools/common/offers.h \
 	tools/common/output.c tools/common/output.h \
 	tools/common/progress.c tools/common/progress.h \
-	tools/common/scheme_settings.c tools/common/scheme_settings.h \
-	tools/common/utf8.c tools/common/utf8.h
+	tools/common/scheme_settings.c tools/common/scheme_settings.h
 tools_common_libcommon_la_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
 tools_common_libcommon_la_LIBADD = $(JANSSON_LIBS)
 

@@ -132,8 +132,7 @@ static pp_status read_terms(const struct upstream *upstream, struct booking *boo
 {
     pp_status status =
         pp_posting_read_machine(upstream->posting, booking->slot, &booking->wait, &booking->price);
-    /* The usual case is spared a pass over all offers: an idle slot has nobody to pay for passing.
-     */
+    /* Under overtake an idle slot has no rate, which saves a pass over all offers. */
     if (status != PP_OK || (booking->wait == 0 && upstream->overtakes))
         return status;
     size_t count = 0;

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Books requests with the shared scheduler. Every call but booking_now() needs the ledger's lock.
- */
+/* Books requests with the shared scheduler. All but booking_now() need the ledger's lock. */
 #ifndef POSTPRICE_NGINX_BOOKING_H
 #define POSTPRICE_NGINX_BOOKING_H
 

@@ -3,11 +3,8 @@
  * An upstream's directives may come in any order, so each only stores what it says. Whether they
  * fit together is checked in init_upstream(), once nginx has read the whole block.
  */
-#include "directives.h"
-
-#include "peer.h"
+#include "module.h"
 #include "queue.h"
-#include "report.h"
 
 /* It reorders waiting requests, which only a queue can do. */
 #define QUEUE_SCHEME "overtake"

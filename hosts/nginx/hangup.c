@@ -4,9 +4,8 @@
  * idle. Closing only our side looks the same to the backend, but lets us see when it gives up or
  * answers. That does not rest on the declared size, so a liar who hangs up blocks nothing.
  */
-#include "hangup.h"
-
 #include "ledger.h"
+#include "request.h"
 
 struct watch {
     struct upstream *upstream;

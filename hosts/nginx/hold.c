@@ -8,11 +8,9 @@
  * The placeholder has no socket, so nginx must never close it. It calls peer.free before it closes
  * any connection, provided that `sockaddr` is set, and hold_end() then takes the placeholder away.
  */
-#include "hold.h"
-
 #include "ledger.h"
 #include "queue.h"
-#include "wakeup.h"
+#include "request.h"
 
 /* In milliseconds: how often a worker that holds requests calls queue_poll(). */
 #define POLL_INTERVAL 20

@@ -3,7 +3,6 @@
 #include "ledger.h"
 
 #include "queue.h"
-#include "wakeup.h"
 
 /* Long enough for a busy worker to renew it, short enough if the worker has been killed. */
 #define LEASE_SECONDS 5

@@ -6,12 +6,10 @@
  * keep it until queue.c grants one. response.c, stream.c and hangup.c tell when the slot is free
  * again. ledger.c guards what the workers share, and reload.c carries it over to the next ones.
  */
-#include "directives.h"
-#include "hold.h"
+#include "module.h"
+
 #include "ledger.h"
-#include "reload.h"
-#include "report.h"
-#include "stream.h"
+#include "request.h"
 
 static void *create_upstream_list(ngx_conf_t *parser)
 {

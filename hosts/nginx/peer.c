@@ -1,12 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /* nginx's rules say which backends may take a request, and the prices say which of them does. */
-#include "peer.h"
-
-#include "hangup.h"
-#include "hold.h"
 #include "ledger.h"
-#include "response.h"
-#include "stream.h"
+#include "module.h"
+#include "request.h"
 
 #define WORD_BITS (CHAR_BIT * sizeof(uintptr_t))
 

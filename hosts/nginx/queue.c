@@ -18,8 +18,6 @@
  */
 #include "queue.h"
 
-#include "wakeup.h"
-
 #include <stdlib.h>
 
 /* How long a superseded configuration's wish for a slot lasts. Every poll renews it. */

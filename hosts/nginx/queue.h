@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The requests that all workers hold for an upstream. Calls need the ledger's lock. */
+/* The requests that all workers hold for an upstream. The queue_ calls need the ledger's lock. */
 #ifndef POSTPRICE_NGINX_QUEUE_H
 #define POSTPRICE_NGINX_QUEUE_H
 
@@ -51,5 +51,17 @@ bool queue_forget_worker(struct upstream *upstream, size_t worker);
 
 /* Makes the lists anew for a new scheduler, from the entries and the workers' shares alone. */
 void queue_rebuild(struct upstream *upstream);
+
+/* wakeup.c lets one worker wake another, whose held request it has given a slot. */
+
+/* In the master, before it forks a configuration's workers. After a failure, polling must do. */
+void wakeup_create(ngx_cycle_t *cycle, size_t workers);
+
+/* In a worker as it starts: `event` is posted whenever it is woken. */
+void wakeup_listen(ngx_cycle_t *cycle, ngx_event_t *event);
+
+/* Notes whom to wake. wakeup_send() makes the system calls, once the ledger's lock is free. */
+void wakeup_request(size_t worker);
+void wakeup_send(void);
 
 #endif

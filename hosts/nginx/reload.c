@@ -3,10 +3,9 @@
  * nginx gives every configuration a new zone, and each gets a new scheduler. Only numbers are
  * handed over, with the claims on slots, since a scheduler points into the code that made it.
  */
-#include "reload.h"
-
 #include "ledger.h"
-#include "wakeup.h"
+#include "module.h"
+#include "queue.h"
 
 /* Another copy of the module has its own, and so never reads a foreign layout. */
 static ngx_array_t *running;

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Writes a booking's terms as variables, and the ledgers as JSON. */
-#include "report.h"
-
 #include "ledger.h"
+#include "module.h"
 #include "queue.h"
 #include "request.h"
 

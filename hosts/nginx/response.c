@@ -3,7 +3,7 @@
  * A backend that answers every request with an error at once looks fast and idle, and would draw
  * all traffic. nginx tells a balancer of few such errors, so the module reads the response itself.
  */
-#include "response.h"
+#include "request.h"
 
 enum grpc_status {
     GRPC_OK = 0,

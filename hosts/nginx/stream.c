@@ -9,10 +9,8 @@
  * - the response is overdue, and a later request in its slot has ended first. Without a queue,
  *   booking.c sends one there to find out. With a queue, none may be sent.
  */
-#include "stream.h"
-
 #include "ledger.h"
-#include "response.h"
+#include "request.h"
 
 /* In milliseconds. */
 #define CHECK_INTERVAL 125

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Each worker listens on an eventfd. The master makes them, so every worker can write to all. */
-#include "wakeup.h"
+#include "queue.h"
 
 #include <ngx_channel.h>
 

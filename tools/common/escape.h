@@ -5,6 +5,11 @@
 
 #include <stdio.h>
 
+#define REPLACEMENT_CHARACTER "\xEF\xBF\xBD"
+
+/* Gives the length of the UTF-8 character that starts `text`, or 0 if none does. */
+size_t utf8_length(const char *text);
+
 /* Quotes where needed, and puts ' before text that a spreadsheet would run as a formula. */
 void write_csv_text(FILE *stream, const char *text);
 

@@ -2,8 +2,8 @@
 /* Builds and prints JSON through Jansson. */
 #include "common/json_output.h"
 
+#include "common/escape.h"
 #include "common/message.h"
-#include "common/utf8.h"
 
 #include <math.h>
 #include <stdlib.h>

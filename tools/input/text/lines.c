@@ -5,7 +5,7 @@
  */
 #include "input/text/text.h"
 
-#include "common/utf8.h"
+#include "common/escape.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 /* Pieces of text and words in them, whatever the locale. */
 #include "input/text/text.h"
 
-#include "common/utf8.h"
+#include "common/escape.h"
 
 #include <string.h>
 

@@ -3,7 +3,6 @@
 #include "report/page/sections.h"
 
 #include "common/escape.h"
-#include "common/utf8.h"
 #include "report/report.h"
 
 #include <string.h>
