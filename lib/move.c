@@ -31,6 +31,7 @@ static void move_job(pp_scheduler *scheduler, uint32_t slot, size_t machine)
     if (scheduler->learning.is_on) {
         pp_learning_remove_job(&scheduler->learning, fleet, queues, source, false);
         pp_learning_add_job(&scheduler->learning, machine, slot, fleet->now, fleet->now);
+        pp_speeds_end_probe(scheduler, machine);
     }
 }
 
@@ -49,6 +50,8 @@ static pp_status take_over_job(pp_scheduler *scheduler, size_t machine)
     pp_status status = find_job(scheduler, machine, &slot);
     if (status != PP_OK || slot == PP_NO_SLOT)
         return status;
+    if (scheduler->learning.is_on && !pp_speeds_reserve_probe_end(scheduler, machine))
+        return PP_ERR_NO_MEMORY;
     status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_MOVE, .machine = machine,
                              .number = pp_queues_ticket(&scheduler->queues, slot));
     if (status == PP_OK)

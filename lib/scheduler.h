@@ -102,7 +102,7 @@ bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double 
 void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction);
 /* Puts learnt speeds in use, as far as they overflow no queue. Reserve the new speed first. */
 void pp_speeds_correct(pp_scheduler *scheduler, const struct pp_speed_correction *correction);
-/* With learning on, a commit to a machine that is being probed puts its speed back. */
+/* With learning on, a machine that is being probed gets its speed back when it draws a job. */
 bool pp_speeds_reserve_probe_end(pp_scheduler *scheduler, size_t machine);
 void pp_speeds_end_probe(pp_scheduler *scheduler, size_t machine);
 

@@ -16,8 +16,7 @@
 #define MAX_NEIGHBOURS 6
 /* The other machines that are checked after each reading. */
 #define VISITS 4
-/* Ticks for each machine of the fleet: between two probes, and from a reading to the first probe.
- */
+/* Ticks for each machine of the fleet: between two probes, and from a reading to the first. */
 #define PROBE_INTERVAL 8
 #define FIRST_PROBE_DELAY 32
 /* While jobs join queues longer than this, an unused machine is missed, and probes come sooner. */
@@ -418,8 +417,6 @@ void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *flee
     watch.untimed = update->own.watch.untimed;
     watch.sharing = update->own.watch.sharing;
     *own = update->own;
-    /* A job that came by a move did not end the probe, but its finish does. */
-    own->unprobed_share = 0;
     own->watch = watch;
     for (size_t i = 0; update->speedup > 0 && i < fleet->count; i++) {
         struct pp_estimate *estimate = &learning->of_machine[i].estimate;

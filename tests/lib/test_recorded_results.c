@@ -63,6 +63,24 @@ START_TEST(a_recorded_probe_ends_with_the_machines_next_job)
 }
 END_TEST
 
+START_TEST(a_probe_ends_with_a_job_that_moves_to_the_machine)
+{
+    struct bytes journal = journal_with(&(struct correction){2, 0, 0, true, PP_OK, true});
+    struct rig rig = rig_replay(&journal);
+    expect_ok(pp_machine_set_state(rig.scheduler, 0, PP_MACHINE_DRAINED));
+    place_with_ticket(&rig, 100);
+    uint64_t waiting = place_with_ticket(&rig, 16);
+    expect_ok(pp_machine_set_state(rig.scheduler, 0, PP_MACHINE_ACTIVE));
+    uint64_t next = 0;
+    expect_ok(pp_machine_next_job(rig.scheduler, 0, &next));
+    expect_equal(next, waiting);
+    expect_exactly(speed_of(&rig, 0), 1);
+    expect_exactly(load_of(&rig, 0), 16);
+    rig_close(&rig);
+    bytes_free(&journal);
+}
+END_TEST
+
 static const struct correction impossible[] = {
     {3, 0, 0, false, PP_ERR_MISMATCH, false},     {0, 2, 0, false, PP_ERR_MISMATCH, false},
     {3, 0, 2, true, PP_ERR_MISMATCH, false},      {3, 0, 3, true, PP_ERR_MISMATCH, false},
@@ -100,6 +118,7 @@ void add_recorded_results_tests(TCase *tests)
 {
     tcase_add_test(tests, a_finish_brings_the_recorded_speeds);
     tcase_add_test(tests, a_recorded_probe_ends_with_the_machines_next_job);
+    tcase_add_test(tests, a_probe_ends_with_a_job_that_moves_to_the_machine);
     add_for_each(tests, an_impossible_correction_is_refused, impossible);
     tcase_add_test(tests, a_failure_brings_the_recorded_hold);
 }
