@@ -5,15 +5,23 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static double makespan(const char *scheme, const struct instance *instance)
 {
     return play(scheme, instance).makespan;
 }
 
-static void search(const char *scheme, uint64_t seed, uint64_t climbs)
+static double makespan_with_moves(const char *scheme, const struct instance *instance)
 {
-    const struct climb climb = {scheme, makespan, .steps = 6000, .max_jobs = 1000};
+    struct scenario scenario = {.scheme = scheme, .discipline = HELD_BY_HOST};
+
+    return play_scenario(scenario, instance).makespan;
+}
+
+static void search(const char *scheme, score_fn *score, uint64_t seed, uint64_t climbs)
+{
+    const struct climb climb = {scheme, score, .steps = 6000, .max_jobs = 1000};
     struct plan worst;
     double ratio = plan_climb(&worst, &climb, &seed);
 
@@ -28,7 +36,8 @@ static void search(const char *scheme, uint64_t seed, uint64_t climbs)
     }
     struct instance instance = plan_build(&worst);
 
-    printf("| %s | %.2f | %zu | %zu |\n", scheme, ratio, instance.machines, instance.jobs);
+    printf("| %s%s | %.2f | %zu | %zu |\n", scheme, score == makespan ? "" : "+moves", ratio,
+           instance.machines, instance.jobs);
     fflush(stdout);
     instance_free(&instance);
 }
@@ -52,7 +61,11 @@ int main(int argc, char **argv)
         return 2;
     }
     puts("| scheme | worst makespan over the optimum | machines | jobs |\n|---|---|---|---|");
+    /* "overtake" needs a host that holds the queues. */
     for (size_t i = 0; pp_scheme_name(i); i++)
-        search(pp_scheme_name(i), seed, climbs);
+        if (strcmp(pp_scheme_name(i), "overtake") != 0)
+            search(pp_scheme_name(i), makespan, seed, climbs);
+    search("overtake", makespan_with_moves, seed, climbs);
+    search("greedy", makespan_with_moves, seed, climbs);
     return EXIT_SUCCESS;
 }

@@ -2,7 +2,8 @@
 /*
  * Runs each scheme through replacements, failures, learning, clock jumps and crashes: soak [JOBS]
  *
- * The host keeps its own list of tickets, which the scheduler must honour to the last.
+ * The host keeps its own list of tickets, which the scheduler must honour to the last. Each scheme
+ * runs twice: with jobs sent to their machines at once, and with the host holding the queues.
  */
 #include "tests/live/meter.h"
 
@@ -23,8 +24,11 @@ struct worker {
     unsigned long broken_until;
 };
 
-struct running_job {
+struct open_job {
     uint64_t ticket;
+    double size;
+    size_t machine;
+    /* INFINITY while the host holds it. */
     double end;
 };
 
@@ -34,14 +38,16 @@ struct host {
     struct meter meter;
     struct dice dice;
     struct bytes journal;
+    bool holds_queues;
     bool loses_power;
     /* True time, and how far ahead of it the host's clock is. */
     double now;
     double offset;
     unsigned long jobs;
     unsigned long crashes;
+    unsigned long moves;
     struct worker workers[MACHINES];
-    struct running_job running[MAX_TICKETS];
+    struct open_job open[MAX_TICKETS];
     size_t tickets;
 };
 
@@ -94,6 +100,13 @@ static void replace_machine(struct host *host)
     host->workers[machine] = (struct worker){.speed = draw_speed(&host->dice)};
     expect_ok(pp_machine_set_state(host->rig.scheduler, machine, PP_MACHINE_REMOVED));
     expect_ok(pp_machine_replace(host->rig.scheduler, machine, 100, 0));
+    /* No machine will ever be told to start the jobs that waited there. */
+    for (size_t i = host->tickets; i-- > 0;) {
+        if (host->open[i].machine == machine && isinf(host->open[i].end)) {
+            expect_ok(pp_ticket_cancel(host->rig.scheduler, host->open[i].ticket));
+            host->open[i] = host->open[--host->tickets];
+        }
+    }
 }
 
 static void make_trouble(struct host *host, bool may_crash)
@@ -121,7 +134,7 @@ static size_t next_to_end(const struct host *host)
 {
     size_t next = 0;
     for (size_t i = 1; i < host->tickets; i++)
-        next = host->running[i].end < host->running[next].end ? i : next;
+        next = host->open[i].end < host->open[next].end ? i : next;
     return next;
 }
 
@@ -131,11 +144,45 @@ static void pass_time(struct host *host, double until)
     advance(&host->rig, host->now + host->offset);
 }
 
+static void send_job(struct host *host, struct open_job *job, size_t machine)
+{
+    struct worker *worker = &host->workers[machine];
+    double time = job->size * (0.8 + 0.4 * draw_fraction(&host->dice)) / worker->speed;
+    job->end = worker->busy_until = fmax(worker->busy_until, host->now) + time;
+    host->moves += job->machine != machine;
+    job->machine = machine;
+}
+
+static struct open_job *job_with(struct host *host, uint64_t ticket)
+{
+    size_t i = 0;
+    while (i < host->tickets && host->open[i].ticket != ticket)
+        i++;
+    expect(i < host->tickets);
+    return &host->open[i];
+}
+
+static void start_held_jobs(struct host *host)
+{
+    for (size_t machine = 0; host->holds_queues && machine < MACHINES; machine++) {
+        uint64_t ticket = 0;
+        if (host->workers[machine].busy_until <= host->now)
+            expect_ok(pp_machine_next_job(host->rig.scheduler, machine, &ticket));
+        if (!ticket)
+            continue;
+        struct open_job *job = job_with(host, ticket);
+        /* A job that has ended is named until it is reported, and must not have moved. */
+        if (isinf(job->end))
+            send_job(host, job, machine);
+        expect_equal(job->machine, machine);
+    }
+}
+
 /* Reports the jobs that end by `until`, and more if there is no room for another. */
 static void report_jobs(struct host *host, double until)
 {
     while (host->tickets > 0) {
-        struct running_job *job = &host->running[next_to_end(host)];
+        struct open_job *job = &host->open[next_to_end(host)];
         if (job->end > until && host->tickets < MAX_TICKETS)
             return;
         pass_time(host, job->end);
@@ -143,7 +190,8 @@ static void report_jobs(struct host *host, double until)
         expect_ok(
             (is_cancelled ? pp_ticket_cancel : pp_ticket_finish)(host->rig.scheduler, job->ticket));
         expect_status(pp_ticket_finish(host->rig.scheduler, job->ticket), PP_ERR_TICKET);
-        *job = host->running[--host->tickets];
+        *job = host->open[--host->tickets];
+        start_held_jobs(host);
     }
 }
 
@@ -153,14 +201,16 @@ static void place_job(struct host *host)
     size_t machine = 0;
     uint64_t ticket = 0;
     expect_ok(pp_scheduler_place(host->rig.scheduler, &size, 1, &machine, &ticket, NULL));
-    struct worker *worker = &host->workers[machine];
-    if (host->jobs++ < worker->broken_until) {
+    if (host->jobs++ < host->workers[machine].broken_until) {
         expect_ok(pp_ticket_fail(host->rig.scheduler, ticket));
         return;
     }
-    double time = size * (0.8 + 0.4 * draw_fraction(&host->dice)) / worker->speed;
-    worker->busy_until = fmax(worker->busy_until, host->now) + time;
-    host->running[host->tickets++] = (struct running_job){ticket, worker->busy_until};
+    struct open_job *job = &host->open[host->tickets++];
+    *job = (struct open_job){ticket, size, machine, INFINITY};
+    if (host->holds_queues)
+        start_held_jobs(host);
+    else
+        send_job(host, job, machine);
 }
 
 /* Gives the most memory that the scheduler held. */
@@ -191,16 +241,16 @@ static void hold_all_tickets_once(struct host *host)
         expect_ok(pp_ticket_cancel(host->rig.scheduler, tickets[i]));
 }
 
-static void soak(struct setup setup, unsigned long jobs)
+static void soak(struct setup setup, bool holds_queues, unsigned long jobs)
 {
     setup.learns_speeds = true;
-    struct host host = {.setup = setup, .dice = dice_of(jobs, ROUGH)};
+    struct host host = {.setup = setup, .holds_queues = holds_queues, .dice = dice_of(jobs, ROUGH)};
     double guesses[MACHINES];
     for (size_t i = 0; i < MACHINES; i++) {
         host.workers[i].speed = draw_speed(&host.dice);
         guesses[i] = 100;
     }
-    note_case("%s", setup.scheme);
+    note_case("%s%s", setup.scheme, holds_queues ? ", queues held" : "");
     host.rig = metered_rig(setup, guesses, MACHINES, &host.meter);
     hold_all_tickets_once(&host);
     start_journal(&host);
@@ -211,9 +261,10 @@ static void soak(struct setup setup, unsigned long jobs)
     report_jobs(&host, INFINITY);
     expect_equal(count_of(&host.rig, PP_COUNT_TICKETS), 0);
     expect_equal(count_of(&host.rig, PP_COUNT_JOBS), MAX_TICKETS + host.jobs);
-    printf("%-16s %9lu %8lu %8zu %8zu %8zu %8zu\n", setup.scheme, host.jobs, host.crashes, peaks[0],
-           peaks[1], peaks[2], peaks[3]);
+    printf("%-16s %9lu %8lu %8lu %8zu %8zu %8zu %8zu\n", setup.scheme, host.jobs, host.crashes,
+           host.moves, peaks[0], peaks[1], peaks[2], peaks[3]);
     fflush(stdout);
+    expect_equal(host.moves > 0, holds_queues);
     size_t early = peaks[0] > peaks[1] ? peaks[0] : peaks[1];
     expect(host.crashes > 0 && peaks[2] <= early + early / 4 && peaks[3] <= early + early / 4);
     rig_close(&host.rig);
@@ -229,9 +280,13 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: soak [JOBS], with at least %d jobs\n", SHORT_RUN);
         return 2;
     }
-    printf("%-16s %9s %8s %35s\n", "scheme", "jobs", "crashes", "most bytes held, by quarter");
-    for (size_t i = 0; i < pairing_count(); i++)
-        if (pairing(i).model == PP_MODEL_RELATED)
-            soak(pairing(i), jobs);
+    printf("%-16s %9s %8s %8s %35s\n", "scheme", "jobs", "crashes", "moves",
+           "most bytes held, by quarter");
+    for (size_t i = 0; i < pairing_count(); i++) {
+        if (pairing(i).model == PP_MODEL_RELATED) {
+            soak(pairing(i), false, jobs);
+            soak(pairing(i), true, jobs);
+        }
+    }
     return EXIT_SUCCESS;
 }
