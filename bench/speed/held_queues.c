@@ -24,8 +24,7 @@ struct event {
     size_t machine;
 };
 
-/* Gives the ticket that the machine should now be running. An arrival sets `machine` and `issued`.
- */
+/* Gives the ticket that the machine should now run. An arrival sets `machine` and `issued`. */
 static inline uint64_t play(struct host *host, struct event *event, const double **sizes,
                             uint64_t *issued)
 {

@@ -81,13 +81,15 @@ static size_t compare_all(struct tariff tariff, const struct pp_fleet *fleet, co
     for (size_t i = 0; i < count; i++) {
         struct candidate other = {.machine = is_restricted ? job->allowed[i] : i};
         double price = tariff.prices[other.machine];
-        double load = pp_load_of(-view.negated_ends[other.machine], view.now);
         other.time = pp_job_time(job, fleet, other.machine);
-        double billed = billed_time(&tariff, fleet, other.machine, other.time);
-        other.cost =
-            PP_UNLIKELY(tariff.with_places)
-                ? pp_best_position(tariff.with_places, fleet, other.machine, other.time).cost
-                : pp_cost_of(load, tariff.load_weight, price, billed);
+        if (PP_UNLIKELY(tariff.with_places)) {
+            other.cost =
+                pp_best_position(tariff.with_places, fleet, other.machine, other.time).cost;
+        } else {
+            double load = pp_load_of(-view.negated_ends[other.machine], view.now);
+            double billed = billed_time(&tariff, fleet, other.machine, other.time);
+            other.cost = pp_cost_of(load, tariff.load_weight, price, billed);
+        }
         if (other.cost > best.cost || price == INFINITY ||
             (job->kind == PP_JOB_TIMED && other.time == INFINITY))
             continue;

@@ -57,8 +57,7 @@ void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t
     double now = fleet->now;
     double wait = pp_fleet_wait(fleet, machine);
     if (pp_holds_is_held(holds, machine)) {
-        /* It drew a job although held, so the other queues are longer. Grow the hold towards them.
-         */
+        /* It drew a job although held, so other queues are longer. Grow the hold towards them. */
         wait = pp_max(wait, pp_min(2 * pp_load_of(hold->end, now), pp_fleet_backlog(fleet)));
     } else {
         hold->work_end = pp_fleet_end(fleet, machine);

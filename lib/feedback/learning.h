@@ -13,7 +13,7 @@
  *
  * - A speedup that shows on several machines at once is applied to all.
  * - An unused machine is probed: its speed in use is doubled now and then until it draws a job, and
- * then put back at once, so that it draws only one.
+ *   then put back at once, so that it draws only one.
  *
  * Speeds and sizes here are in octaves, their logarithms to base 2, so that no unit matters.
  * Invariant: a finish changes at most one machine's speed in use, and perhaps scales all of them.
@@ -28,8 +28,7 @@
 #define PP_UNIT_VOTES 5
 #define PP_MAX_SLOW_PROBES 3
 
-/* The readings that it takes to show a speedup of the whole fleet, and the most that each counts.
- */
+/* How many readings show a speedup of the whole fleet, and the most that each counts. */
 #define PP_SPEEDUP_READINGS 8
 #define PP_MAX_SPEEDUP 64.0
 
@@ -38,8 +37,7 @@ struct pp_machine_learning {
     /* The speed that the host gave, in the host's unit. */
     double guess;
     struct pp_estimate estimate;
-    /* The fleet's count of ticks at which the machine is probed, unless it gives a reading first.
-     */
+    /* The fleet's count of ticks at which it is probed, unless it gives a reading first. */
     uint64_t probe_at;
     /* After a failure, nor is it probed before the fleet has had this many readings. */
     uint64_t postponed_until;
@@ -93,7 +91,7 @@ struct pp_speed_correction {
     size_t machine;
     /* Unless 0, all speeds are then multiplied by this. */
     double factor;
-    /* The new speed is a probe, which lasts only until a job is committed to the machine. */
+    /* The new speed is a probe, which lasts only until a job is committed or moved there. */
     bool is_probe;
 };
 

@@ -70,8 +70,7 @@ struct pp_groups *pp_groups_new(const struct pp_allocator *allocator);
 void pp_groups_free(struct pp_groups *groups);
 bool pp_groups_reserve(struct pp_groups *groups, const struct pp_allocator *allocator,
                        size_t machines, size_t slots);
-/* A machine without waiting jobs takes no bytes. `first` is the slot of its first, or PP_NO_SLOT.
- */
+/* A machine with no waiting job takes no bytes. `first` is its first one's slot, or PP_NO_SLOT. */
 void pp_groups_save(const struct pp_groups *groups, const struct pp_slot *slots, size_t machine,
                     struct pp_writer *writer);
 void pp_groups_load(struct pp_groups *groups, const struct pp_slot *slots, uint32_t first,

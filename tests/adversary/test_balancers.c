@@ -164,8 +164,7 @@ START_TEST(shortest_first_follows_a_worked_example)
 }
 END_TEST
 
-/* As each job starts: no faster machine of its own is free, and no shorter job waits for this one.
- */
+/* As a job starts, no faster machine that it allows is free, and no shorter job waits there. */
 START_TEST(shortest_first_keeps_its_rule_in_every_model)
 {
     static struct stream stream;

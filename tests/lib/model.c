@@ -204,8 +204,7 @@ static void report(struct model *model, uint64_t ticket, enum call_kind kind)
     bool is_first_ticket = true;
     for (size_t j = 0; j < place.position; j++)
         is_first_ticket &= machine->jobs[j].ticket == 0;
-    /* The jobs without tickets ahead of it must have ended, unless it overtook one with a ticket.
-     */
+    /* Jobs without tickets ahead of it must have ended, unless it overtook one with a ticket. */
     if (has_run && is_first_ticket)
         first = 0;
     else if (has_run)

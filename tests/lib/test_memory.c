@@ -248,8 +248,7 @@ START_TEST(a_move_survives_every_failure)
 }
 END_TEST
 
-/* A first finish sets the unit, which needs no memory. A later one gives a machine its own speed.
- */
+/* A first finish sets the unit, which needs no memory. A later one gives a machine a new speed. */
 START_TEST(feedback_and_replacement_survive_every_failure)
 {
     struct setup setup = pairing((size_t)_i);

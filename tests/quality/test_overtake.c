@@ -18,8 +18,7 @@ static double least_load(const struct board *board)
     return least;
 }
 
-/* What a job was offered. `least_load` is the highest that was posted from its arrival to its end.
- */
+/* What a job was offered. `least_load` is the highest posted from its arrival to its end. */
 struct quote {
     struct place_offer offer;
     double size;

@@ -42,8 +42,7 @@ pp_status explain_round(FILE *stream, const struct host *host, const struct inpu
                         const struct placement *placement);
 void explain_move(FILE *stream, const struct workload *workload, const struct placement *placement);
 
-/* schedule.c: the CSV file of `run --schedule`, with a row for each job in the order of the rounds
- */
+/* schedule.c: the CSV file of `run --schedule`, with a row for each job in order of the rounds */
 
 void schedule_write_header(FILE *stream, const struct host *host);
 void schedule_write_row(FILE *stream, const struct host *host, const struct input_job *job,
@@ -81,8 +80,7 @@ const char *host_description(bool holds_queues);
 void write_recommendation(const struct prose *prose, const struct comparison *comparison,
                           bool holds_queues, enum aim aim);
 
-/* The table of size errors: a sentence that introduces it, which rows it has, and their measures.
- */
+/* The table of size errors: its opening sentence, which rows it has, and their measures. */
 void write_error_introduction(FILE *stream, const struct comparison *comparison);
 bool has_error_row(const struct comparison *comparison, const struct policy *policy, enum aim aim);
 const char *measure_name(const struct comparison *comparison, enum aim aim);

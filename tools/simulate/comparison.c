@@ -390,8 +390,7 @@ static int try_size_errors(struct comparison *comparison, struct pass *pass)
         comparison->policies[i].levels = is_tried[i] ? ERROR_LEVELS : 1;
     comparison->error_draws = status == PP_OK ? draws : 0;
     free(is_tried);
-    /* Sizes near the library's limit may leave no room for errors, which the user did not ask for.
-     */
+    /* Sizes near the library's limit may overflow once errors are added. That is no failure. */
     return status == PP_ERR_OVERFLOW ? EXIT_DONE : check_pass(pass, "size errors", status);
 }
 

@@ -62,8 +62,7 @@ static void draw_bar(const struct plot *plot, const struct sampling *sampling,
     plot_end_box(plot);
 }
 
-/* Labels each run of one speed, where there is room. The fastest matter highest, so they go first.
- */
+/* Labels each run of one speed, where there is room. The fastest matter most, so they go first. */
 static void draw_speed_ticks(const struct plot *plot, const struct sampling *sampling)
 {
     double last_x = INFINITY;

@@ -9,8 +9,7 @@
 
 /* names.c */
 
-/* On a stream the charts leave out the rules made for batches, whose figures would dwarf the rest.
- */
+/* A stream's charts leave out the rules made for batches, whose figures would dwarf the rest. */
 bool is_charted(const struct comparison *comparison, const struct policy *policy);
 
 /* Writes text that starts with an input's path, less its folders: the page is made to be shared. */
