@@ -14,6 +14,8 @@ from postprice import Error, Job, Posting, Scheduler
 
 # The package is the release's own. Release 1.1.0 brought rates, failures, rebases and learning.
 IS_SINCE_1_1 = hasattr(Scheduler, "rebase")
+# Release 1.2.0 brought "overtake", moves and changes of scheme.
+IS_SINCE_1_2 = hasattr(Scheduler, "next_job")
 
 
 def near(dice: random.Random, value: float, least: int, most: int) -> float:
@@ -114,6 +116,18 @@ class Episode:
             self.fall_idle()
         elif draw < 0.67 and IS_SINCE_1_1:
             self.upset()
+        elif draw < 0.8 and IS_SINCE_1_2:
+            self.move_jobs()
+        elif draw < 0.81 and IS_SINCE_1_2 and scheduler.scheme != "host":
+            scheduler.set_scheme(scheduler.scheme)
+
+    def move_jobs(self) -> None:
+        """Ends one machine's jobs, and lets it take over another's."""
+        scheduler = self.scheduler
+        machine = self.dice.randrange(scheduler.machines)
+        for ticket, _ in scheduler.queue(machine):
+            scheduler.finish(ticket)
+        self.seen.append(f"next job {scheduler.next_job(machine)}")
 
     def upset(self) -> None:
         """Makes one of the calls that came with release 1.1.0."""
@@ -191,3 +205,5 @@ class Learning(Episode):
             scheduler.advance(scheduler.clock + time)
             scheduler.finish(ticket)
             self.seen.append(f"speed {scheduler.speed(machine)}")
+            if IS_SINCE_1_2:
+                self.seen.append(f"next job {scheduler.next_job(scheduler.jobs % 3)}")

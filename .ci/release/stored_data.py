@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple
 
-from episodes import IS_SINCE_1_1, Episode, Learning
+from episodes import IS_SINCE_1_1, IS_SINCE_1_2, Episode, Learning
 from postprice import Error, HostScheme, Scheduler, schemes
 
 MODELS = ("related", "identical", "restricted", "unrelated")
@@ -108,6 +108,8 @@ def cases() -> Iterator[Case]:
         yield Case(scheme, "related", "few", "spread", True, "default", True)
     if IS_SINCE_1_1:
         yield from cases_since_1_1()
+    if IS_SINCE_1_2:
+        yield from cases_since_1_2()
 
 
 def cases_since_1_1() -> Iterator[Case]:
@@ -123,6 +125,18 @@ def cases_since_1_1() -> Iterator[Case]:
     for scheme, fleet in itertools.product(("greedy", "express", "guarded", "dynamic-related"),
                                            ("equal", "few")):
         yield Case(scheme, "related", fleet, "spread", True, next(tie_rules), learns_speeds=True)
+
+
+def cases_since_1_2() -> Iterator[Case]:
+    tie_rules = itertools.cycle(TIE_RULES)
+    for fleet, load in itertools.product(("pair", "equal", "few", "129"),
+                                         ("whole", "spread", "wild", "vast", "batches")):
+        yield Case("overtake", "related", fleet, load, True, next(tie_rules))
+    for model in MODELS[1:]:
+        yield Case("overtake", model, "few", "batches", True, next(tie_rules))
+    yield Case("overtake", "related", "pair", "crowding", True, "default", True)
+    for fleet in ("equal", "few"):
+        yield Case("overtake", "related", fleet, "spread", True, "default", learns_speeds=True)
 
 
 def start(case: Case, number: int) -> Scheduler:
