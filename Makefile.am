@@ -1,6 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/include -I$(top_srcdir)/tools
 AM_CFLAGS = $(PP_CFLAGS)
+ARFLAGS = cr
 
 # The folder of public data, as a word for the shell; see bench/data/README.md. Without logs in
 # bench/data, it is a copy that several checkouts share.
@@ -14,8 +15,8 @@ AM_TESTS_ENVIRONMENT = \
 
 bin_PROGRAMS =
 check_PROGRAMS =
-check_LTLIBRARIES =
-noinst_LTLIBRARIES =
+check_LIBRARIES =
+noinst_LIBRARIES =
 dist_man_MANS =
 EXTRA_PROGRAMS =
 EXTRA_DIST = bootstrap CONTRIBUTING.md $(abi_files) $(data_files) $(debian_files)

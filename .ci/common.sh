@@ -9,8 +9,8 @@ top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=$(mktemp -d -t postprice-ci.XXXXXX)
 export MAKEFLAGS=${MAKEFLAGS--j$(nproc)}
 
-# Check's four seconds a test are too few under sanitizers and emulators.
-export CK_TIMEOUT_MULTIPLIER=30
+# libtool is a long shell script that runs for each file, and dash starts it far sooner than bash.
+export CONFIG_SHELL=/bin/dash
 
 leave() {
     if [ "$1" = 0 ]; then
@@ -50,10 +50,12 @@ make_variable() {
     echo "$value"
 }
 
+# A fork for each test is slow under sanitizers and emulators. Without forks Check has no timeouts,
+# so the stage "check" keeps them.
 run_tests() {
     make_variable TESTS >/dev/null
     quietly make check TESTS=
-    make -s check VERBOSE=1 "$@"
+    CK_FORK=no make -s check VERBOSE=1 "$@"
 }
 
 # Makes the release tarball and unpacks it as $scratch/source.

@@ -2,8 +2,8 @@ include tools/input/local.mk
 include tools/adversary/local.mk
 include tools/yardstick/local.mk
 
-noinst_LTLIBRARIES += tools/common/libcommon.la
-tools_common_libcommon_la_SOURCES = \
+noinst_LIBRARIES += tools/common/libcommon.a
+tools_common_libcommon_a_SOURCES = \
 	tools/common/arguments.c tools/common/arguments.h \
 	tools/common/containers.c tools/common/containers.h \
 	tools/common/escape.c tools/common/escape.h \
@@ -14,8 +14,8 @@ tools_common_libcommon_la_SOURCES = \
 	tools/common/output.c tools/common/output.h \
 	tools/common/progress.c tools/common/progress.h \
 	tools/common/scheme_settings.c tools/common/scheme_settings.h
-tools_common_libcommon_la_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
-tools_common_libcommon_la_LIBADD = $(JANSSON_LIBS)
+tools_common_libcommon_a_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
+common_libs = tools/common/libcommon.a $(JANSSON_LIBS) -lm
 
 bin_PROGRAMS += tools/postprice
 tools_postprice_SOURCES = \
@@ -52,8 +52,8 @@ tools_postprice_SOURCES = \
 	tools/simulate/tally.c tools/simulate/tally.h \
 	tools/simulate/workload.c tools/simulate/workload.h
 tools_postprice_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
-tools_postprice_LDADD = tools/adversary/libadversary.la tools/yardstick/libyardstick.la \
-	tools/input/libinput.la tools/common/libcommon.la libpostprice.la -lm
+tools_postprice_LDADD = tools/adversary/libadversary.a tools/yardstick/libyardstick.a \
+	$(input_libs) libpostprice.la
 
 dist_man_MANS += doc/postprice.1
 EXTRA_DIST += bench/run_speed.py bench/streams.py

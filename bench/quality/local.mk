@@ -1,12 +1,11 @@
-check_LTLIBRARIES += bench/quality/libquality.la
-bench_quality_libquality_la_SOURCES = \
+check_LIBRARIES += bench/quality/libquality.a
+bench_quality_libquality_a_SOURCES = \
 	bench/quality/awkward.c bench/quality/awkward.h \
 	bench/quality/data.c bench/quality/data.h \
 	bench/quality/instance.c bench/quality/instance.h \
 	bench/quality/planted.c bench/quality/planted.h \
 	bench/quality/workloads.c bench/quality/workloads.h
-quality_libs = bench/quality/libquality.la tools/input/libinput.la tools/common/libcommon.la \
-	$(simulator_libs) -lm
+quality_libs = bench/quality/libquality.a $(input_libs) $(simulator_libs)
 
 check_PROGRAMS += bench/quality/awkward_search bench/quality/league bench/quality/search
 bench_quality_awkward_search_LDADD = $(quality_libs)

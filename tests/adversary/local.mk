@@ -1,6 +1,6 @@
 yardstick_tests = tests/adversary/test_balancers \
 	tests/adversary/test_machine_tree tests/adversary/test_yardsticks
-yardstick_test_libs = tools/yardstick/libyardstick.la tools/common/libcommon.la $(runner_libs)
+yardstick_test_libs = tools/yardstick/libyardstick.a $(common_libs) $(runner_libs)
 check_PROGRAMS += $(yardstick_tests)
 TESTS += $(yardstick_tests) tests/adversary/adversaries.sh
 EXTRA_DIST += tests/adversary/adversaries.sh tests/adversary/test_adversaries.py

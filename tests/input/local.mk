@@ -7,11 +7,11 @@ EXTRA_PROGRAMS += $(input_fuzzers)
 FUZZERS += $(input_fuzzers)
 EXTRA_DIST += tests/input/samples tests/input/seeds tests/command/test_access_logs.py
 
-check_LTLIBRARIES += tests/input/libsupport.la
-tests_input_libsupport_la_SOURCES = tests/input/support.c tests/input/support.h
-tests_input_libsupport_la_CFLAGS = $(input_test_cflags)
+check_LIBRARIES += tests/input/libsupport.a
+tests_input_libsupport_a_SOURCES = tests/input/support.c tests/input/support.h
+tests_input_libsupport_a_CFLAGS = $(input_test_cflags)
 input_test_cflags = $(AM_CFLAGS) -I$(top_srcdir) $(CHECK_CFLAGS) $(ZLIB_CFLAGS)
-input_test_libs = tests/input/libsupport.la tools/input/libinput.la $(runner_libs)
+input_test_libs = tests/input/libsupport.a $(input_libs) $(runner_libs)
 
 tests_input_test_columns_CFLAGS = $(input_test_cflags)
 tests_input_test_columns_LDADD = $(input_test_libs)
@@ -32,8 +32,8 @@ tests_input_test_values_LDADD = $(input_test_libs)
 
 tests_input_fuzz_fleet_SOURCES = tests/input/fuzz_fleet.c tests/input/fuzzing.h
 tests_input_fuzz_fleet_LDFLAGS = -fsanitize=fuzzer
-tests_input_fuzz_fleet_LDADD = tools/input/libinput.la
+tests_input_fuzz_fleet_LDADD = $(input_libs)
 
 tests_input_fuzz_jobs_SOURCES = tests/input/fuzz_jobs.c tests/input/fuzzing.h
 tests_input_fuzz_jobs_LDFLAGS = -fsanitize=fuzzer
-tests_input_fuzz_jobs_LDADD = tools/input/libinput.la
+tests_input_fuzz_jobs_LDADD = $(input_libs)

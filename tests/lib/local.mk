@@ -2,7 +2,7 @@ library_tests = tests/lib/test_library tests/lib/test_memory tests/lib/test_thre
 	tests/lib/test_vector
 library_fuzzers = tests/lib/fuzz_replay tests/lib/fuzz_restore
 check_PROGRAMS += $(library_tests) tests/lib/make_samples
-check_LTLIBRARIES += tests/lib/libsupport.la
+check_LIBRARIES += tests/lib/libsupport.a
 TESTS += $(library_tests)
 THREAD_TESTS += tests/lib/test_threads
 FUZZERS += $(library_fuzzers)
@@ -10,7 +10,7 @@ EXTRA_PROGRAMS += $(library_fuzzers)
 CLEANFILES += $(library_fuzzers)
 EXTRA_DIST += tests/lib/README.md tests/lib/samples
 
-tests_lib_libsupport_la_SOURCES = \
+tests_lib_libsupport_a_SOURCES = \
 	tests/lib/support/bytes.c \
 	tests/lib/support/bytes.h \
 	tests/lib/support/calls.c \
@@ -29,10 +29,9 @@ tests_lib_libsupport_la_SOURCES = \
 	tests/lib/support/samples.h \
 	tests/lib/support/untrusted.c \
 	tests/lib/support/untrusted.h
-tests_lib_libsupport_la_LIBADD = -lm
 
-library_support = tests/lib/libsupport.la libpostprice.la
-library_harness = tests/support/librunner.la tests/lib/libsupport.la
+library_support = tests/lib/libsupport.a libpostprice.la -lm
+library_harness = tests/support/librunner.a tests/lib/libsupport.a
 
 tests_lib_test_library_SOURCES = \
 	tests/lib/model.c \
@@ -74,12 +73,12 @@ tests_lib_test_memory_SOURCES = tests/lib/heap.c tests/lib/heap.h tests/lib/test
 tests_lib_test_memory_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_lib_test_memory_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free
-tests_lib_test_memory_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS)
+tests_lib_test_memory_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS) -lm
 tests_lib_test_memory_DEPENDENCIES = $(library_harness) libpostprice.la
 
 tests_lib_test_vector_CPPFLAGS = $(libpostprice_la_CPPFLAGS) -I$(top_srcdir)
 tests_lib_test_vector_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
-tests_lib_test_vector_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS)
+tests_lib_test_vector_LDADD = $(library_harness) $(libpostprice_la_OBJECTS) $(CHECK_LIBS) -lm
 tests_lib_test_vector_DEPENDENCIES = $(library_harness) libpostprice.la
 
 tests_lib_test_threads_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS) -pthread

@@ -1,9 +1,9 @@
-live_support = tests/live/liblive.la $(simulator_libs)
-check_LTLIBRARIES += tests/live/liblive.la
+live_support = tests/live/liblive.a $(simulator_libs)
+check_LIBRARIES += tests/live/liblive.a
 check_PROGRAMS += tests/live/test_running tests/live/soak tests/live/bench
 TESTS += tests/live/test_running tests/live/soak
 
-tests_live_liblive_la_SOURCES = \
+tests_live_liblive_a_SOURCES = \
 	tests/live/experiments.c \
 	tests/live/experiments.h \
 	tests/live/meter.c \
@@ -21,7 +21,7 @@ tests_live_test_running_SOURCES = \
 	tests/live/topics.c \
 	tests/live/topics.h
 tests_live_test_running_CFLAGS = $(test_cflags)
-tests_live_test_running_LDADD = tests/live/liblive.la $(test_libs)
+tests_live_test_running_LDADD = tests/live/liblive.a $(test_libs)
 
 tests_live_soak_LDADD = $(live_support)
 tests_live_bench_LDADD = $(live_support)

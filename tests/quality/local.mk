@@ -1,4 +1,4 @@
-quality_test_libs = tests/support/librunner.la $(quality_libs) $(CHECK_LIBS)
+quality_test_libs = tests/support/librunner.a $(quality_libs) $(CHECK_LIBS)
 
 quality_tests = tests/quality/test_guarantees tests/quality/test_live \
 	tests/quality/test_outliers tests/quality/test_overtake tests/quality/test_overtake_logs \

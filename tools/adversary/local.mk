@@ -1,5 +1,5 @@
-noinst_LTLIBRARIES += tools/adversary/libadversary.la
-tools_adversary_libadversary_la_SOURCES = \
+noinst_LIBRARIES += tools/adversary/libadversary.a
+tools_adversary_libadversary_a_SOURCES = \
 	tools/adversary/adversary.c tools/adversary/adversary.h \
 	tools/adversary/attacks.h \
 	tools/adversary/bad_instances.c \
@@ -10,5 +10,4 @@ tools_adversary_libadversary_la_SOURCES = \
 	tools/adversary/save.c \
 	tools/adversary/score.c \
 	tools/adversary/static_attacks.c
-tools_adversary_libadversary_la_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)
-tools_adversary_libadversary_la_LIBADD = $(JANSSON_LIBS) -lm
+tools_adversary_libadversary_a_CFLAGS = $(AM_CFLAGS) $(JANSSON_CFLAGS)

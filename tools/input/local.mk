@@ -1,5 +1,5 @@
-noinst_LTLIBRARIES += tools/input/libinput.la
-tools_input_libinput_la_SOURCES = \
+noinst_LIBRARIES += tools/input/libinput.a
+tools_input_libinput_a_SOURCES = \
 	tools/input/allowed_column.c \
 	tools/input/fleet.c \
 	tools/input/fleet_reader.c \
@@ -29,6 +29,6 @@ tools_input_libinput_la_SOURCES = \
 	tools/input/text/text.h \
 	tools/input/text/value.c \
 	tools/input/time_columns.c
-tools_input_libinput_la_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
-tools_input_libinput_la_LIBADD = tools/common/libcommon.la $(ZLIB_LIBS) $(CSV_LIBS) -lm
+tools_input_libinput_a_CPPFLAGS = $(AM_CPPFLAGS) $(ZLIB_CFLAGS)
+input_libs = tools/input/libinput.a $(common_libs) $(ZLIB_LIBS) $(CSV_LIBS)
 EXTRA_DIST += bench/input.sh

@@ -1,5 +1,5 @@
-noinst_LTLIBRARIES += tools/yardstick/libyardstick.la
-tools_yardstick_libyardstick_la_SOURCES = \
+noinst_LIBRARIES += tools/yardstick/libyardstick.a
+tools_yardstick_libyardstick_a_SOURCES = \
 	tools/yardstick/balancers.c \
 	tools/yardstick/lpt.c \
 	tools/yardstick/machine_tree.c tools/yardstick/machine_tree.h \
@@ -7,9 +7,8 @@ tools_yardstick_libyardstick_la_SOURCES = \
 	tools/yardstick/problem.c tools/yardstick/problem.h \
 	tools/yardstick/shortest_first.c \
 	tools/yardstick/yardstick.c tools/yardstick/yardstick.h
-tools_yardstick_libyardstick_la_LIBADD = -lm
 
 EXTRA_PROGRAMS += bench/yardstick_speed
 CLEANFILES += bench/yardstick_speed$(EXEEXT)
 bench_yardstick_speed_SOURCES = bench/yardstick_speed.c
-bench_yardstick_speed_LDADD = tools/yardstick/libyardstick.la tools/common/libcommon.la libpostprice.la
+bench_yardstick_speed_LDADD = tools/yardstick/libyardstick.a $(common_libs) libpostprice.la
