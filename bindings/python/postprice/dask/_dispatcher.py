@@ -100,7 +100,7 @@ class Dispatcher:
         # that others wait for ends it, until no priced task is left.
         cautious = self.fleet.cautious
         if _triage.stated_size(task) is not None:
-            cautious = not task.waiters and (cautious if self.jobs else self.planner.is_for_batches)
+            cautious = not task.dependents and (cautious if self.jobs else self.planner.is_for_batches)
         if self.fleet.is_outdated() or cautious != self.fleet.cautious:
             self.fleet.cautious = cautious
             self.update_fleet()
@@ -322,7 +322,7 @@ class Dispatcher:
     def _rank(self, task: TaskState, size: float, is_root: bool) -> tuple[Any, ...]:
         """Dask's order, but the tasks of one batch that no other waits for go longest first."""
         priority, is_root, generation, *place = _dask_order(task, is_root)
-        if task.waiters:
+        if task.dependents:
             return priority, is_root, generation, 1, 0, *place
         # Until speeds are known, the longest might go to the slowest worker.
         length = size if self.planner.is_for_batches and self.fleet.knows_speeds else 0

@@ -195,7 +195,7 @@ class Planner:
         One that others depend on does not, since Dask's order keeps few results in memory. Nor does
         one that was withdrawn: its wait would count from 0 again, and it could be passed for ever.
         """
-        if self.is_for_batches or job.task.waiters or job.withdrawn or self.needs():
+        if self.is_for_batches or job.task.dependents or job.withdrawn or self.needs():
             return False
         return not self._waiting or next(reversed(self._waiting.values())).rank[0] == job.rank[0]
 

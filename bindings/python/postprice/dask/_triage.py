@@ -12,7 +12,7 @@ from distributed.scheduler import TaskState
 
 logger = logging.getLogger("distributed.postprice")
 
-# Nothing is counted under no_worker, worker_deaths or no_gain, but programs may read them.
+# Nothing is counted under no_worker or worker_deaths, but programs may read them.
 REASONS = (
     "no_size", "bad_size", "restricted", "rescheduled", "costly_inputs", "other", "no_worker",
     "worker_deaths", "no_gain",
@@ -76,11 +76,15 @@ def reason_not_to_price(
         return "other"
     if is_restricted(task) or (task.resource_restrictions and paces is None):
         return "restricted"
-    if task.dependencies and paces is not None:
-        longest, shortest = (float(size) / pace for pace in paces)
-        gain = GAIN_FROM_SIZES * shortest + GAIN_FROM_SPEEDS * (longest - shortest)
-        if fetch_seconds(dask, task) > gain:
-            return "costly_inputs"
+    if paces is None or not (task.dependencies or task.dependents):
+        return None
+    longest, shortest = (float(size) / pace for pace in paces)
+    gain = GAIN_FROM_SIZES * shortest + GAIN_FROM_SPEEDS * (longest - shortest)
+    if task.dependencies and fetch_seconds(dask, task) > gain:
+        return "costly_inputs"
+    # A chain of such tasks stays where it starts, so its first size says nothing of its load.
+    if gain < FETCH_SECONDS and any(len(later.dependencies) == 1 for later in task.dependents):
+        return "no_gain"
     return None
 
 

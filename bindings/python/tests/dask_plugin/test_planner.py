@@ -37,7 +37,7 @@ class Simulation:
         self.started.append(job)
 
     def add(self, size, priority=0, need=NO_NEED):
-        job = Job(types.SimpleNamespace(waiters=None), size, need, (-priority, self.now))
+        job = Job(types.SimpleNamespace(dependents=()), size, need, (-priority, self.now))
         self.planner.add(job)
         return job
 

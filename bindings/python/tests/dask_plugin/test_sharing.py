@@ -6,6 +6,7 @@ Orders are compared within each worker, so that a stalled process cannot fail a 
 
 import operator
 import time
+import zlib
 
 import dask
 import distributed
@@ -148,12 +149,17 @@ def test_no_task_moves_twice_even_if_its_size_is_0(client):
     assert counts(client)["moved"] <= counts(client)["priced"] == 40
 
 
-def test_few_results_of_root_tasks_are_in_memory_at_once(client):
-    with dask.annotate(size=1):
+@pytest.mark.parametrize("inputs", [1, 2])
+def test_few_results_of_root_tasks_are_in_memory_at_once(client, inputs):
+    """Going by size, the roots that one task needs would run far apart."""
+    def size(key):
+        return 1 + zlib.crc32(str(key).encode()) % 100 / 1000
+
+    with dask.annotate(size=size):
         roots = [dask.delayed(operator.neg)(n, dask_key_name=f"root-{n}") for n in range(150)]
-        ends = [dask.delayed(abs)(root) for root in roots]
+        ends = [dask.delayed(sum)(roots[n:n + inputs]) for n in range(0, 150, inputs)]
     futures = client.compute(ends, optimize_graph=False)
-    assert results(futures) == list(range(150))
+    assert sum(results(futures)) == -sum(range(150))
 
     def peak(dask_scheduler):
         held = most = 0

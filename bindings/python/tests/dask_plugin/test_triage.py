@@ -98,6 +98,15 @@ def test_a_task_stays_with_an_input_that_outweighs_it(cluster, client):
     assert results([submit(client, 1e4, where, source)]) == [cluster.fast]
 
 
+@pytest.mark.parametrize("size, left_to_dask", [(0.001, 2), (100, 0)])
+def test_a_chain_of_short_tasks_is_left_to_dask_from_its_start(client, size, left_to_dask):
+    with dask.annotate(size=size):
+        end = dask.delayed(abs)(dask.delayed(operator.neg)(3))
+    assert results([client.compute(end, optimize_graph=False)]) == [3]
+    assert counts(client)["unpriced"] == left_to_dask
+    assert unpriced(client).get("no_gain", 0) == left_to_dask // 2
+
+
 def bag():
     return dask.bag.from_sequence(range(8), npartitions=8).map(operator.neg).sum()
 
