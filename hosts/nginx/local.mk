@@ -15,7 +15,8 @@ hosts/nginx/libpic.la: $(libpostprice_la_OBJECTS)
 	@$(MKDIR_P) hosts/nginx
 	$(AM_V_CCLD)$(LINK) $(libpostprice_la_OBJECTS)
 
-$(nginx_tree)/objs/Makefile: hosts/nginx/config hosts/nginx/configure-nginx
+# nginx's makefile lists the module's files, so it depends on their folder too.
+$(nginx_tree)/objs/Makefile: hosts/nginx/config hosts/nginx/configure-nginx $(srcdir)/hosts/nginx
 	$(AM_V_GEN)CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' CFLAGS='$(CFLAGS)' LDFLAGS='$(LDFLAGS)' \
 	    POSTPRICE_LIBS='$(abs_builddir)/hosts/nginx/.libs/libpic.a' \
 	    $(srcdir)/hosts/nginx/configure-nginx '$(NGINX_SOURCE)' $(nginx_tree)
