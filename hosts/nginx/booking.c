@@ -6,6 +6,11 @@
 
 /* Timing every request of a very fast backend would cost more than it teaches. */
 #define MAX_TIMED_PER_SECOND 200.0
+/*
+ * The scheduler's clock moves at most once in this many seconds. Each move revises the ends of all
+ * late requests, which is the largest cost with very fast backends.
+ */
+#define CLOCK_STEP 0.0005
 
 double booking_now(void)
 {
@@ -50,7 +55,10 @@ double booking_advance(struct upstream *upstream)
 {
     struct ledger *ledger = upstream->ledger;
     double now = booking_now();
-    pp_scheduler_advance(ledger->scheduler, now);
+    if (now - ledger->advanced_at >= CLOCK_STEP) {
+        pp_scheduler_advance(ledger->scheduler, now);
+        ledger->advanced_at = now;
+    }
     for (size_t i = 0; !ledger->queue && i < upstream->slot_count; i++) {
         struct backlog *backlog = &ledger->slots[i].backlog;
         if (backlog->ticket && !has_backlog(upstream, i, now)) {

@@ -36,7 +36,7 @@ double booking_now(void);
 /* Makes a scheduler from the ledger's speeds and loads, without touching any earlier one. */
 void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log);
 
-/* Moves the scheduler's clock to the present, which it returns. */
+/* Returns the present time, and moves the scheduler's clock there unless it has only just moved. */
 double booking_advance(struct upstream *upstream);
 
 /* Brings the ledger's loads up to the present. */
