@@ -100,7 +100,8 @@ class Dispatcher:
         # that others wait for ends it, until no priced task is left.
         cautious = self.fleet.cautious
         if _triage.stated_size(task) is not None:
-            cautious = not task.dependents and (cautious if self.jobs else self.planner.is_for_batches)
+            was_cautious = cautious if self.jobs else self.planner.is_for_batches
+            cautious = was_cautious and not task.dependents
         if self.fleet.is_outdated() or cautious != self.fleet.cautious:
             self.fleet.cautious = cautious
             self.update_fleet()
