@@ -15,8 +15,8 @@ class Case(NamedTuple):
     open_requests: int = 32
 
 
-# There are four backends. With 16 slots each no request is held. With 4, half are, and the backends
-# see 16 at once. That alone costs throughput, as the second case shows.
+# There are four backends. With 16 slots each, a slot is always free. With 4, half the requests are
+# held, and the backends see 16 at once. That alone costs throughput, as the second case shows.
 CASES = {
     "least_conn": Case("least_conn;"),
     "least_conn_with_16": Case("least_conn;", open_requests=16),
