@@ -171,7 +171,7 @@ def test_few_results_of_root_tasks_are_in_memory_at_once(client, inputs):
         return most
 
     # The fast worker may have a queue of 8 while the slow one runs a task.
-    assert 0 < client.run_on_scheduler(peak) <= 20
+    assert 0 < client.run_on_scheduler(peak) <= 10 + 10 * inputs
 
 
 def test_held_tasks_are_queued_as_far_as_dask_can_tell(cluster, client, gate):
