@@ -55,10 +55,10 @@ double booking_advance(struct upstream *upstream)
 {
     struct ledger *ledger = upstream->ledger;
     double now = booking_now();
-    if (now - ledger->advanced_at >= CLOCK_STEP) {
+    double clock = 0;
+    pp_scheduler_get_time(ledger->scheduler, PP_TIME_CLOCK, &clock);
+    if (now - clock >= CLOCK_STEP)
         pp_scheduler_advance(ledger->scheduler, now);
-        ledger->advanced_at = now;
-    }
     for (size_t i = 0; !ledger->queue && i < upstream->slot_count; i++) {
         struct backlog *backlog = &ledger->slots[i].backlog;
         if (backlog->ticket && !has_backlog(upstream, i, now)) {

@@ -79,8 +79,6 @@ struct ledger {
     struct arena arena;
     /* NULL if there is no room for it. */
     pp_scheduler *scheduler;
-    /* When its clock was last moved. */
-    double advanced_at;
     /* Counts the schedulers made. A ticket is good only in the epoch that issued it. */
     uint64_t epoch;
     /* Each slot's speed and load, as last read from the scheduler. */
