@@ -18,7 +18,7 @@ struct line_up {
     double tolls[MAX_FLEET];
 };
 
-/* A machine joins as the last of its speed. When one leaves, the last one fills the gap. */
+/* A machine joins as the last of its speed. The last of a speed fills the gap when one leaves. */
 void line_up_join(struct line_up *line, size_t machine, double speed);
 void line_up_leave(struct line_up *line, size_t machine);
 void line_up_set_tolls(struct line_up *line);

@@ -159,7 +159,7 @@ def test_few_results_of_root_tasks_are_in_memory_at_once(client, inputs):
         roots = [dask.delayed(operator.neg)(n, dask_key_name=f"root-{n}") for n in range(150)]
         ends = [dask.delayed(sum)(roots[n:n + inputs]) for n in range(0, 150, inputs)]
     futures = client.compute(ends, optimize_graph=False)
-    assert sum(results(futures)) == -sum(range(150))
+    assert results(futures) == [-sum(range(n, n + inputs)) for n in range(0, 150, inputs)]
 
     def peak(dask_scheduler):
         held = most = 0
