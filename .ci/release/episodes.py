@@ -8,6 +8,7 @@ import math
 import random
 import zlib
 from array import array
+from collections import Counter
 from typing import Callable, Sequence
 
 from postprice import Error, Job, Posting, Scheduler
@@ -16,6 +17,11 @@ from postprice import Error, Job, Posting, Scheduler
 IS_SINCE_1_1 = hasattr(Scheduler, "rebase")
 # Release 1.2.0 brought "overtake", moves and changes of scheme.
 IS_SINCE_1_2 = hasattr(Scheduler, "next_job")
+# Not schemes(), which would grow with the library under test.
+SCHEMES_OF_1_2 = ("greedy", "static", "congestion", "dynamic-related", "guarded", "express",
+                  "overtake")
+# How often the episodes have reached what a call does only in some states.
+reached: Counter[str] = Counter()
 
 
 def near(dice: random.Random, value: float, least: int, most: int) -> float:
@@ -83,7 +89,9 @@ class Episode:
             with contextlib.suppress(Error):
                 scheduler.commit(posting, job, rival, ticket=has_ticket)
                 return
-        scheduler.commit(posting, job, machine, ticket=has_ticket)
+        ticket = scheduler.commit(posting, job, machine, ticket=has_ticket)
+        if ticket and IS_SINCE_1_2 and scheduler.scheme == "overtake":
+            reached["passes"] += scheduler.queue(machine)[-1][0] != ticket
 
     def edge_of_bracket(self, posting: Posting, size: float) -> float:
         """Gives a size at or near which two machines cost the same."""
@@ -127,7 +135,9 @@ class Episode:
         machine = self.dice.randrange(scheduler.machines)
         for ticket, _ in scheduler.queue(machine):
             scheduler.finish(ticket)
-        self.seen.append(f"next job {scheduler.next_job(machine)}")
+        moved = scheduler.next_job(machine)
+        reached["moves"] += moved is not None
+        self.seen.append(f"next job {moved}")
 
     def upset(self) -> None:
         """Makes one of the calls that came with release 1.1.0."""
@@ -207,3 +217,16 @@ class Learning(Episode):
             self.seen.append(f"speed {scheduler.speed(machine)}")
             if IS_SINCE_1_2:
                 self.seen.append(f"next job {scheduler.next_job(scheduler.jobs % 3)}")
+
+
+class Switching(Episode):
+    """Changes the scheme while jobs wait, to "overtake" as often as to all others together."""
+
+    def disturb(self) -> None:
+        scheduler, dice = self.scheduler, self.dice
+        if dice.random() < 0.08:
+            scheme = dice.choice(("overtake", dice.choice(SCHEMES_OF_1_2)))
+            is_change = scheme != scheduler.scheme
+            scheduler.set_scheme(scheme)
+            reached["changes of scheme"] += is_change
+        super().disturb()

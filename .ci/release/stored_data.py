@@ -13,7 +13,7 @@ import sys
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple
 
-from episodes import IS_SINCE_1_1, IS_SINCE_1_2, Episode, Learning
+from episodes import IS_SINCE_1_1, IS_SINCE_1_2, Episode, Learning, Switching, reached
 from postprice import Error, HostScheme, Scheduler, schemes
 
 MODELS = ("related", "identical", "restricted", "unrelated")
@@ -48,12 +48,14 @@ class Case(NamedTuple):
     tie_rule: str
     accepts_any_choice: bool = False
     learns_speeds: bool = False
+    switches: bool = False
 
     @property
     def name(self) -> str:
         return "_".join((*self[:4], "live" if self.is_live else "batch", self.tie_rule,
                          "lax" if self.accepts_any_choice else "strict",
-                         "learnt" if self.learns_speeds else "given"))
+                         "learnt" if self.learns_speeds else "given",
+                         "switching" if self.switches else "steady"))
 
     @property
     def steps(self) -> int:
@@ -62,7 +64,7 @@ class Case(NamedTuple):
         return 4 if self.fleet == "large" else 60
 
     def episode(self, scheduler: Scheduler, seed: str) -> Episode:
-        kind = Learning if self.learns_speeds else Episode
+        kind = Switching if self.switches else Learning if self.learns_speeds else Episode
         return kind(scheduler, self.load, self.is_live, self.name + seed)
 
     @property
@@ -137,6 +139,11 @@ def cases_since_1_2() -> Iterator[Case]:
     yield Case("overtake", "related", "pair", "crowding", True, "default", True)
     for fleet in ("equal", "few"):
         yield Case("overtake", "related", fleet, "spread", True, "default", learns_speeds=True)
+    for model, fleet in itertools.product(MODELS, ("pair", "few")):
+        yield Case("greedy", model, fleet, "batches", True, next(tie_rules), switches=True)
+    for fleet, learns_speeds in itertools.product(("equal", "129"), (False, True)):
+        yield Case("express", "related", fleet, "spread", True, next(tie_rules),
+                   learns_speeds=learns_speeds, switches=True)
 
 
 def start(case: Case, number: int) -> Scheduler:
@@ -212,6 +219,10 @@ def main(mode: str, root: Path) -> int:
         for number, case in enumerate(cases()):
             (root / case.name).mkdir(parents=True)
             write(case, number, root / case.name)
+        for event in ("passes", "moves", "changes of scheme") if "overtake" in schemes() else ():
+            print(f"stored data: written with {reached[event]} {event}")
+            if reached[event] < 100:
+                sys.exit(f"the cases have too few {event}")
         return 0
     faults = {case.name: fault(case, root / case.name) for case in cases()}
     failed = [name for name in faults if faults[name]]
