@@ -133,6 +133,33 @@ START_TEST(a_moved_job_teaches_the_speed_of_its_new_machine)
 }
 END_TEST
 
+/* Both machines have speed 1, and every job takes exactly its time. */
+START_TEST(a_move_does_not_disturb_the_timing_of_the_machine_that_it_leaves)
+{
+    static const double ends[] = {10, 12, 16, 3 + 20};
+    uint64_t tickets[4];
+    struct rig rig = one_queue((struct setup){.learns_speeds = true}, tickets);
+    size_t machine = add_machine(&rig, 1, 0);
+    advance(&rig, 3);
+    expect_equal(next_job(&rig, machine), tickets[3]);
+    for (size_t i = 0; i < LENGTH_OF(tickets); i++) {
+        advance(&rig, ends[i]);
+        expect_ok(pp_ticket_finish(rig.scheduler, tickets[i]));
+        expect_near(speed_of(&rig, 0), 1, 0.01);
+    }
+    /* Nor does the time in which it is idle count as that of its later jobs. */
+    expect_ok(pp_machine_set_state(rig.scheduler, machine, PP_MACHINE_DRAINED));
+    for (int i = 1; i <= 10; i++) {
+        advance(&rig, 100 * i);
+        uint64_t ticket = place_with_ticket(&rig, 10);
+        advance(&rig, 100 * i + 10);
+        expect_ok(pp_ticket_finish(rig.scheduler, ticket));
+        expect_near(speed_of(&rig, 0), 1, 0.01);
+    }
+    rig_close(&rig);
+}
+END_TEST
+
 static int refuse_while_set(void *context, const void *bytes, size_t size)
 {
     (void)bytes;
@@ -285,6 +312,7 @@ void add_moves_tests(TCase *tests)
     tcase_add_test(tests, only_an_active_machine_without_load_takes_a_job);
     tcase_add_test(tests, bad_arguments_are_refused);
     tcase_add_test(tests, a_moved_job_teaches_the_speed_of_its_new_machine);
+    tcase_add_test(tests, a_move_does_not_disturb_the_timing_of_the_machine_that_it_leaves);
     tcase_add_test(tests, a_move_that_cannot_be_journalled_is_not_made);
     tcase_add_test(tests, replay_accepts_only_the_move_that_was_due);
     add_for_each_pairing(tests, no_waiting_job_would_have_gained_more);

@@ -90,6 +90,81 @@ static double wait_of(const struct rig *rig, size_t machine, uint64_t ticket)
     return wait;
 }
 
+/* The second machine is too slow to be chosen. It keeps the least load at 0, so that a job's limit
+ * is 3 times its quote. */
+static struct rig with_one_useful_machine(const char *scheme)
+{
+    return rig_open((struct setup){.scheme = scheme}, (const double[]){1, 1e-9}, 2);
+}
+
+/* Short jobs pass a ticket's job until it is to start just in time for its limit, and no further.
+ */
+static void expect_longest_wait(struct rig *rig, uint64_t ticket, double wanted)
+{
+    for (size_t i = 0; i < 200; i++)
+        place_with_ticket(rig, wanted / 100 * speed_of(rig, 0));
+    expect_near(wait_of(rig, 0, ticket), 0.98 * wanted, 0.02 * wanted + 1e-9);
+}
+
+START_TEST(a_change_to_overtake_limits_each_job_to_thrice_its_expected_flow)
+{
+    struct rig rig = with_one_useful_machine("greedy");
+    place_with_ticket(&rig, 10);
+    place(&rig, 3);
+    uint64_t waiting = place_with_ticket(&rig, 5);
+    advance(&rig, 6);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, "overtake"));
+    expect_longest_wait(&rig, waiting, 3 * (4 + 3 + 5) - 5);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_new_speed_scales_the_limits_with_the_times)
+{
+    double speed = _i ? 4 : 0.25;
+    struct rig rig = with_one_useful_machine("overtake");
+    place_with_ticket(&rig, 4);
+    uint64_t waiting = place_with_ticket(&rig, 5);
+    expect_ok(pp_machine_set_speed(rig.scheduler, 0, speed));
+    expect_longest_wait(&rig, waiting, (3 * (4 + 5) - 5) / speed);
+    rig_close(&rig);
+}
+END_TEST
+
+/* The queue is so long that its first jobs are passed together, as one group. */
+START_TEST(cancelling_the_jobs_behind_a_job_does_not_raise_its_limit)
+{
+    struct rig rig = with_one_useful_machine("greedy");
+    uint64_t tickets[30];
+    for (size_t i = 0; i < LENGTH_OF(tickets); i++)
+        tickets[i] = place_with_ticket(&rig, 1);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, "overtake"));
+    for (size_t i = 2; i < 6; i++)
+        expect_ok(pp_ticket_cancel(rig.scheduler, tickets[i]));
+    expect_longest_wait(&rig, tickets[1], 3 * (1 + 1) - 1);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(work_without_a_ticket_keeps_its_place_when_the_job_ahead_is_cancelled)
+{
+    struct rig rig = rig_open((struct setup){.scheme = "overtake"}, (const double[]){1}, 1);
+    place_with_ticket(&rig, 10);
+    place_with_ticket(&rig, 20);
+    uint64_t cancelled = place_with_ticket(&rig, 30);
+    place(&rig, 40);
+    place_with_ticket(&rig, 50);
+    expect_ok(pp_ticket_cancel(rig.scheduler, cancelled));
+    struct board board;
+    post(&rig);
+    read_sound_board(&board, &rig);
+    expect_equal(board.place_count, 2);
+    expect_exactly(fmin(board.places[0].load, board.places[1].load), 10);
+    expect_exactly(fmax(board.places[0].load, board.places[1].load), 10 + 20 + 40);
+    rig_close(&rig);
+}
+END_TEST
+
 /*
  * The restricted model offers every open place. So a twin in that model, which is given the same
  * jobs, shows all that the search of tiers passes over.
@@ -151,5 +226,9 @@ void add_overtake_tests(TCase *tests)
     tcase_add_test(tests, a_short_job_pays_to_pass_a_long_one_but_not_the_running_one);
     tcase_add_test(tests, a_job_without_a_ticket_may_go_ahead_too);
     tcase_add_test(tests, a_machine_that_failed_offers_no_place_ahead);
+    tcase_add_test(tests, a_change_to_overtake_limits_each_job_to_thrice_its_expected_flow);
+    tcase_add_loop_test(tests, a_new_speed_scales_the_limits_with_the_times, 0, 2);
+    tcase_add_test(tests, cancelling_the_jobs_behind_a_job_does_not_raise_its_limit);
+    tcase_add_test(tests, work_without_a_ticket_keeps_its_place_when_the_job_ahead_is_cancelled);
     tcase_add_loop_test(tests, the_choice_is_the_best_of_every_open_place, 0, 10);
 }

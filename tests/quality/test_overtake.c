@@ -69,15 +69,21 @@ static void close_run(struct run *run)
     free(run);
 }
 
+static double capacity_of(const struct simulator *sim)
+{
+    double capacity = 0;
+    for (size_t i = 0; i < sim->machine_count; i++)
+        capacity += sim->machines[i].speed;
+    return capacity;
+}
+
 /*
  * Spells of light and heavy load. In every other spell, a few long jobs are followed by a flood of
  * short ones that keeps the fleet exactly busy, which would starve them under shortest-first.
  */
 static void submit_hard_jobs(struct run *run, size_t jobs, uint64_t *seed)
 {
-    double capacity = 0;
-    for (size_t i = 0; i < run->sim.machine_count; i++)
-        capacity += run->sim.machines[i].speed;
+    double capacity = capacity_of(&run->sim);
     double load = 1;
     for (size_t j = 0; j < jobs; j++) {
         if (j % 250 == 0)
@@ -97,25 +103,71 @@ static double flow_of(const struct run *run, size_t job)
     return run->sim.jobs[job].finished_at - run->sim.jobs[job].arrived_at;
 }
 
-START_TEST(every_job_ends_within_its_limit)
+/* Gives the greatest share of its limit that a job used. A cancelled job has no flow. */
+static double check_limits(const struct run *run)
 {
     double closest = 0;
-    for (uint64_t trial = 0; trial < 8; trial++) {
+    for (size_t j = 0; j < run->sim.job_count; j++) {
+        const struct quote *quote = &run->quotes[j];
+        double limit = fmax(3 * (quote->offer.load + quote->time), 4 * quote->least_load);
+        expect_that(!(flow_of(run, j) > limit + 1e-9 * run->sim.now), "job %zu took %g, not %g", j,
+                    flow_of(run, j), limit);
+        closest = fmax(closest, flow_of(run, j) / limit);
+    }
+    return closest;
+}
+
+/*
+ * Long jobs queue up, some are cancelled, and short ones then press the rest against their limits.
+ * Gives the number that were cancelled.
+ */
+static size_t submit_and_cancel(struct run *run, uint64_t *seed)
+{
+    struct simulator *sim = &run->sim;
+    double capacity = capacity_of(sim);
+    size_t cancelled = 0;
+    /* An idle machine keeps the least load at 0, so that the limits follow the quotes alone. */
+    if (has_speeds(sim->scenario.model) && sim->machine_count > 1) {
+        capacity -= sim->machines[0].speed;
+        expect_ok(pp_machine_set_speed(sim->rig.scheduler, 0, 1e-9));
+    }
+    for (size_t j = 0; j < 40 * sim->machine_count; j++) {
+        double size = draw_lognormal(seed, 0.2);
+        submit(run, size, size);
+    }
+    for (size_t j = 0; j < sim->job_count; j++)
+        cancelled += draw_uniform(seed) < 0.25 && sim_cancel(sim, j);
+    while (sim->job_count < JOBS) {
+        double size = 0.25 * draw_lognormal(seed, 0.2);
+        submit(run, size, size);
+        sim_advance(sim, sim->now + size / capacity);
+    }
+    return cancelled;
+}
+
+START_TEST(every_job_ends_within_its_limit)
+{
+    pp_model model = _i % MODELS;
+    bool cancels = _i >= MODELS;
+    double closest = 0;
+    for (uint64_t trial = 0; trial < (cancels ? 4 : 8); trial++) {
         uint64_t seed = trial;
-        struct run *run = open_run((pp_model)_i, 1 + trial * trial / 3, seed);
-        submit_hard_jobs(run, JOBS, &seed);
+        struct run *run = open_run(model, 1 + trial * trial / 3, seed);
+        size_t cancelled = 0;
+        if (cancels)
+            cancelled = submit_and_cancel(run, &seed);
+        else
+            submit_hard_jobs(run, JOBS, &seed);
         sim_drain(&run->sim);
-        for (size_t j = 0; j < JOBS; j++) {
-            const struct quote *quote = &run->quotes[j];
-            double limit = fmax(3 * (quote->offer.load + quote->time), 4 * quote->least_load);
-            expect_that(flow_of(run, j) <= limit + 1e-9 * run->sim.now, "job %zu took %g, not %g",
-                        j, flow_of(run, j), limit);
-            closest = fmax(closest, flow_of(run, j) / limit);
-        }
+        expect_equal(cancelled > 0, cancels);
+        expect_equal(sim_flows(&run->sim, 0).finished + cancelled, JOBS);
+        closest = fmax(closest, check_limits(run));
         close_run(run);
     }
-    /* The work does press jobs against their limits. */
-    expect_that(closest > 0.7, "no job used more than %g of its limit", closest);
+    /* The work does press jobs against their limits, but for queues that cancellations have
+     * shortened in a model with no idle machine. */
+    if (!cancels || has_speeds(model))
+        expect_that(closest > 0.7, "no job used more than %g of its limit", closest);
 }
 END_TEST
 
@@ -223,7 +275,7 @@ END_TEST
 int main(void)
 {
     TCase *tests = tcase_create("all");
-    tcase_add_loop_test(tests, every_job_ends_within_its_limit, 0, MODELS);
+    tcase_add_loop_test(tests, every_job_ends_within_its_limit, 0, 2 * MODELS);
     tcase_add_loop_test(tests, equal_machines_stay_within_a_constant_of_the_optimum, 0, 6);
     tcase_add_test(tests, no_job_gains_by_lying_if_it_is_billed);
     tcase_add_loop_test(tests, the_rates_pay_for_the_refunds, 0, MODELS);

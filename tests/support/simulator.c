@@ -399,6 +399,17 @@ size_t sim_submit(struct simulator *sim, struct arrival arrival)
     return chosen;
 }
 
+bool sim_cancel(struct simulator *sim, size_t job)
+{
+    if (!holds_jobs(sim) || sim->jobs[job].next != job)
+        return false;
+    report_time(sim);
+    expect_ok(pp_ticket_cancel(sim->rig.scheduler, sim->jobs[job].ticket));
+    sim->jobs[job].next = NO_JOB;
+    sim->held--;
+    return true;
+}
+
 struct flows sim_flows(const struct simulator *sim, size_t first_job)
 {
     double *flows = allocate_zeroed(sim->job_count, sizeof *flows);

@@ -92,7 +92,7 @@ struct sim_job {
     /* The machine that it chose, or the one that took it over. */
     size_t machine;
     double arrived_at;
-    /* NAN until it finishes, and for ever if it fails. */
+    /* NAN until it finishes, and for ever if it fails or is cancelled. */
     double finished_at;
     /* The work that was left at its machine's `updated_at`. */
     double work;
@@ -171,6 +171,8 @@ void sim_close(struct simulator *sim);
 void sim_advance(struct simulator *sim, double until);
 /* Places a job that arrives now, and gives the machine that it chose. */
 size_t sim_submit(struct simulator *sim, struct arrival arrival);
+/* Withdraws a job that the host still holds. Gives false, and does nothing, for any other. */
+bool sim_cancel(struct simulator *sim, size_t job);
 /* Let this many random jobs arrive: as a Poisson stream, or all at once. */
 void sim_run(struct simulator *sim, size_t jobs);
 void sim_burst(struct simulator *sim, size_t jobs);
