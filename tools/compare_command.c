@@ -7,7 +7,7 @@
 #include "common/output.h"
 #include "report/report.h"
 #include "request_options.h"
-#include "simulate/comparison.h"
+#include "simulate/recommendation.h"
 
 enum {
     OPTION_HTML = OPTION_FIRST_OF_COMMAND,
@@ -51,6 +51,8 @@ static int run_and_report(struct workload *workload, const char *only, struct ou
     struct comparison comparison;
     int status = comparison_run(&comparison, workload, only, page->stream != NULL);
 
+    if (status == EXIT_DONE)
+        status = try_recommended_with_errors(&comparison);
     progress_stop(&workload->progress);
     if (status == EXIT_DONE && page->stream)
         page_write(page->stream, &comparison);

@@ -47,7 +47,7 @@ tools_postprice_SOURCES = \
 	tools/simulate/comparison.c tools/simulate/comparison.h \
 	tools/simulate/host.c tools/simulate/host.h \
 	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
-	tools/simulate/recommendation.c \
+	tools/simulate/recommendation.c tools/simulate/recommendation.h \
 	tools/simulate/sampling.c tools/simulate/sampling.h \
 	tools/simulate/tally.c tools/simulate/tally.h \
 	tools/simulate/workload.c tools/simulate/workload.h

@@ -3,7 +3,7 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 
-#include "simulate/comparison.h"
+#include "simulate/recommendation.h"
 
 #include <jansson.h>
 #include <stdio.h>

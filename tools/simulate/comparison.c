@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * Runs each scheme and yardstick on the workload and measures it. If the sizes were taken as exact,
- * the recommended schemes then run again with errors in the sizes, since real sizes are estimates.
- */
+/* Runs each scheme and yardstick on the workload and measures it, also with errors in sizes. */
 #include "simulate/comparison.h"
 
 #include "common/message.h"
@@ -339,15 +336,6 @@ static int run_as_given(struct comparison *comparison, struct pass *pass, struct
     return EXIT_DONE;
 }
 
-/* Besides what is recommended, this takes the baseline and the usual remedy for wrong sizes. */
-static bool needs_error_trials(const struct comparison *comparison, const struct policy *policy)
-{
-    for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++)
-        if (is_recommended(comparison, policy, aim_at(comparison, i)))
-            return true;
-    return policy->scheme && strcmp(policy->scheme, "greedy") == 0;
-}
-
 /* Fills the policy's measures above level 0, each with the mean over the draws. */
 static pp_status run_with_errors(struct pass *pass, struct policy *policy, size_t draws)
 {
@@ -369,29 +357,26 @@ static pp_status run_with_errors(struct pass *pass, struct policy *policy, size_
     return status;
 }
 
-static int try_size_errors(struct comparison *comparison, struct pass *pass)
+int comparison_try_size_errors(struct comparison *comparison, const bool *is_tried)
 {
-    const struct workload *workload = comparison->workload;
+    struct workload *workload = comparison->workload;
     bool is_small = workload->list.count + workload->machines <= MAX_SMALL_WORKLOAD;
     size_t draws = is_small ? SMALL_WORKLOAD_DRAWS : 1;
-    bool *is_tried = allocate(comparison->count, sizeof *is_tried);
+    struct pass pass = {.workload = workload,
+                        .placements = allocate(workload->list.count, sizeof *pass.placements)};
     pp_status status = PP_OK;
 
-    pass->sampling = NULL;
-    pass->stage = pass->stages = 0;
-    for (size_t i = 0; i < comparison->count; i++) {
-        is_tried[i] = needs_error_trials(comparison, &comparison->policies[i]);
-        pass->stages += is_tried[i] ? (ERROR_LEVELS - 1) * draws : 0;
-    }
+    for (size_t i = 0; i < comparison->count; i++)
+        pass.stages += is_tried[i] ? (ERROR_LEVELS - 1) * draws : 0;
     for (size_t i = 0; i < comparison->count && status == PP_OK; i++)
         if (is_tried[i])
-            status = run_with_errors(pass, &comparison->policies[i], draws);
+            status = run_with_errors(&pass, &comparison->policies[i], draws);
     for (size_t i = 0; i < comparison->count && status == PP_OK; i++)
         comparison->policies[i].levels = is_tried[i] ? ERROR_LEVELS : 1;
     comparison->error_draws = status == PP_OK ? draws : 0;
-    free(is_tried);
+    free(pass.placements);
     /* Sizes near the library's limit may overflow once errors are added. That is no failure. */
-    return status == PP_ERR_OVERFLOW ? EXIT_DONE : check_pass(pass, "size errors", status);
+    return status == PP_ERR_OVERFLOW ? EXIT_DONE : check_pass(&pass, "size errors", status);
 }
 
 int comparison_run(struct comparison *comparison, struct workload *workload, const char *only,
@@ -415,8 +400,6 @@ int comparison_run(struct comparison *comparison, struct workload *workload, con
         status = find_bound(comparison, &pass);
     for (size_t i = 0; i < comparison->count && status == EXIT_DONE; i++)
         status = run_as_given(comparison, &pass, &comparison->policies[i]);
-    if (status == EXIT_DONE && sizes_are_exact(workload) && !workload->request->size_error_given)
-        status = try_size_errors(comparison, &pass);
     free(pass.placements);
     return status;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Every scheme and yardstick that fits a workload, run on it in turn, and which to recommend. */
+/* Every scheme and yardstick that fits a workload, run on it in turn. */
 #ifndef SIMULATE_COMPARISON_H
 #define SIMULATE_COMPARISON_H
 
@@ -33,8 +33,6 @@ struct comparison {
     struct sampling *sampling; /* NULL unless a page is wanted */
 };
 
-/* comparison.c */
-
 /*
  * Takes a loaded workload and gives an exit status. Clear the comparison even if this fails. `only`
  * lists, with commas between, what to run besides greedy and the default scheme; NULL is all.
@@ -42,6 +40,9 @@ struct comparison {
 int comparison_run(struct comparison *comparison, struct workload *workload, const char *only,
                    bool for_page);
 void comparison_clear(struct comparison *comparison);
+
+/* Measures each policy whose `is_tried` is set at the levels above 0. Gives an exit status. */
+int comparison_try_size_errors(struct comparison *comparison, const bool *is_tried);
 
 /* The sigma of the lognormal factor by which sizes are off. */
 double error_at_level(size_t level);
@@ -54,40 +55,5 @@ const struct policy *comparison_greedy(const struct comparison *comparison);
 
 /* Tells whether it is one of the common load balancers, which ignore sizes. */
 bool policy_is_balancer(const struct policy *policy);
-
-/* recommendation.c */
-
-/* A smaller relative difference would be printed as 0%. */
-#define MIN_VISIBLE_CHANGE 0.005
-
-/* Gives the aims that apply, most important first, and then once AIM_COUNT. */
-enum aim aim_at(const struct comparison *comparison, size_t index);
-
-/* With --moves the host is known to hold its queues. Otherwise both kinds get an answer. */
-bool advises_on_host(const struct comparison *comparison, bool holds_queues);
-
-/* The scheme to use for an aim, among those that such a host can use and that ran at this level. */
-const struct policy *recommend(const struct comparison *comparison, bool holds_queues, enum aim aim,
-                               size_t level);
-
-/* Tells whether the reports name this policy for the aim, for either host and at any level. */
-bool is_recommended(const struct comparison *comparison, const struct policy *policy, enum aim aim);
-
-/* The scheme that the headline sets against greedy. It is greedy only if no other was run. */
-const struct policy *featured_scheme(const struct comparison *comparison);
-
-double share_of_greedy(const struct comparison *comparison, const struct policy *policy,
-                       enum aim aim, size_t level);
-
-/* The least error level at which a policy that gains on greedy at level 0 loses to it, or 0. */
-size_t level_of_loss(const struct comparison *comparison, const struct policy *policy,
-                     enum aim aim);
-
-/* The balancer with the least mean flow, the last listed in a tie, or NULL if none was run. */
-const struct policy *best_balancer(const struct comparison *comparison);
-
-/* The best alternative to prices that such a host can use, if it beats `scheme`; else NULL. */
-const struct policy *better_yardstick(const struct comparison *comparison,
-                                      const struct policy *scheme, bool holds_queues, enum aim aim);
 
 #endif

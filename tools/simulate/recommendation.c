@@ -3,9 +3,12 @@
  * Picks a scheme for each aim and each kind of host. A scheme must gain 1% on greedy to be
  * recommended. Among those within 1% of the best, the one that is made for the setting wins.
  */
-#include "simulate/comparison.h"
+#include "simulate/recommendation.h"
+
+#include "common/message.h"
 #include "simulate/lower_bound.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const double min_gain = 0.01;
@@ -127,6 +130,29 @@ bool is_recommended(const struct comparison *comparison, const struct policy *po
     return (aim == aim_at(comparison, 0) && policy == featured_scheme(comparison)) ||
            is_named_for_host(comparison, policy, true, aim) ||
            is_named_for_host(comparison, policy, false, aim);
+}
+
+/* Besides what is recommended, this takes the baseline and the usual remedy for wrong sizes. */
+static bool needs_error_trials(const struct comparison *comparison, const struct policy *policy)
+{
+    for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++)
+        if (is_recommended(comparison, policy, aim_at(comparison, i)))
+            return true;
+    return policy->scheme && strcmp(policy->scheme, "greedy") == 0;
+}
+
+int try_recommended_with_errors(struct comparison *comparison)
+{
+    if (!sizes_are_exact(comparison->workload) || comparison->workload->request->size_error_given)
+        return EXIT_DONE;
+
+    bool *is_tried = allocate(comparison->count, sizeof *is_tried);
+    for (size_t i = 0; i < comparison->count; i++)
+        is_tried[i] = needs_error_trials(comparison, &comparison->policies[i]);
+
+    int status = comparison_try_size_errors(comparison, is_tried);
+    free(is_tried);
+    return status;
 }
 
 const struct policy *best_balancer(const struct comparison *comparison)

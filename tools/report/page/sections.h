@@ -3,7 +3,7 @@
 #ifndef REPORT_PAGE_SECTIONS_H
 #define REPORT_PAGE_SECTIONS_H
 
-#include "simulate/comparison.h"
+#include "simulate/recommendation.h"
 
 #include <stdio.h>
 
