@@ -45,6 +45,7 @@ tools_postprice_SOURCES = \
 	tools/report/page/ranking.c \
 	tools/report/page/sections.h \
 	tools/simulate/comparison.c tools/simulate/comparison.h \
+	tools/simulate/event_loop.c tools/simulate/event_loop.h \
 	tools/simulate/host.c tools/simulate/host.h \
 	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
 	tools/simulate/recommendation.c tools/simulate/recommendation.h \

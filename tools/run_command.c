@@ -68,7 +68,7 @@ static int open_journal(struct run *run)
         return status;
     if (isatty(fileno(stream)))
         return fail_usage("a journal is binary; send it to a file or a pipe, not a terminal");
-    return check_run(run, pp_scheduler_set_journal(run->host.scheduler, append_record, stream),
+    return check_run(run, pp_scheduler_set_journal(run->host.loop.scheduler, append_record, stream),
                      "cannot start the journal");
 }
 
@@ -250,8 +250,8 @@ static int print_result(const struct run *run)
 {
     const struct host *host = &run->host;
     const struct outcome *outcome = &run->tally.outcome;
-    double bound =
-        host->follows_clock ? lower_bound_value(&run->bound) : scheduler_bound(host->scheduler);
+    double bound = host->follows_clock ? lower_bound_value(&run->bound)
+                                       : scheduler_bound(host->loop.scheduler);
 
     bound = clamp_bound(bound, outcome->makespan);
     return run->request->common.json ? print_as_json(run, outcome, bound)

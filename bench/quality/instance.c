@@ -86,7 +86,7 @@ struct outcome play_scenario(struct scenario scenario, const struct instance *in
     if (sim.rig.scheduler)
         outcome.lower_bound = time_of(&sim.rig, PP_TIME_LOWER_BOUND);
     sim_drain(&sim);
-    outcome.makespan = sim.now;
+    outcome.makespan = sim.loop.now;
     outcome.flows = sim_flows(&sim, instance->first_measured);
     sim_close(&sim);
     return outcome;

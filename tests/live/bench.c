@@ -136,7 +136,7 @@ static double makespan(struct scenario scenario)
     sim_burst(&sim, 800);
     sim_drain(&sim);
     sim_close(&sim);
-    return sim.now;
+    return sim.loop.now;
 }
 
 static double against_greedy(struct scenario scenario)

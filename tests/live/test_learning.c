@@ -235,7 +235,7 @@ START_TEST(nudges_cost_guarded_little)
         struct simulator sim = sim_open(scenario);
         sim_burst(&sim, 200);
         sim_drain(&sim);
-        totals[run % 2] += sim.now;
+        totals[run % 2] += sim.loop.now;
         sim_close(&sim);
     }
     expect_near(totals[1] / totals[0], 1, 0.03);

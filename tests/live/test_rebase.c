@@ -156,9 +156,9 @@ START_TEST(reports_at_a_false_time_leave_the_speeds_sound)
     struct simulator sim = sim_open(scenario);
     sim_run(&sim, 1000);
     sim_burst(&sim, 10);
-    sim.clock_error = 999 * sim.now;
+    sim.loop.clock_error = 999 * sim.loop.now;
     sim_run(&sim, 10);
-    rebase(&sim.rig, sim.now, 0);
+    rebase(&sim.rig, sim.loop.now, 0);
     for (size_t i = 0; i < sim.machine_count; i++) {
         expect_near(speed_of(&sim.rig, i) / scenario.speeds[i], 1, 0.1);
         expect(load_of(&sim.rig, i) < 20);

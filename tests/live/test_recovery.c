@@ -94,7 +94,7 @@ static void run_sized(struct simulator *sim, size_t jobs, double size, double mi
 {
     for (size_t job = 0; job < jobs; job++) {
         double true_size = 2 * size * draw_fraction(&sim->dice);
-        sim_advance(sim, sim->now + size / sim->arrival_rate);
+        sim_advance(sim, sim->loop.now + size / sim->arrival_rate);
         sim_submit(sim, (struct arrival){.size = true_size, .declared = true_size * misstatement});
     }
 }
@@ -215,7 +215,7 @@ static void expect_bounded_backlog(size_t scheme, bool learns)
             sim_submit(&sim, (struct arrival){.size = 1000, .declared = 1000});
         for (int job = 0; job < SHORT_JOBS; job++) {
             double size = 2 * draw_fraction(&dice);
-            sim_advance(&sim, sim.now + period / SHORT_JOBS);
+            sim_advance(&sim, sim.loop.now + period / SHORT_JOBS);
             sim_submit(&sim, (struct arrival){.size = size, .declared = size});
         }
     }

@@ -94,7 +94,7 @@ static void submit_hard_jobs(struct run *run, size_t jobs, uint64_t *seed)
             is_flood ? (is_long ? 5 : 1) * draw_lognormal(seed, 0.2) : draw_lognormal(seed, 2);
         submit(run, size, size);
         double gap = is_flood ? (is_long ? 0 : size) : -7 * log(draw_uniform(seed)) / load;
-        sim_advance(&run->sim, run->sim.now + gap / capacity);
+        sim_advance(&run->sim, run->sim.loop.now + gap / capacity);
     }
 }
 
@@ -110,8 +110,8 @@ static double check_limits(const struct run *run)
     for (size_t j = 0; j < run->sim.job_count; j++) {
         const struct quote *quote = &run->quotes[j];
         double limit = fmax(3 * (quote->offer.load + quote->time), 4 * quote->least_load);
-        expect_that(!(flow_of(run, j) > limit + 1e-9 * run->sim.now), "job %zu took %g, not %g", j,
-                    flow_of(run, j), limit);
+        expect_that(!(flow_of(run, j) > limit + 1e-9 * run->sim.loop.now),
+                    "job %zu took %g, not %g", j, flow_of(run, j), limit);
         closest = fmax(closest, flow_of(run, j) / limit);
     }
     return closest;
@@ -140,7 +140,7 @@ static size_t submit_and_cancel(struct run *run, uint64_t *seed)
     while (sim->job_count < JOBS) {
         double size = 0.25 * draw_lognormal(seed, 0.2);
         submit(run, size, size);
-        sim_advance(sim, sim->now + size / capacity);
+        sim_advance(sim, sim->loop.now + size / capacity);
     }
     return cancelled;
 }
@@ -190,7 +190,7 @@ START_TEST(equal_machines_stay_within_a_constant_of_the_optimum)
         min_makespan = fmax(min_makespan, end);
     }
     expect(sim_flows(&run->sim, 0).longest <= 9 * min_longest);
-    expect(run->sim.now <= 2 * min_makespan);
+    expect(run->sim.loop.now <= 2 * min_makespan);
     close_run(run);
 }
 END_TEST

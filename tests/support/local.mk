@@ -8,7 +8,10 @@ test_libs = tests/support/librunner.a $(simulator_libs) $(CHECK_LIBS)
 check_LIBRARIES += tests/support/librunner.a tests/support/libsimulator.a
 tests_support_librunner_a_SOURCES = tests/support/runner.c tests/support/runner.h
 tests_support_librunner_a_CFLAGS = $(test_cflags)
-tests_support_libsimulator_a_SOURCES = tests/support/simulator.c tests/support/simulator.h
+# It compiles the command's event loop itself, so that the tests also build with --disable-tools.
+tests_support_libsimulator_a_SOURCES = tests/support/simulator.c tests/support/simulator.h \
+	tools/simulate/event_loop.c tools/common/containers.c tools/common/escape.c \
+	tools/common/message.c
 
 check_PROGRAMS += tests/support/test_simulator
 TESTS += tests/support/test_simulator

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Steps from one event to the next. A machine's work is brought up to date only when something
- * happens to it, and a tree finds the machine whose job ends next, so fleets may be large.
+ * A machine's work is brought up to date only when something happens to it, so fleets may be large.
+ * An event is the planned end of a job on the machine that is its value. A new plan outdates it.
  */
 #include "tests/support/simulator.h"
 
@@ -28,17 +28,6 @@ int compare_doubles(const void *left, const void *right)
 static bool shares_time(const struct simulator *sim)
 {
     return sim->scenario.discipline == TIME_SHARING;
-}
-
-/* Sets a node of the tree from its children. Of jobs that end together, the oldest is first. */
-static void update_node(struct simulator *sim, size_t node)
-{
-    const size_t *children = &sim->earliest[2 * node];
-    const struct sim_machine *left = &sim->machines[children[0]];
-    const struct sim_machine *right = &sim->machines[children[1]];
-    bool right_wins = right->ends_at != left->ends_at ? right->ends_at < left->ends_at
-                                                      : right->ending_job < left->ending_job;
-    sim->earliest[node] = children[right_wins];
 }
 
 static size_t shortest_job(const struct simulator *sim, const struct sim_machine *machine)
@@ -69,29 +58,22 @@ static void plan_next_end(struct simulator *sim, struct sim_machine *machine)
         machine->ending_job = machine->first;
         machine->ends_at = deadline_of_first(sim, machine);
     }
-    size_t leaf = sim->machine_count + (size_t)(machine - sim->machines);
-    for (size_t node = leaf / 2; node > 0; node /= 2)
-        update_node(sim, node);
+    if (machine->ends_at < INFINITY)
+        heap_add(&sim->loop.events, (struct heap_entry){machine->ends_at, machine->ending_job,
+                                                        (uint64_t)(machine - sim->machines)});
 }
 
 /* Takes the work that a machine has done since its last update off its running jobs. */
 static void update_work(struct simulator *sim, struct sim_machine *machine)
 {
-    double done = (sim->now - machine->updated_at) * machine->speed;
-    machine->updated_at = sim->now;
+    double done = (sim->loop.now - machine->updated_at) * machine->speed;
+    machine->updated_at = sim->loop.now;
     if (shares_time(sim)) {
         for (size_t job = machine->first; job != NO_JOB; job = sim->jobs[job].next)
             sim->jobs[job].work -= done / (double)machine->length;
     } else if (machine->length > 0) {
         sim->jobs[machine->first].work -= done;
     }
-}
-
-static void append_job(struct simulator *sim, struct sim_machine *machine, size_t job)
-{
-    sim->jobs[job].next = NO_JOB;
-    *(machine->length++ ? &sim->jobs[machine->last].next : &machine->first) = job;
-    machine->last = job;
 }
 
 static void unlink_job(struct simulator *sim, struct sim_machine *machine, size_t job)
@@ -117,9 +99,10 @@ static void start_next_job(struct simulator *sim, struct sim_machine *machine)
         machine->length++;
     }
     /* A job that shares time has run since it arrived. */
-    machine->first_started_at =
-        shares_time(sim) && machine->length > 0 ? sim->jobs[machine->first].arrived_at : sim->now;
-    machine->updated_at = sim->now;
+    machine->first_started_at = shares_time(sim) && machine->length > 0
+                                    ? sim->jobs[machine->first].arrived_at
+                                    : sim->loop.now;
+    machine->updated_at = sim->loop.now;
     plan_next_end(sim, machine);
 }
 
@@ -127,7 +110,8 @@ static void enqueue(struct simulator *sim, struct sim_machine *machine, size_t j
 {
     if (shares_time(sim))
         update_work(sim, machine);
-    append_job(sim, machine, job);
+    *(machine->length++ ? &sim->jobs[machine->last].next : &machine->first) = job;
+    machine->last = job;
     if (machine->length == 1 || shares_time(sim))
         start_next_job(sim, machine);
 }
@@ -141,47 +125,67 @@ void sim_set_speed(struct simulator *sim, size_t machine, double speed)
 
 /* The host */
 
-static bool holds_jobs(const struct simulator *sim)
+static pp_status report_end(struct simulator *sim, size_t job, bool has_failed)
 {
-    return sim->scenario.discipline == HELD_BY_HOST;
+    if (!has_failed)
+        sim->jobs[job].finished_at = sim->loop.now;
+    if (sim->scenario.reports_nothing)
+        return PP_OK;
+    /* A machine that has failed a job takes none for a while, however fast it is. */
+    sim->loop.asks_every_machine |= has_failed;
+    return loop_end_job(&sim->loop, sim->jobs[job].ticket,
+                        has_failed ? pp_ticket_fail : pp_ticket_finish);
 }
 
-static int compare_ranks(const void *left, const void *right)
+static pp_status give_to_machine(struct event_loop *loop, size_t job, uint64_t ticket,
+                                 size_t machine)
 {
-    const struct sim_rank *a = left;
-    const struct sim_rank *b = right;
-    if (a->speed != b->speed)
-        return a->speed > b->speed ? -1 : 1;
-    return (a->machine > b->machine) - (a->machine < b->machine);
+    struct simulator *sim = (struct simulator *)loop;
+    expect_equal(ticket, sim->jobs[job].ticket);
+    sim->moved += sim->jobs[job].machine != machine;
+    sim->jobs[job].machine = machine;
+    sim->jobs[job].next = NO_JOB;
+    if (sim->machines[machine].is_broken)
+        return report_end(sim, job, true);
+    enqueue(sim, &sim->machines[machine], job);
+    return PP_OK;
 }
 
-static struct sim_rank *rank_by_speed(const double *speeds, size_t machines)
+static pp_status end_job(struct event_loop *loop, const struct heap_entry *event)
 {
-    struct sim_rank *ranks = allocate_zeroed(machines, sizeof *ranks);
-    for (size_t i = 0; i < machines; i++)
-        ranks[i] = (struct sim_rank){speeds[i], i};
-    qsort(ranks, machines, sizeof *ranks, compare_ranks);
-    return ranks;
+    struct simulator *sim = (struct simulator *)loop;
+    struct sim_machine *machine = &sim->machines[event->value];
+    size_t job = machine->ending_job;
+    if (event->key != machine->ends_at || event->index != job)
+        return PP_OK;
+    loop->now = event->key;
+    bool has_timed_out = loop->now >= deadline_of_first(sim, machine);
+    update_work(sim, machine);
+    unlink_job(sim, machine, job);
+    start_next_job(sim, machine);
+    return report_end(sim, job, has_timed_out);
 }
 
 struct simulator sim_open_fleet(struct scenario scenario, const double *speeds, size_t machines)
 {
     expect(machines > 0);
-    struct simulator sim = {.scenario = scenario,
-                            .dice = dice_of(scenario.seed, ROUGH),
-                            .machine_count = machines,
-                            .machines = allocate_zeroed(machines, sizeof *sim.machines),
-                            .earliest = allocate_zeroed(2 * machines, sizeof *sim.earliest)};
+    struct simulator sim = {
+        .loop = {.start_job = give_to_machine,
+                 .handle_event = end_job,
+                 .tick = scenario.tick,
+                 .is_eager = true,
+                 .asks_every_machine = scenario.guess > 0 || scenario.nudge > 0},
+        .scenario = scenario,
+        .dice = dice_of(scenario.seed, ROUGH),
+        .machine_count = machines,
+        .machines = allocate_zeroed(machines, sizeof *sim.machines)};
     double *stated = allocate_zeroed(machines, sizeof *stated);
     for (size_t i = 0; i < machines; i++) {
         sim.machines[i] =
             (struct sim_machine){.speed = speeds[i], .first = NO_JOB, .ends_at = INFINITY};
-        sim.earliest[machines + i] = i;
         sim.arrival_rate += scenario.load * speeds[i] / (1 + scenario.overhead);
         stated[i] = scenario.guess > 0 ? scenario.guess : speeds[i];
     }
-    for (size_t node = machines - 1; node > 0; node--)
-        update_node(&sim, node);
     struct setup setup = {.scheme = scenario.scheme,
                           .model = scenario.model,
                           .ties = scenario.ties,
@@ -191,9 +195,10 @@ struct simulator sim_open_fleet(struct scenario scenario, const double *speeds, 
         sim.scenario.reports_nothing = true;
     else
         sim.rig = rig_open(setup, stated, machines);
-    if (holds_jobs(&sim)) {
+    sim.loop.scheduler = sim.rig.scheduler;
+    if (scenario.discipline == HELD_BY_HOST) {
         expect(!sim.scenario.reports_nothing);
-        sim.fastest_first = rank_by_speed(stated, machines);
+        loop_hold_jobs_for(&sim.loop, stated, machines);
     }
     free(stated);
     return sim;
@@ -210,122 +215,20 @@ struct simulator sim_open(struct scenario scenario)
 void sim_close(struct simulator *sim)
 {
     free(sim->machines);
-    free(sim->earliest);
     free(sim->jobs);
-    free(sim->by_ticket);
-    free(sim->fastest_first);
+    loop_close(&sim->loop);
     rig_close(&sim->rig);
-}
-
-static void report_time(struct simulator *sim)
-{
-    double tick = sim->scenario.tick;
-    double reading = sim->now + sim->clock_error;
-    if (sim->rig.scheduler && tick < INFINITY)
-        advance(&sim->rig, tick > 0 ? floor(reading / tick) * tick : reading);
-}
-
-static void report_end(struct simulator *sim, size_t job, bool has_failed)
-{
-    uint64_t ticket = sim->jobs[job].ticket;
-    if (!has_failed)
-        sim->jobs[job].finished_at = sim->now;
-    if (sim->scenario.reports_nothing)
-        return;
-    sim->has_failures |= has_failed;
-    report_time(sim);
-    expect_ok((has_failed ? pp_ticket_fail : pp_ticket_finish)(sim->rig.scheduler, ticket));
-}
-
-static void give_to_machine(struct simulator *sim, size_t machine, size_t job)
-{
-    if (sim->machines[machine].is_broken)
-        report_end(sim, job, true);
-    else
-        enqueue(sim, &sim->machines[machine], job);
-}
-
-/* Gives the entry that holds the number of the ticket's job, or else NO_JOB. */
-static size_t *entry_for_ticket(const struct simulator *sim, uint64_t ticket)
-{
-    size_t size = 2 * sim->job_capacity;
-    size_t i = (size_t)((ticket * UINT64_C(0x9e3779b97f4a7c15) >> 32) % size);
-    while (sim->by_ticket[i] != NO_JOB && sim->jobs[sim->by_ticket[i]].ticket != ticket)
-        i = (i + 1) % size;
-    return &sim->by_ticket[i];
-}
-
-/* Asks which job a machine should be running, and starts it. A running job must keep its place. */
-static void ask_for_job(struct simulator *sim, size_t number)
-{
-    const struct sim_machine *machine = &sim->machines[number];
-    for (;;) {
-        uint64_t ticket = 0;
-        expect_ok(pp_machine_next_job(sim->rig.scheduler, number, &ticket));
-        if (ticket == 0)
-            return;
-        size_t job = *entry_for_ticket(sim, ticket);
-        if (machine->length > 0) {
-            expect_equal(job, machine->first);
-            return;
-        }
-        expect(job != NO_JOB && sim->jobs[job].next == job);
-        sim->held--;
-        sim->moved += sim->jobs[job].machine != number;
-        sim->jobs[job].machine = number;
-        sim->jobs[job].next = NO_JOB;
-        give_to_machine(sim, number, job);
-    }
-}
-
-static void ask_for_idle_machines(struct simulator *sim)
-{
-    bool speeds_change = sim->scenario.guess > 0 || sim->scenario.nudge > 0;
-    for (size_t i = 0; i < sim->machine_count && sim->held > 0; i++) {
-        size_t number = sim->fastest_first[i].machine;
-        if (sim->machines[number].length > 0)
-            continue;
-        ask_for_job(sim, number);
-        /* No job gains by a slower machine either, unless this one was held or is not faster. */
-        if (!speeds_change && !sim->has_failures && sim->machines[number].length == 0 &&
-            state_of(&sim->rig, number) == PP_MACHINE_ACTIVE)
-            return;
-    }
-}
-
-static void end_jobs_due(struct simulator *sim, double until)
-{
-    for (;;) {
-        struct sim_machine *machine = &sim->machines[sim->earliest[1]];
-        if (machine->ends_at > until || machine->ends_at == INFINITY)
-            return;
-        size_t job = machine->ending_job;
-        sim->now = machine->ends_at;
-        update_work(sim, machine);
-        unlink_job(sim, machine, job);
-        report_end(sim, job, sim->now >= deadline_of_first(sim, machine));
-        start_next_job(sim, machine);
-        if (sim->held > 0) {
-            ask_for_job(sim, (size_t)(machine - sim->machines));
-            ask_for_idle_machines(sim);
-        }
-    }
 }
 
 void sim_advance(struct simulator *sim, double until)
 {
-    expect(until >= sim->now);
-    end_jobs_due(sim, until);
-    sim->now = until;
-    if (sim->held > 0) {
-        report_time(sim);
-        ask_for_idle_machines(sim);
-    }
+    expect(until >= sim->loop.now);
+    expect_ok(loop_run(&sim->loop, until));
 }
 
 void sim_drain(struct simulator *sim)
 {
-    end_jobs_due(sim, INFINITY);
+    sim_advance(sim, INFINITY);
 }
 
 /* Ties go to each machine in turn. */
@@ -346,7 +249,7 @@ static size_t least_connected(const struct simulator *sim)
 static size_t run_round(struct simulator *sim, struct arrival arrival, uint64_t *ticket)
 {
     struct rig *rig = &sim->rig;
-    report_time(sim);
+    expect_ok(loop_report_time(&sim->loop));
     post(rig);
     if (arrival.times)
         expect_ok(pp_job_set_times(rig->job, arrival.times, sim->machine_count));
@@ -358,55 +261,36 @@ static size_t run_round(struct simulator *sim, struct arrival arrival, uint64_t 
     return machine;
 }
 
-static void grow_records(struct simulator *sim)
-{
-    sim->job_capacity = 2 * sim->job_capacity + 64;
-    struct sim_job *jobs = realloc(sim->jobs, sim->job_capacity * sizeof *jobs);
-    expect(jobs != NULL);
-    sim->jobs = jobs;
-    if (!holds_jobs(sim))
-        return;
-    free(sim->by_ticket);
-    sim->by_ticket = allocate_zeroed(2 * sim->job_capacity, sizeof *sim->by_ticket);
-    for (size_t i = 0; i < 2 * sim->job_capacity; i++)
-        sim->by_ticket[i] = NO_JOB;
-    for (size_t job = 0; job < sim->job_count; job++)
-        *entry_for_ticket(sim, jobs[job].ticket) = job;
-}
-
 size_t sim_submit(struct simulator *sim, struct arrival arrival)
 {
     uint64_t ticket = 0;
     size_t chosen = sim->rig.scheduler ? run_round(sim, arrival, &ticket) : least_connected(sim);
-    if (sim->job_count == sim->job_capacity)
-        grow_records(sim);
     size_t job = sim->job_count++;
-    sim->jobs[job] = (struct sim_job){.ticket = ticket,
-                                      .machine = chosen,
-                                      .arrived_at = sim->now,
-                                      .finished_at = NAN,
-                                      .work = arrival.times ? arrival.times[chosen] : arrival.size,
-                                      .next = job};
+    struct sim_job record = {.ticket = ticket,
+                             .machine = chosen,
+                             .arrived_at = sim->loop.now,
+                             .finished_at = NAN,
+                             .work = arrival.times ? arrival.times[chosen] : arrival.size,
+                             .next = job};
+    buffer_append(&sim->job_storage, &record, sizeof record);
+    sim->jobs = sim->job_storage.data;
     sim->machines[chosen].drawn++;
-    if (holds_jobs(sim)) {
-        *entry_for_ticket(sim, ticket) = job;
-        sim->held++;
-        ask_for_job(sim, chosen);
-        ask_for_idle_machines(sim);
-    } else {
-        give_to_machine(sim, chosen, job);
+    bool holds_jobs = sim->scenario.discipline == HELD_BY_HOST;
+    expect_ok((holds_jobs ? loop_hold : give_to_machine)(&sim->loop, job, ticket, chosen));
+    /* A running job must keep its place. */
+    if (holds_jobs && sim->machines[chosen].length > 0) {
+        expect_ok(pp_machine_next_job(sim->rig.scheduler, chosen, &ticket));
+        expect_equal(ticket, sim->jobs[sim->machines[chosen].first].ticket);
     }
     return chosen;
 }
 
 bool sim_cancel(struct simulator *sim, size_t job)
 {
-    if (!holds_jobs(sim) || sim->jobs[job].next != job)
+    if (sim->jobs[job].next != job)
         return false;
-    report_time(sim);
-    expect_ok(pp_ticket_cancel(sim->rig.scheduler, sim->jobs[job].ticket));
+    expect_ok(loop_end_job(&sim->loop, sim->jobs[job].ticket, pp_ticket_cancel));
     sim->jobs[job].next = NO_JOB;
-    sim->held--;
     return true;
 }
 
@@ -461,7 +345,7 @@ static void nudge_a_speed(struct simulator *sim)
     double factor = 1 + sim->scenario.nudge * (2 * draw_fraction(&sim->dice) - 1);
     if (sim->scenario.nudge == 0 || sim->job_count % 10 != 0)
         return;
-    report_time(sim);
+    expect_ok(loop_report_time(&sim->loop));
     expect_ok(
         pp_machine_set_speed(sim->rig.scheduler, machine, sim->machines[machine].speed * factor));
 }
@@ -485,7 +369,7 @@ void sim_run(struct simulator *sim, size_t jobs)
 {
     reset_drawn_counts(sim);
     for (size_t i = 0; i < jobs; i++) {
-        sim_advance(sim, sim->now + draw_exponential(&sim->dice) / sim->arrival_rate);
+        sim_advance(sim, sim->loop.now + draw_exponential(&sim->dice) / sim->arrival_rate);
         submit_random_job(sim);
     }
 }

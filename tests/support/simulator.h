@@ -17,6 +17,7 @@
 #ifndef TESTS_SUPPORT_SIMULATOR_H
 #define TESTS_SUPPORT_SIMULATOR_H
 
+#include "simulate/event_loop.h"
 #include "tests/lib/support/rig.h"
 
 /* In place of a scheme: no scheduler, and each job goes to the machine with the fewest jobs for its
@@ -119,40 +120,24 @@ struct sim_machine {
     double ends_at;
 };
 
-struct sim_rank {
-    double speed;
-    size_t machine;
-};
-
 struct simulator {
+    /* Its `now` is the true time, and a test may set its `clock_error`. */
+    struct event_loop loop;
     struct scenario scenario;
     struct rig rig;
     struct dice dice;
-    /* The true time. The host's clock is `clock_error` ahead of it. */
-    double now;
-    double clock_error;
     /* Random jobs per unit of time. A test may change it, and the fields of `scenario` that
-     * describe the host or those jobs, between runs. */
+     * describe the timeout or those jobs' sizes, between runs. */
     double arrival_rate;
 
     size_t machine_count;
     struct sim_machine *machines;
-    /* A tournament tree of machines: node 1 holds the one whose job ends next. */
-    size_t *earliest;
 
     size_t job_count;
-    size_t job_capacity;
+    struct buffer job_storage;
     struct sim_job *jobs;
-
-    /* Under HELD_BY_HOST: the jobs not yet started, and those that started on another machine than
-     * they chose. */
-    size_t held;
+    /* The jobs that started on another machine than they chose. */
     size_t moved;
-    bool has_failures;
-    /* A hash table from tickets to job numbers, twice as long as `jobs`. */
-    size_t *by_ticket;
-    /* The machines, in falling order of the speeds that the scheduler was first told. */
-    struct sim_rank *fastest_first;
 };
 
 /* Times from arrival to finish. */

@@ -92,7 +92,7 @@ START_TEST(a_held_job_starts_when_the_scheduler_names_it)
     submit(&sim, 10);
     submit(&sim, 100);
     submit(&sim, 1);
-    expect_equal(sim.held, 2);
+    expect_equal(sim.loop.waiting, 2);
     sim_drain(&sim);
     expect_exactly(sim.jobs[2].finished_at, 11);
     expect_exactly(sim.jobs[1].finished_at, 111);
@@ -127,7 +127,7 @@ START_TEST(every_held_job_is_run_or_failed)
     sim.machines[0].is_broken = true;
     sim_run(&sim, 2000);
     sim_drain(&sim);
-    expect_equal(sim.held, 0);
+    expect_equal(sim.loop.waiting, 0);
     expect(sim.moved > 0);
     for (size_t job = 0; job < sim.job_count; job++)
         expect_equal(isnan(sim.jobs[job].finished_at) != 0, sim.jobs[job].machine == 0);

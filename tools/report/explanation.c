@@ -119,11 +119,13 @@ static pp_status count_passed_jobs(const struct host *host, struct row *row)
 {
     size_t queued = 0;
     double load = 0;
-    pp_status status = pp_machine_list_jobs(host->scheduler, row->machine, NULL, NULL, 0, &queued);
+    pp_status status =
+        pp_machine_list_jobs(host->loop.scheduler, row->machine, NULL, NULL, 0, &queued);
     double *sizes = allocate(queued, sizeof *sizes);
 
     if (status == PP_OK)
-        status = pp_machine_list_jobs(host->scheduler, row->machine, NULL, sizes, queued, &queued);
+        status =
+            pp_machine_list_jobs(host->loop.scheduler, row->machine, NULL, sizes, queued, &queued);
     if (status == PP_OK)
         status = pp_posting_read_machine(host->posting, row->machine, &load, NULL);
     for (; status == PP_OK && row->terms.rate > 0 && queued > 1; queued--) {

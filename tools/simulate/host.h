@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A simulated host: the program that calls the library. It moves the clock from event to event,
- * takes each job through a round, and runs it for its real time. Machines run one job at a time.
+ * The command's simulated host. It takes each job of a workload through a round, and runs it for
+ * its real time. Machines run one job at a time.
  *
  * There are two kinds. One sends a job to the back of its machine's queue at once, so the job's
  * start is known at the commit. The other holds the queues, and starts a job only when
@@ -11,6 +11,7 @@
 #define SIMULATE_HOST_H
 
 #include "common/offers.h"
+#include "simulate/event_loop.h"
 #include "simulate/workload.h"
 
 /* What became of one job. */
@@ -35,19 +36,19 @@ struct host_setup {
 };
 
 struct host {
+    struct event_loop loop; /* the host owns its scheduler */
     const struct workload *workload;
     struct host_setup setup;
     bool follows_clock, uses_tickets, posts_rates;
-    pp_scheduler *scheduler;
     pp_posting *posting;
     pp_job *description;
     struct offers offers;   /* as of the last host_read_terms(); none without rates */
     double *declared_times; /* room for one row of a matrix */
     double *free_at;        /* when each machine ends the jobs that it has been given */
-    struct buffer events;   /* a heap by time */
-    double now;
     uint64_t rounds;
-    struct held_queues *held; /* NULL unless it holds the queues */
+    struct placement
+        *held;       /* by round, with a NAN start while waiting; NULL unless it holds jobs */
+    size_t reported; /* held jobs given to `on_place`: the longest prefix that has started */
 };
 
 /* Close a host even if it fails to open. */

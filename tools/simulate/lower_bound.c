@@ -45,7 +45,7 @@ pp_status lower_bound_add(struct lower_bound *bound, const struct input_job *job
 
 double lower_bound_value(const struct lower_bound *bound)
 {
-    double value = scheduler_bound(bound->all_at_once.scheduler);
+    double value = scheduler_bound(bound->all_at_once.loop.scheduler);
 
     if (is_stream(bound->all_at_once.workload))
         value = fmax(value, fmax(bound->latest_alone, bound->pooled_end));

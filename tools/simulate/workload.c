@@ -254,7 +254,8 @@ int workload_fail(const struct workload *workload, const struct input_job *job, 
                 pp_status_message(status));
 }
 
-uint64_t scramble(uint64_t number)
+/* Maps numbers one to one, so that close ones give results that look unrelated (SplitMix64). */
+static uint64_t scramble(uint64_t number)
 {
     number += 0x9E3779B97F4A7C15U;
     number = (number ^ number >> 30) * 0xBF58476D1CE4E5B9U;

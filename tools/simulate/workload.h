@@ -98,7 +98,4 @@ double declared_time(const struct workload *workload, const struct input_job *jo
 void write_declared_times(const struct workload *workload, const struct input_job *job,
                           double *times);
 
-/* Maps numbers one to one, so that close ones give results that look unrelated (SplitMix64). */
-uint64_t scramble(uint64_t number);
-
 #endif
