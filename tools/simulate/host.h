@@ -46,9 +46,8 @@ struct host {
     double *declared_times; /* room for one row of a matrix */
     double *free_at;        /* when each machine ends the jobs that it has been given */
     uint64_t rounds;
-    struct placement
-        *held;       /* by round, with a NAN start while waiting; NULL unless it holds jobs */
-    size_t reported; /* held jobs given to `on_place`: the longest prefix that has started */
+    struct placement *held; /* by round, or NULL. A waiting job's start is NAN. */
+    size_t reported;        /* held jobs given to `on_place`: the longest prefix that has started */
 };
 
 /* Close a host even if it fails to open. */
