@@ -21,12 +21,18 @@ static struct input_options options_from(const uint8_t *data)
     static const char *const size_columns[] = {NULL, "1", "2", "3", "4", "18", "wall", "Submit"};
     static const char *const timestamps[] = {NULL, NULL, "1", "1+2"};
     const char *timestamp = timestamps[data[1] >> 6];
+    bool labelled = !(data[0] & (64 | 8));
 
     return (struct input_options){
         .arrivals = data[0] & 1,
         .estimates = data[0] & 2,
         .times_processors = data[0] & 4,
         .matrix = data[0] & 8,
+        .kinds = labelled,
+        .tenants = labelled,
+        .widths = labelled && data[0] & 16,
+        .weight_column = labelled && data[0] & 2 ? "2" : NULL,
+        .where = labelled && data[0] & 4 ? "1=1" : NULL,
         .skip = data[0] >> 4 & 1,
         .size_column = size_columns[data[1] & 7],
         .arrival_column = data[0] & 32 ? NULL : timestamp,
@@ -42,6 +48,8 @@ static void check_job(const struct input_job *job, const struct input_fleet *mat
     REQUIRE(in_is_utf8(in_slice(job->name)));
     REQUIRE(job->size >= 0 && isfinite(job->size) && isfinite(job->arrival));
     REQUIRE(!(job->estimate < 0) && !isinf(job->estimate));
+    REQUIRE(job->width >= 1 && job->weight > 0 && isfinite(job->weight));
+    REQUIRE(!job->tenant || in_is_utf8(in_slice(job->tenant_name)));
     REQUIRE(!job->allowed == !job->allowed_count && !job->times == !matrix);
     for (size_t i = 0; i < job->allowed_count; i++)
         REQUIRE(job->allowed[i] < input_fleet_size(named_fleet()) &&

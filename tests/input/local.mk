@@ -1,5 +1,6 @@
 input_tests = tests/input/test_columns tests/input/test_csv tests/input/test_logs tests/input/test_machines \
-	tests/input/test_guesses tests/input/test_samples tests/input/test_streams tests/input/test_values
+	tests/input/test_guesses tests/input/test_samples tests/input/test_streams tests/input/test_values \
+	tests/input/test_tenants
 input_fuzzers = tests/input/fuzz_fleet tests/input/fuzz_jobs
 check_PROGRAMS += $(input_tests)
 TESTS += $(input_tests)
@@ -27,6 +28,8 @@ tests_input_test_machines_CFLAGS = $(input_test_cflags)
 tests_input_test_machines_LDADD = $(input_test_libs)
 tests_input_test_streams_CFLAGS = $(input_test_cflags)
 tests_input_test_streams_LDADD = $(input_test_libs)
+tests_input_test_tenants_CFLAGS = $(input_test_cflags)
+tests_input_test_tenants_LDADD = $(input_test_libs)
 tests_input_test_values_CFLAGS = $(input_test_cflags)
 tests_input_test_values_LDADD = $(input_test_libs)
 

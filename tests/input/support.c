@@ -86,6 +86,15 @@ static void describe_job(FILE *out, const struct input_job *job, const struct in
         fprintf(out, "@%.15g", job->arrival);
     if (!isnan(job->estimate))
         fprintf(out, "~%.15g", job->estimate);
+    if (job->kind)
+        fprintf(out, "#%" PRIu64, job->kind);
+    if (job->tenant)
+        fprintf(out, "/%" PRIu64 ":%s", job->tenant,
+                input_jobs_summary(jobs)->tenant_names[job->tenant - 1]);
+    if (job->width != 1)
+        fprintf(out, "x%zu", job->width);
+    if (job->weight != 1)
+        fprintf(out, "*%.15g", job->weight);
     for (size_t i = 0; i < job->allowed_count; i++)
         fprintf(out, "%c%zu%s", i ? ',' : '{', job->allowed[i],
                 i + 1 == job->allowed_count ? "}" : "");
@@ -139,9 +148,12 @@ void expect_fleet(const char *spec, const char *expected)
         return;
     }
     FILE *out = begin(&description);
-    for (size_t i = 0; i < input_fleet_size(fleet); i++)
+    for (size_t i = 0; i < input_fleet_size(fleet); i++) {
         fprintf(out, "%s%s=%.15g", i ? " " : "", input_fleet_name(fleet, i, name),
                 input_fleet_speeds(fleet)[i]);
+        if (input_fleet_slots(fleet, i) > 0)
+            fprintf(out, "x%zu", input_fleet_slots(fleet, i));
+    }
     describe_notes(out, input_fleet_notes(fleet));
     input_fleet_free(fleet);
     end(&description, expected);

@@ -15,9 +15,9 @@
  * A file and what must come of it.
  *
  * Jobs read as "FORMAT: JOB JOB ... -REASON:COUNT", where JOB is
- * NAME=SIZE@ARRIVAL~ESTIMATE{ALLOWED} or NAME=[TIMES], less the parts that it lacks. A fleet reads
- * as "NAME=SPEED ...". After that come the notes. An error reads as "error:LINE: TEXT". In
- * `expected`, "..." stands for any text.
+ * NAME=SIZE@ARRIVAL~ESTIMATE#KIND/TENANT:ITS_NAMExWIDTH*WEIGHT{ALLOWED} or NAME=[TIMES], less the
+ * parts that it lacks. A fleet reads as "NAME=SPEEDxSLOTS ...". After that come the notes. An error
+ * reads as "error:LINE: TEXT". In `expected`, "..." stands for any text.
  */
 struct example {
     const char *text;

@@ -47,7 +47,45 @@ START_TEST(reads_the_standard_workload_format)
 }
 END_TEST
 
+#define PART(job, submit, time, status)                                                            \
+#job " " #submit " 0 " #time " 1 -1 -1 1 200 -1 " #status " 1 1 1 1 -1 -1 -1\n"
+
+static const struct example preempted_logs[] = {
+    {PART(1, 0, 9, 1) PART(1, 0, 6, 2) PART(1, -1, 3, 3) PART(2, 5, 4, 0),
+     "swf: 1=9 2=4 -job_part:2",
+     {0}},
+    {"; Preemption: Double\n" PART(1, 0, 9, 0) PART(2, 5, 4, 1) PART(1, 0, 6, 2) PART(1, -1, 3, 4),
+     "swf: 1=9 2=4 -job_part:2",
+     {0}},
+    {"; Preemption: Yes\n" PART(1, 7, 6, 2) PART(1, -1, 2, 2) "; a note\n" PART(1, -1, 1, 3)
+         PART(11, 8, 4, 2) PART(11, -1, 1, 4) PART(12, 9, 2, 1),
+     "swf: 1=9@7 11=5@8 12=2@9",
+     {.arrivals = true}},
+    {PART(1, 0, 6, 2) PART(12, 5, 4, 1) PART(1, 9, 3, 3),
+     "swf: 1=6 12=4 1=3 note:1: a lone part...Preemption: Double'",
+     {0}},
+    {PART(1, 0, 6, 2), "swf: 1=6", {0}},
+    {PART(1, 0, 6, 2) "2 0 0 5\n", "error:2: the row has 4 of the 18 fields...", {0}},
+    {PART(1, 0, 6, 2) PART(1, 0, x, 3), "error:2: field 4, 'x', is not...", {0}},
+    {PART(1, 0, 6, 5) PART(1, 0, 3, 1), "swf: 1=6 1=3", {0}},
+    {PART(1, 0, 6, 2) PART(1, 0, 3, 3) PART(2, 0, 4, 1),
+     "swf: 2=4 -not_selected:1",
+     {.where = "11=1"}},
+};
+
+START_TEST(counts_a_preempted_job_once)
+{
+    expect_example(&preempted_logs[_i]);
+}
+END_TEST
+
 static const struct example sacct_logs[] = {
+    {"Timelimit|User|Elapsed\n01:00:00|ann|00:00:05\n00:30:00||00:00:04\n",
+     "sacct: 5 -job_step:1",
+     {0}},
+    {"TimelimitRaw|Elapsed\n60|00:00:05\n|00:00:04\n",
+     "sacct: 5 -job_step:1 note:1: without JobID...",
+     {0}},
     {"Elapsed|JobID|\n00:00:10|7|\n00:00:10|7.0|\n", "sacct: 7=10 -job_step:1", {0}},
     {"JobIDRaw|Elapsed|ElapsedRaw\n7|00:01:00|60\n", "sacct: 7=60", {0}},
     {"ElapsedRaw|JobID\n5|8_1\n5|8_1.extern\n6|9+0\n6|9+0.1\n",
@@ -190,6 +228,7 @@ int main(void)
     TCase *tests = tcase_create("logs");
 
     ADD_LOOP(tests, reads_the_standard_workload_format, swf_logs);
+    ADD_LOOP(tests, counts_a_preempted_job_once, preempted_logs);
     ADD_LOOP(tests, reads_sacct, sacct_logs);
     ADD_LOOP(tests, puts_a_bar_back_into_its_field, bars);
     ADD_LOOP(tests, reads_sacct_without_a_header, headerless_logs);

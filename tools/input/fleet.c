@@ -27,7 +27,7 @@ bool in_fleet_add(struct input_fleet *fleet, const char *name, double speed, dou
     if (!copy)
         return FAIL_MEMORY(diagnostics, FOR_FLEET);
     fleet->groups[fleet->group_count++] =
-        (struct group){copy, fleet->machines, (size_t)count, speed};
+        (struct group){copy, fleet->machines, (size_t)count, speed, 0};
     fleet->machines += (size_t)count;
     return true;
 }
@@ -87,11 +87,21 @@ static int compare_machine(const void *key, const void *item)
     return machine < group->first ? -1 : machine >= group->first + group->count;
 }
 
+static const struct group *group_of(const struct input_fleet *fleet, size_t machine)
+{
+    return bsearch(&machine, fleet->groups, fleet->group_count, sizeof *fleet->groups,
+                   compare_machine);
+}
+
+size_t input_fleet_slots(const struct input_fleet *fleet, size_t machine)
+{
+    return group_of(fleet, machine)->slots;
+}
+
 const char *input_fleet_name(const struct input_fleet *fleet, size_t machine,
                              char name[INPUT_NAME_SIZE])
 {
-    const struct group *group =
-        bsearch(&machine, fleet->groups, fleet->group_count, sizeof *group, compare_machine);
+    const struct group *group = group_of(fleet, machine);
     const char *stem = group->name;
 
     if (*stem == '\0')
@@ -142,9 +152,7 @@ static bool opens(char c)
     return c == '[' || c == '{';
 }
 
-/*
- * Reads a pair of brackets: [1-4] as Slurm and PBS write, [1:4] as Ansible or {1..4} as shells do.
- */
+/* Reads brackets: [1-4] as in Slurm and PBS, [1:4] as in Ansible, or {1..4} as in shells. */
 static struct numbers take_numbers(const char **cursor, uint64_t index)
 {
     struct numbers numbers = {0};

@@ -37,6 +37,7 @@ static bool find_columns(struct table *table)
 {
     if (!table->layout.has_header)
         return assume_columns(table);
+    in_table_use(table, ROLE_SLOTS, in_table_first(table, ROLE_SLOTS));
     size_t name = in_table_first(table, ROLE_NAME);
     in_table_use(table, ROLE_NAME, name != NO_COLUMN ? name : find_hostlists(table));
     bool counts_are_names = in_table_first(table, ROLE_COUNT) == table->used[ROLE_NAME];
@@ -84,6 +85,20 @@ static bool add_machines(struct table *table, struct input_fleet *fleet, const c
     return true;
 }
 
+/* A bad value is no error, since most runs do not use slots. */
+static size_t read_slots(struct table *table)
+{
+    const char *text = cell(&table->row, table->used[ROLE_SLOTS]);
+    double slots;
+
+    if (in_decimal(in_slice(text), '.', &slots) && slots >= 1 && slots <= INPUT_MAX_SLOTS &&
+        slots == floor(slots))
+        return (size_t)slots;
+    if (*text)
+        WARN_AT_ROW(table, "the slots '%.40s' are ignored; write a whole number from 1", text);
+    return 0;
+}
+
 static bool add_row(struct table *table, struct input_fleet *fleet)
 {
     const size_t *used = table->used;
@@ -108,18 +123,11 @@ static bool add_row(struct table *table, struct input_fleet *fleet)
                      : count < 0 || count != floor(count))
         return in_cell_fail(table, used[ROLE_COUNT],
                             "is not a whole number of machines; correct it, or remove the row");
-    return add_machines(table, fleet, name, speed, count);
-}
-
-static bool read_rows(struct table *table, struct input_fleet *fleet)
-{
-    enum input_result result;
-
-    in_cells_start(table);
-    while ((result = in_table_next(table)) == INPUT_OK)
-        if (!add_row(table, fleet))
-            return false;
-    return result == INPUT_END;
+    size_t group = fleet->group_count;
+    bool added = add_machines(table, fleet, name, speed, count);
+    for (size_t slots = read_slots(table); group < fleet->group_count; group++)
+        fleet->groups[group].slots = slots;
+    return added;
 }
 
 static bool read_file(struct input_fleet *fleet, const char *path, struct diagnostics *diagnostics)
@@ -127,18 +135,21 @@ static bool read_file(struct input_fleet *fleet, const char *path, struct diagno
     const struct layout_hints hints = {.kind = TABLE_FLEET};
     struct lines lines = {0};
     struct table table = {0};
-    bool done =
-        in_lines_open(&lines, path, diagnostics) && in_refuse_foreign_format(&lines, INPUT_CSV) &&
-        in_table_open(&table, &lines, &hints) && find_columns(&table) && read_rows(&table, fleet);
+    bool is_open = in_lines_open(&lines, path, diagnostics) &&
+                   in_refuse_foreign_format(&lines, INPUT_CSV) &&
+                   in_table_open(&table, &lines, &hints) && find_columns(&table);
+    enum input_result result = INPUT_FAILED;
 
+    if (is_open)
+        in_cells_start(&table);
+    while (is_open && (result = in_table_next(&table)) == INPUT_OK && add_row(&table, fleet))
+        continue;
     in_table_close(&table);
     in_lines_close(&lines);
-    return done;
+    return result == INPUT_END;
 }
 
-/*
- * Whether the argument is a list. One that starts with a digit and names no file is a faulty list.
- */
+/* Whether the argument is a list. One that starts with a digit and names no file counts as one. */
 static bool is_list(const char *spec)
 {
     if (strcmp(spec, "-") == 0)

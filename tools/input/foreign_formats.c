@@ -21,14 +21,17 @@ struct format {
 #define NGINX_START "^[^,;|\t\n\"]*\\[[0-9]+/[A-Za-z]+/[0-9:]+ [-+][0-9]+\\] \""
 
 static const struct format web_logs[] = {
+    {"] \"", NGINX_START "[^\n]*([ =][0-9.]+[mun]?s|\"[0-9.]+[mun]?s\")\n",
+     "an access log whose last field is a time that includes waiting; convert it with: sed -nE -e "
+     "'1i arrival,duration' -e 's/^[^[]*\\[([^]]*)\\] .*[ =\"]([0-9.]+[mun]?s)\"?\\s*$/\\1,\\2/p'"},
     {"] \"", NGINX_START "[^\n]*[ =\"][0-9]+\\.[0-9]{3}[ \",\n]",
      "an nginx access log, whose times include waiting; log in the format of doc/nginx.md, which "
      "removes that, or convert it with: "
      "sed -nE -e '1i end,duration (s)' -e 's/^[^[]*\\[([^]]*)\\] \"[^\"]*\"(( [0-9-]+| "
      "\"[^\"]*\")* |.* (rt|request_time)=)\"?([0-9]+\\.[0-9]{3})([ \",].*)?$/\\1,\\5/p'"},
     {"] \"", NGINX_START,
-     "an access log of nginx or Apache, whose standard fields hold no run time; log in the format "
-     "of doc/nginx.md"},
+     "an access log of nginx or Apache, whose standard fields hold no run time; if a later field "
+     "does, give --size-column its number, or else log in the format of doc/nginx.md"},
     {"] ", "^[^,;|\t\n\"]*\\[[0-9]+/[A-Za-z]+/[0-9:.]+\\] [^ ]+ [^ ]+ (-?[0-9]+/){4}",
      "an HAProxy log; convert it, less the time in HAProxy's queue, with: "
      "awk 'BEGIN {print \"arrival,duration (s)\"} sub(/^[^\"]* \\[/, \"\") && split($4, t, \"/\") "
@@ -43,10 +46,21 @@ static const struct format web_logs[] = {
 static const struct format formats[] = {
     {"", "^[[{]([0-9\"{[\n]|[ \t]+[\"{[\n]| *[]}]\n| +[0-9.]+ *,)",
      "JSON or JSON Lines, which is not read; run sacct with --parsable2, or convert it with: "
-     "jq -rs 'flatten | map(objects // {size: .}) | ([.[] | keys[]] | unique) as $k | $k, (.[] | "
-     "[.[$k[]] | tostring]) | @csv'"},
-    {"<", "^<(![Dd][Oo][Cc]|[Hh][Tt][Mm][Ll]|\\?xml)",
-     "a web page or XML; download the data itself, or save it as CSV"},
+     "jq -rs 'def row: objects // {size: .}; def rows: ([recurse(objects | .[]) | arrays | "
+     "select(.[0] | objects, numbers)] | max_by(length)) // (objects | select(all(type == "
+     "\"number\") or all(type == \"object\")) | select(.size or .duration | not) | to_entries | "
+     "map({name: .key} + (.value | row))) // .; if length == 1 or any(objects | .total_count) then "
+     "map(rows) else . end | flatten | map(row | [paths(type != \"object\") as $p | select($p | "
+     "all(type == \"string\")) | {($p | join(\".\")): getpath($p)}] | add // {}) | ([.[] | keys[]] "
+     "| unique) as $k | $k, (.[] | [.[$k[]] | tostring]) | @csv'"},
+    {"<", "^(<\\?xml[^>]*>\n?)?<(![Dd][Oo][Cc][A-Za-z]* )?[Hh][Tt][Mm][Ll]",
+     "a web page; download the data itself, or save it as CSV"},
+    {"<", "^<(![Dd][Oo][Cc]|\\?xml|test-?(suite|run)|assemblies)",
+     "XML; save it as CSV, or if it is a test report such as JUnit's, convert it with: "
+     "python3 -c 'import csv, sys, xml.etree.ElementTree as x; t = lambda e: e.get(\"duration\") "
+     "or e.get(\"time\"); csv.writer(sys.stdout).writerows([(\"name\", \"duration\")] + "
+     "[(e.get(\"name\"), t(e)) for e in x.parse(sys.stdin.buffer).iter() if t(e) and not "
+     "any(map(t, e.iterfind(\".//*\")))])'"},
     {";", "^[0-9]+/[0-9]+/[0-9]+ [0-9:]+;[A-Za-z];[^;\n]*;[^;\n]*[=:]",
      "a PBS or Torque accounting log, which is not read; convert it with: sed -nE -e '1i "
      "submit,runtime' -e 's/.*;E;.*qtime=([0-9]+).*used.walltime=([0-9:]+).*/\\1,\\2/p'"},

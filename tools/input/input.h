@@ -25,7 +25,8 @@
 enum {
     INPUT_MAX_MACHINES = 1 << 24, /* machines in a fleet */
     INPUT_NAME_SIZE = 288,        /* room for any machine's name */
-    INPUT_MAX_USES = 8            /* kinds of column in a file of jobs */
+    INPUT_MAX_SLOTS = 1000000000, /* of a machine or a job */
+    INPUT_MAX_USES = 12           /* kinds of column in a file of jobs */
 };
 
 /* Fleets */
@@ -37,6 +38,7 @@ struct input_fleet *input_fleet_read(const char *spec, struct input_error *error
 void input_fleet_free(struct input_fleet *fleet);
 size_t input_fleet_size(const struct input_fleet *fleet);
 const double *input_fleet_speeds(const struct input_fleet *fleet);
+size_t input_fleet_slots(const struct input_fleet *fleet, size_t machine); /* 0 if not given */
 
 /* Guesses to warn of, "FILE:LINE: text\n" each; "" for none. */
 const char *input_fleet_notes(const struct input_fleet *fleet);
@@ -67,16 +69,17 @@ bool input_format_parse(const char *name, enum input_format *format);
 struct input_options {
     enum input_format format;
     /* Each is a name, a number from 1 or NULL. The last three may also be DATE+TIME, as in 1+2. */
-    const char *size_column;
-    const char *arrival_column;
-    const char *start_column;
-    const char *end_column;
-    uint64_t skip;         /* usable jobs to pass over */
-    uint64_t limit;        /* usable jobs to deliver; 0 for all */
-    bool times_processors; /* the size is run time x processors */
-    bool arrivals;         /* read arrivals; a file without them is an error */
-    bool estimates;        /* read estimates; a file without them is an error */
-    bool matrix;           /* a column for each machine, in place of a size */
+    const char *size_column, *weight_column;
+    const char *estimate_column, *kind_column, *tenant_column, *width_column; /* need their flags */
+    const char *arrival_column, *start_column, *end_column;
+    const char *where;           /* COLUMN=VALUE, to keep only such rows; or NULL */
+    uint64_t skip;               /* usable jobs to pass over */
+    uint64_t limit;              /* usable jobs to deliver; 0 for all */
+    bool times_processors;       /* the size is run time x processors */
+    bool arrivals;               /* read arrivals; a file without them is an error */
+    bool estimates;              /* read estimates; a file without them is an error */
+    bool kinds, tenants, widths; /* likewise */
+    bool matrix;                 /* a column for each machine, in place of a size */
     /* Gives meaning to the column `allowed`, which is not read without it. */
     const struct input_fleet *fleet;
 };
@@ -88,7 +91,12 @@ struct input_job {
     double size;           /* finite and not negative; in a matrix, the least of its times */
     double arrival;        /* finite, in the unit of `size`, not sorted; 0 unless asked for */
     double estimate;       /* in the unit of `size`; NAN if not asked for or not in this row */
-    const size_t *allowed; /* distinct machine numbers, or NULL for any machine */
+    double processors;     /* NAN if not in this row */
+    size_t width;          /* its processors, rounded up, to INPUT_MAX_SLOTS; 1 unless asked for */
+    double weight;         /* finite and above 0; 1 if not asked for or not in this row */
+    uint64_t kind, tenant; /* from 1, in the order of the jobs delivered; 0 unless asked for */
+    const char *tenant_name; /* if asked for; may be "" */
+    const size_t *allowed;   /* distinct machine numbers, or NULL for any machine */
     size_t allowed_count;
     const double *times; /* in a matrix, one for each machine and at least one finite; else NULL */
 };
@@ -103,6 +111,8 @@ enum input_skip {
     INPUT_SKIP_TOTAL,
     INPUT_SKIP_REPEAT,
     INPUT_SKIP_ENDS_BEFORE_START,
+    INPUT_SKIP_PART,
+    INPUT_SKIP_NOT_SELECTED,
     INPUT_SKIP_REASONS
 };
 
@@ -112,20 +122,21 @@ const char *input_skip_phrase(enum input_skip reason);
 
 /* A column that the jobs are read from. */
 struct input_column {
-    /* "name", "size", "arrival", "start", "end", "estimate", "allowed" or "processors" */
-    const char *use;
+    const char *use;            /* such as "size", "arrival", "processors" or "tenant" */
     char name[INPUT_NAME_SIZE]; /* from the header; without one, its number from 1 */
 };
 
 /* What the file is, known once it is open, and counts of the rows read so far. */
 struct input_summary {
-    const char *file;         /* as messages name it */
-    enum input_format format; /* never INPUT_AUTO */
-    const char *notes;        /* guesses to warn of, "FILE:LINE: text\n" each; "" for none */
-    bool has_allowed;         /* there is a column `allowed` */
-    uint64_t jobs;            /* delivered */
-    uint64_t parallel_jobs;   /* of those, the ones that ran on several processors */
-    uint64_t skipped;         /* unusable rows; jobs passed over by `skip` are not among them */
+    const char *file;          /* as messages name it */
+    enum input_format format;  /* never INPUT_AUTO */
+    const char *notes;         /* guesses to warn of, "FILE:LINE: text\n" each; "" for none */
+    bool has_allowed;          /* there is a column `allowed` */
+    uint64_t jobs;             /* delivered */
+    uint64_t parallel_jobs;    /* of those, the ones that ran on several processors */
+    size_t tenants;            /* among the jobs delivered */
+    char *const *tenant_names; /* tenant 1 is the first */
+    uint64_t skipped;          /* unusable rows; jobs passed over by `skip` are not among them */
     uint64_t skipped_for[INPUT_SKIP_REASONS];
     /* Of the jobs' processor time, the share that their sizes miss by counting one processor. */
     double share_left_out;

@@ -124,12 +124,14 @@ bool in_job_ids_open(struct job_ids *ids, struct table *table)
             return FAIL_MEMORY(table->diagnostics, FOR_READER);
         look_for_steps(ids, table);
     } else if (table->is_sacct) {
-        ids->job_only =
-            in_table_search(table, in_is_one_of, "User|Group|Partition|Timelimit|TimelimitRaw|", 0);
+        ids->job_only = in_table_search(table, in_is_one_of, "User|Group|Partition|", 0);
         ids->job_name = in_table_search(table, in_is_one_of, "JobName|", 0);
-        if (ids->job_only == NO_COLUMN)
-            WARN_AT_HEADER(table, "without JobID, steps may be counted as jobs; add it, or run "
-                                  "sacct with --allocations");
+        if (ids->job_only != NO_COLUMN)
+            return true;
+        /* This finds most steps, but since Slurm 25.05 a step shows a time limit of its own. */
+        ids->job_only = in_table_search(table, in_is_one_of, "Timelimit|TimelimitRaw|", 0);
+        WARN_AT_HEADER(table, "without JobID, steps may be counted as jobs; add it, or run "
+                              "sacct with --allocations");
     }
     return true;
 }
@@ -157,16 +159,7 @@ static bool is_step(struct job_ids *ids, const struct table *table, const char *
     return is_digit(end[1]) && ids->has_steps;
 }
 
-/* Whether rows have a date, so that two equal rows are one job rather than a coincidence. */
-static bool is_dated(const struct table *table)
-{
-    return in_table_first(table, ROLE_ARRIVAL) != NO_COLUMN ||
-           in_table_first(table, ROLE_START) != NO_COLUMN;
-}
-
-/*
- * Whether the row repeats an earlier one. An equal id is not enough: tasks may share their job's.
- */
+/* Whether the row repeats an earlier one. An equal id is not enough, as tasks may share theirs. */
 static bool is_repeat(struct job_ids *ids, const struct table *table, struct slice id)
 {
     struct seen_job *slot = slot_of(ids, id);
@@ -178,7 +171,10 @@ static bool is_repeat(struct job_ids *ids, const struct table *table, struct sli
         return false;
     bool is_same = before.row == slot->row;
     bool is_dump = table->is_raw_sacct && table->layout.has_header;
-    if (is_same && (is_dump || (table->is_joined && is_dated(table))))
+    /* With a date, two equal rows are one job rather than a coincidence. */
+    bool is_dated = in_table_first(table, ROLE_ARRIVAL) != NO_COLUMN ||
+                    in_table_first(table, ROLE_START) != NO_COLUMN;
+    if (is_same && (is_dump || (table->is_joined && is_dated)))
         return true;
     if (is_same || is_dump || table->is_joined)
         WARN_AT_ROW(table,

@@ -13,6 +13,7 @@ struct input_jobs {
     uint64_t passed_over;
     double work;          /* the sum of the sizes delivered */
     double work_left_out; /* and of their time on further processors */
+    struct numbering kinds, tenants;
     struct swf swf;
     struct nginx_log nginx;
     struct job_table table;
@@ -38,6 +39,8 @@ static const struct {
     [INPUT_SKIP_TOTAL] = {"total_row", "a total or average of the rows above"},
     [INPUT_SKIP_REPEAT] = {"repeated_job", "a duplicate of a job above"},
     [INPUT_SKIP_ENDS_BEFORE_START] = {"ends_before_start", "an end before its start"},
+    [INPUT_SKIP_PART] = {"job_part", "a part of a job that is counted whole"},
+    [INPUT_SKIP_NOT_SELECTED] = {"not_selected", "a value that --where leaves out"},
 };
 
 const char *input_format_name(enum input_format format)
@@ -118,8 +121,7 @@ static bool is_log(const struct input_jobs *jobs)
     return jobs->summary.format == INPUT_SWF || jobs->summary.format == INPUT_SACCT;
 }
 
-static enum input_skip reason_to_skip(const struct input_jobs *jobs, const struct input_job *job,
-                                      double processors)
+static enum input_skip reason_to_skip(const struct input_jobs *jobs, const struct input_job *job)
 {
     if (job->times ? isinf(job->size) : job->allowed && job->allowed_count == 0)
         return INPUT_SKIP_NO_MACHINE;
@@ -131,7 +133,7 @@ static enum input_skip reason_to_skip(const struct input_jobs *jobs, const struc
         return INPUT_SKIP_ENDS_BEFORE_START;
     if (isnan(job->arrival))
         return INPUT_SKIP_NO_ARRIVAL;
-    if (jobs->options.times_processors && !(processors > 0))
+    if ((jobs->options.times_processors || jobs->options.widths) && !(job->processors > 0))
         return INPUT_SKIP_NO_PROCESSORS;
     return USABLE;
 }
@@ -141,10 +143,13 @@ static void count_job(struct input_jobs *jobs, double size, double processors)
     struct input_summary *summary = &jobs->summary;
 
     summary->jobs++;
+    summary->tenants = jobs->tenants.count;
+    summary->tenant_names = jobs->tenants.names;
     jobs->work += size;
     if (processors > 1) {
         summary->parallel_jobs++;
-        if (!jobs->options.times_processors && !jobs->table.sizes_count_processors)
+        if (!jobs->options.times_processors && !jobs->options.widths &&
+            !jobs->table.sizes_count_processors)
             jobs->work_left_out += size * (processors - 1);
     }
     if (jobs->work_left_out > 0 && isfinite(jobs->work_left_out))
@@ -153,17 +158,25 @@ static void count_job(struct input_jobs *jobs, double size, double processors)
         summary->unit = in_unit_symbol(jobs->table.table.unit);
 }
 
-static enum input_result deliver(struct input_jobs *jobs, struct input_job *job, double processors)
+static enum input_result deliver(struct input_jobs *jobs, struct input_job *job)
 {
+    job->weight = isnan(job->weight) ? 1 : job->weight;
+    if (job->weight <= 0)
+        return FAIL_READ(&jobs->diagnostics, job->line, "the weight is not above 0; correct it");
+    job->width = jobs->options.widths ? (size_t)ceil(fmin(job->processors, INPUT_MAX_SLOTS)) : 1;
     if (job->estimate == 0 && is_log(jobs))
         job->estimate = NAN;
     if (jobs->options.times_processors) {
-        job->size *= processors;
-        job->estimate *= processors;
+        job->size *= job->processors;
+        job->estimate *= job->processors;
     }
     if (isinf(job->size) || isinf(job->estimate) || isinf(job->arrival))
         return FAIL_READ(&jobs->diagnostics, job->line, "a time is too large; use a larger unit");
-    count_job(jobs, job->size, processors);
+    job->kind = jobs->options.kinds ? in_number(&jobs->kinds, NULL, job->kind) : 0;
+    job->tenant = jobs->options.tenants ? in_number(&jobs->tenants, job->tenant_name, 0) : 0;
+    if ((jobs->options.kinds && !job->kind) || (jobs->options.tenants && !job->tenant))
+        return FAIL_READ(&jobs->diagnostics, 0, NO_MEMORY(FOR_LOG));
+    count_job(jobs, job->size, job->processors);
     return INPUT_OK;
 }
 
@@ -183,35 +196,34 @@ static enum input_result fail_without_jobs(struct input_jobs *jobs)
         if (summary->skipped_for[i] > summary->skipped_for[commonest])
             commonest = i;
     return FAIL_READ(&jobs->diagnostics, 0,
-                     "no usable jobs, and %" PRIu64
-                     " skipped (chiefly: %s); check the file and --size-column",
-                     summary->skipped, skip_reasons[commonest].phrase);
+                     "no usable jobs, and %" PRIu64 " skipped (chiefly: %s); check the file and %s",
+                     summary->skipped, skip_reasons[commonest].phrase,
+                     commonest == INPUT_SKIP_NOT_SELECTED ? "--where" : "--size-column");
 }
 
 static enum input_result next_job(struct input_jobs *jobs, struct input_job *job)
 {
     for (;;) {
         enum input_skip reason = USABLE;
-        double processors = NAN;
-        *job = (struct input_job){.estimate = NAN};
+        *job = (struct input_job){.estimate = NAN, .processors = NAN, .weight = NAN};
         enum input_format format = jobs->summary.format;
-        enum input_result result = format == INPUT_SWF ? in_swf_next(&jobs->swf, job, &processors)
+        enum input_result result = format == INPUT_SWF ? in_swf_next(&jobs->swf, job, &reason)
                                    : format == INPUT_NGINX
                                        ? in_nginx_next(&jobs->nginx, job)
-                                       : in_job_table_next(&jobs->table, job, &processors, &reason);
+                                       : in_job_table_next(&jobs->table, job, &reason);
         if (result != INPUT_OK)
             return result == INPUT_END && jobs->summary.jobs == 0 ? fail_without_jobs(jobs)
                                                                   : result;
 
         if (reason == USABLE)
-            reason = reason_to_skip(jobs, job, processors);
+            reason = reason_to_skip(jobs, job);
         if (reason != USABLE) {
             jobs->summary.skipped++;
             jobs->summary.skipped_for[reason]++;
         } else if (jobs->passed_over < jobs->options.skip) {
             jobs->passed_over++;
         } else {
-            return deliver(jobs, job, processors);
+            return deliver(jobs, job);
         }
     }
 }
@@ -236,6 +248,9 @@ void input_jobs_close(struct input_jobs *jobs)
         return;
     in_job_table_close(&jobs->table);
     free(jobs->nginx.requests);
+    in_numbering_free(&jobs->nginx.tenants);
+    in_numbering_free(&jobs->kinds);
+    in_numbering_free(&jobs->tenants);
     in_lines_close(&jobs->lines);
     free(jobs);
 }

@@ -10,6 +10,7 @@ tools_input_libinput_a_SOURCES = \
 	tools/input/job_table.c \
 	tools/input/matrix.c \
 	tools/input/nginx_log.c \
+	tools/input/numbering.c \
 	tools/input/readers.h \
 	tools/input/sacct.c \
 	tools/input/swf.c \

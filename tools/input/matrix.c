@@ -36,9 +36,7 @@ static uint64_t numbered_rows(struct table *table, uint64_t *first)
     return rows;
 }
 
-/*
- * Whether the first column holds row numbers. Times may be 1, 2, 3 by chance, but hardly 0, 1, 2.
- */
+/* Whether the first column holds row numbers. Times may be 1, 2, 3 by chance, hardly 0, 1, 2. */
 static bool numbers_the_rows(struct table *table)
 {
     uint64_t first = 0;
@@ -92,7 +90,8 @@ static bool add_column(struct matrix *matrix, struct table *table, size_t column
     const char *name = cell(&table->header, column);
 
     if (heading->role == ROLE_NAME || heading->role == ROLE_ARRIVAL ||
-        column == table->named[ROLE_ARRIVAL] || in_same_word(name, "total"))
+        column == table->named[ROLE_ARRIVAL] || column == table->named[ROLE_WHERE] ||
+        in_same_word(name, "total"))
         return true;
     if (heading->role == ROLE_NONE && holds_text(&table->columns[column])) {
         WARN_AT_HEADER(table, "the column %s holds text, and is not taken as a machine",

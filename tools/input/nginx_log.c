@@ -30,6 +30,8 @@ enum {
 struct logged_request {
     uint64_t line;
     uint32_t backend; /* the hash of its address, or 0 if no backend answered */
+    uint32_t tenant;  /* its number in the log's `tenants`, or 0 if they are not read */
+    uint64_t kind;
     double slots, speed;
     double arrival, sent, start, end;
     double run_time;
@@ -61,10 +63,36 @@ static double number_of(const struct row *row, enum field field)
                : NAN;
 }
 
-static bool add_request(struct nginx_log *log, const struct row *row,
-                        struct diagnostics *diagnostics)
+/* A hash of a path, less its query and its ids: numbers, and 8 or more bytes that hold a digit. */
+static uint64_t hash_path(const char *p)
+{
+    uint64_t hash = 0;
+
+    do {
+        size_t length = strcspn(p, "/?");
+        bool is_id = strcspn(p, "0123456789/?") < length &&
+                     (length >= 8 || strspn(p, "0123456789") == length);
+        hash = in_hash64(hash, is_id ? in_slice("0") : (struct slice){p, p + length});
+        p += length;
+    } while (*p++ == '/');
+    return hash;
+}
+
+/* Leaves a line's path in the cell after its times. Gives its tenant, or NULL if it has none. */
+static const char *split_off_tenant(struct row *row)
+{
+    for (size_t i = FIELDS + 1; i < row->count; i++) /* both may hold a "|" */
+        row->text[row->offsets[i] - 1] = '|';
+    char *mark = strstr(cell(row, FIELDS), "|tenant=");
+    if (mark)
+        *mark = '\0';
+    return mark ? mark + strlen("|tenant=") : NULL;
+}
+
+static bool add_request(struct nginx_log *log, struct row *row, struct diagnostics *diagnostics)
 {
     const char *address = value_of(row, ADDRESS);
+    const char *tenant = split_off_tenant(row);
     struct logged_request request = {.line = row->line,
                                      .slots = number_of(row, SLOTS),
                                      .speed = number_of(row, SPEED),
@@ -75,11 +103,16 @@ static bool add_request(struct nginx_log *log, const struct row *row,
     request.sent = request.end - round(1000 * number_of(row, RESPONSE_TIME));
     if (!isnan(request.sent + number_of(row, HEADER_TIME)))
         request.backend = in_hash(address, strlen(address));
-    if (row->count != FIELDS || isnan(request.arrival) ||
+    if ((row->count != FIELDS && !tenant) || isnan(request.arrival) ||
         (request.backend && !(request.slots >= 1 && request.speed > 0)))
         return FAIL(diagnostics, row->line,
                     "the line is not in the log_format of doc/nginx.md, with slots and speed above "
                     "0; correct it, or remove it");
+    if (!tenant && (log->options->kinds || log->options->tenants))
+        return FAIL(diagnostics, row->line, "the line has no path or tenant; see doc/formats.md");
+    request.kind = log->options->kinds ? hash_path(cell(row, FIELDS)) : 0;
+    if (log->options->tenants && !(request.tenant = (uint32_t)in_number(&log->tenants, tenant, 0)))
+        return FAIL_MEMORY(diagnostics, FOR_LOG);
     if (!RESERVE(diagnostics, log->requests, log->capacity, log->count + 1, FOR_LOG))
         return false;
     log->requests[log->count++] = request;
@@ -160,15 +193,17 @@ bool in_nginx_open(struct nginx_log *log, struct lines *lines, const struct inpu
     enum input_result result;
 
     if (options->size_column || options->arrival_column || options->start_column ||
-        options->end_column || options->estimates || options->times_processors)
+        options->end_column || options->estimates || options->times_processors ||
+        options->kind_column || options->tenant_column || options->widths ||
+        options->weight_column || options->where)
         return FAIL(lines->diagnostics, 0,
                     "nginx's log gives sizes and arrivals in one way only; leave out the options "
-                    "for columns, --estimates and --times-processors");
+                    "for columns, widths, --where, --estimates and --times-processors");
     in_summary_add(summary, "size", "$upstream_response_time less the wait", 0);
     if (options->arrivals)
         in_summary_add(summary, "arrival", "$msec less $request_time", 0);
     summary->unit = "s";
-    log->has_arrivals = options->arrivals;
+    log->options = options;
     in_lines_rewind(lines);
     lines->sampling = false;
     do
@@ -186,6 +221,8 @@ enum input_result in_nginx_next(struct nginx_log *log, struct input_job *job)
     job->name = "";
     job->line = request->line;
     job->size = request->run_time * request->speed / 1000;
-    job->arrival = log->has_arrivals ? request->arrival / 1000 : 0;
+    job->arrival = log->options->arrivals ? request->arrival / 1000 : 0;
+    job->kind = request->kind;
+    job->tenant_name = request->tenant ? log->tenants.names[request->tenant - 1] : NULL;
     return INPUT_OK;
 }

@@ -22,6 +22,20 @@ static inline void in_summary_add(struct input_summary *summary, const char *use
     in_make_printable(entry->name);
 }
 
+/* numbering.c. A numbering starts zeroed. */
+
+struct numbering {
+    struct numbered *slots;
+    size_t slot_count; /* a power of 2 */
+    size_t count;
+    char **names; /* by number less 1 */
+    size_t capacity;
+};
+
+/* Gives the number of a name, which is kept, or with NULL of a hash. Gives 0 if memory is short. */
+size_t in_number(struct numbering *numbering, const char *name, uint64_t hash);
+void in_numbering_free(struct numbering *numbering);
+
 /* fleet.c: machines are held in groups, so that a million need not have a million names. */
 
 enum {
@@ -33,6 +47,7 @@ struct group {
     size_t first; /* the number of its first machine */
     size_t count;
     double speed;
+    size_t slots; /* 0 if not given */
 };
 
 struct input_fleet {
@@ -161,6 +176,7 @@ struct job_table {
     struct table table;
     enum role arrivals;          /* where they come from, or ROLE_NONE if they are not read */
     bool sizes_count_processors; /* as CPUTime does */
+    size_t kind_parts[4];        /* columns, or NO_COLUMN */
     struct job_ids ids;
     struct allowed allowed;
     struct sacct sacct;
@@ -171,9 +187,9 @@ struct job_table {
 bool in_job_table_open(struct job_table *jobs, struct lines *lines,
                        const struct input_options *options, struct input_summary *summary);
 
-/* What the row lacks is NAN. `skip` is set for a step, a repeat or a total, which is not read. */
+/* In all readers, what a row lacks is NAN, `kind` is a hash, and `skip` marks a row as no job. */
 enum input_result in_job_table_next(struct job_table *jobs, struct input_job *job,
-                                    double *processors, enum input_skip *skip);
+                                    enum input_skip *skip);
 
 void in_job_table_close(struct job_table *jobs);
 
@@ -182,28 +198,27 @@ void in_job_table_close(struct job_table *jobs);
 struct swf {
     struct lines *lines;
     const struct input_options *options;
-    size_t size_field;
-    size_t arrival_field;
+    size_t used[ROLES]; /* the field that is read for each role */
     size_t min_fields;
-    char name[32];
+    bool is_double; /* the header says that a job in parts also has a row for the whole */
+    char name[32], tenant[32]; /* of the job last read */
 };
 
 bool in_swf_recognize(struct lines *lines);
 bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_options *options,
                  struct input_summary *summary);
-
-/* What the row lacks is NAN. */
-enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *processors);
+enum input_result in_swf_next(struct swf *swf, struct input_job *job, enum input_skip *skip);
 
 /* nginx_log.c */
 
-/* Starts zeroed. Its owner frees `requests`. */
+/* Starts zeroed. Its owner frees `requests` and `tenants`. */
 struct nginx_log {
     struct logged_request *requests;
     size_t count;
     size_t capacity;
     size_t next;
-    bool has_arrivals;
+    const struct input_options *options;
+    struct numbering tenants;
 };
 
 bool in_nginx_recognize(struct lines *lines);

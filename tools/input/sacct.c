@@ -146,7 +146,8 @@ static bool block_reads_alike(const struct sacct *sacct, const struct table *tab
                               size_t shift, size_t other)
 {
     for (size_t i = first; i < table->width && sacct->contents[i] != CONTENT_FREE_TEXT; i++)
-        if ((table->columns[i].use || i == sacct->step_column) &&
+        if ((table->columns[i].use || i == table->used[ROLE_TENANT] ||
+             i == table->named[ROLE_WHERE] || i == sacct->step_column) &&
             strcmp(cell(&table->row, i + shift), cell(&table->row, i + other)) != 0)
             return false;
     return true;

@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#define DOUBLE "Preemption: Double"
+
 enum field {
     JOB_NUMBER = 0,
     SUBMIT_TIME = 1,
@@ -13,6 +15,8 @@ enum field {
     REQUESTED_PROCESSORS = 7,
     REQUESTED_TIME = 8,
     STATUS = 10,
+    USER = 11,
+    EXECUTABLE = 13,
     STANDARD_FIELDS = 18
 };
 
@@ -109,18 +113,40 @@ bool in_swf_recognize(struct lines *lines)
     return comments > 0 || (in_decimal(field_text(&fields, STATUS), '.', &value) && value <= 5);
 }
 
-/* Gives the field that an option names by its number, or else the standard one, and lists it. */
-static bool choose_field(struct swf *swf, struct input_summary *summary, const char *use,
-                         const char *option, size_t *field)
+/* Takes for each role the field that an option names by its number, or else the standard one. */
+static bool choose_fields(struct swf *swf, struct input_summary *summary)
 {
-    uint64_t number = *field + 1;
+    const struct input_options *options = swf->options;
+    const struct {
+        bool is_read;
+        const char *option;
+        size_t field;
+    } uses[ROLES] = {
+        [ROLE_SIZE] = {true, options->size_column, RUN_TIME},
+        [ROLE_ARRIVAL] = {options->arrivals, options->arrival_column, SUBMIT_TIME},
+        [ROLE_ESTIMATE] = {options->estimates, options->estimate_column, REQUESTED_TIME},
+        [ROLE_PROCESSORS] = {true, options->width_column, ALLOCATED_PROCESSORS},
+        [ROLE_WEIGHT] = {options->weight_column, options->weight_column, 0},
+        [ROLE_KIND] = {options->kinds, options->kind_column, EXECUTABLE},
+        [ROLE_TENANT] = {options->tenants, options->tenant_column, USER},
+        [ROLE_WHERE] = {options->where, options->where, 0}};
 
-    if (option && (!in_whole_number(option, &number) || number < 1 || number > STANDARD_FIELDS))
-        return FAIL(swf->lines->diagnostics, 0,
-                    "SWF has no column '%.40s'; give --%s-column a number from 1 to %d", option,
-                    use, STANDARD_FIELDS);
-    *field = (size_t)number - 1;
-    in_summary_add(summary, use, "", *field);
+    for (enum role role = 0; role < ROLES; role++) {
+        const char *p = uses[role].option;
+        uint64_t number = uses[role].field + 1;
+        if (!uses[role].is_read)
+            continue;
+        if (p && (!in_take_digits(&p, 9, &number) || *p != (role == ROLE_WHERE ? '=' : '\0') ||
+                  number < 1 || number > STANDARD_FIELDS))
+            return FAIL(swf->lines->diagnostics, 0,
+                        "SWF has no column '%.40s'; give %s a number from 1 to %d",
+                        uses[role].option, in_role_option(role).text, STANDARD_FIELDS);
+        swf->used[role] = (size_t)number - 1;
+        in_summary_add(summary, in_role_name(role),
+                       role == ROLE_KIND && !p ? "5, 9, 12 and 14" : "", swf->used[role]);
+        if ((role == ROLE_SIZE || role >= ROLE_WEIGHT) && number > swf->min_fields)
+            swf->min_fields = (size_t)number;
+    }
     return true;
 }
 
@@ -130,21 +156,16 @@ bool in_swf_open(struct swf *swf, struct lines *lines, const struct input_option
     uint64_t comments = 0;
     struct fields first;
 
-    *swf = (struct swf){lines, options, RUN_TIME, SUBMIT_TIME, 0, ""};
+    *swf = (struct swf){.lines = lines, .options = options};
     if (options->start_column || options->end_column)
         return FAIL(lines->diagnostics, 0, "SWF has no start or end; leave out their options");
-    if (!choose_field(swf, summary, "size", options->size_column, &swf->size_field) ||
-        (options->arrivals &&
-         !choose_field(swf, summary, "arrival", options->arrival_column, &swf->arrival_field)))
+    if (!choose_fields(swf, summary))
         return false;
-    if (options->estimates)
-        in_summary_add(summary, "estimate", "", REQUESTED_TIME);
-    in_summary_add(summary, "processors", "", ALLOCATED_PROCESSORS);
     summary->unit = options->size_column ? NULL : "s";
-    swf->min_fields = swf->size_field + 1;
     in_lines_rewind(lines);
     if (next_row(lines, &first, &comments) == INPUT_OK && first.count > swf->min_fields)
         swf->min_fields = first.count;
+    swf->is_double = memmem(lines->buffer, lines->next, DOUBLE, strlen(DOUBLE)) != NULL;
     in_lines_rewind(lines);
     lines->sampling = false;
     return true;
@@ -167,17 +188,60 @@ static bool read_field(struct swf *swf, const struct fields *fields, size_t fiel
     return true;
 }
 
-static void copy_name(struct swf *swf, const char *text)
+/* Copies a field, up to any byte that is not visible ASCII. */
+static const char *copy_field(char *copy, size_t size, const char *text)
 {
     size_t length = 0;
 
-    for (; length + 1 < sizeof swf->name && text[length] > ' ' && text[length] < 0x7f; length++)
-        swf->name[length] = text[length];
-    swf->name[length] = '\0';
+    for (; length + 1 < size && text[length] > ' ' && text[length] < 0x7f; length++)
+        copy[length] = text[length];
+    copy[length] = '\0';
+    return copy;
 }
 
-enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *processors)
+static bool field_is(const struct fields *fields, size_t field, const char *word)
 {
+    const char *text = fields->starts[field];
+
+    return in_take_word(&text, word) && is_blank(*text);
+}
+
+/* A job that was preempted has a row for each part, of status 2, or 3 or 4 for the last part. */
+static bool is_part(const struct fields *fields)
+{
+    const char *status = STATUS < fields->count ? fields->starts[STATUS] : "";
+
+    return *status >= '2' && *status <= '4' && is_blank(status[1]);
+}
+
+/* Adds to a job's first part those that follow it, and leaves any other row unread. */
+static bool add_parts(struct swf *swf, struct fields *fields, struct input_job *job)
+{
+    enum input_result result = INPUT_OK;
+    uint64_t comments = 0;
+    double size;
+
+    while (field_is(fields, STATUS, "2") &&
+           (result = next_row(swf->lines, fields, &comments)) == INPUT_OK) {
+        if (!is_part(fields) || !field_is(fields, JOB_NUMBER, swf->name)) {
+            swf->lines->next = (size_t)(fields->starts[0] - swf->lines->buffer);
+            swf->lines->number--;
+            WARN(swf->lines->diagnostics, job->line,
+                 "a lone part counts as a job; if the whole has a row too, add '; " DOUBLE "'");
+            break;
+        }
+        if (!read_field(swf, fields, swf->used[ROLE_SIZE], &size))
+            return false;
+        job->size += size;
+    }
+    return result != INPUT_FAILED;
+}
+
+enum input_result in_swf_next(struct swf *swf, struct input_job *job, enum input_skip *skip)
+{
+    const struct input_options *options = swf->options;
+    const size_t *used = swf->used;
+    const size_t kind_parts[] = {used[ROLE_KIND], USER, ALLOCATED_PROCESSORS, REQUESTED_TIME};
     struct fields fields;
     uint64_t comments = 0;
     enum input_result result = next_row(swf->lines, &fields, &comments);
@@ -190,13 +254,25 @@ enum input_result in_swf_next(struct swf *swf, struct input_job *job, double *pr
                          "the row has %zu of the %zu fields of SWF that are expected; complete it, "
                          "or make it a comment with ';'",
                          fields.count, swf->min_fields);
-    if (!read_field(swf, &fields, swf->size_field, &job->size) ||
-        !read_field(swf, &fields, ALLOCATED_PROCESSORS, processors) ||
-        !(*processors > 0 || read_field(swf, &fields, REQUESTED_PROCESSORS, processors)) ||
-        (swf->options->arrivals && !read_field(swf, &fields, swf->arrival_field, &job->arrival)) ||
-        (swf->options->estimates && !read_field(swf, &fields, REQUESTED_TIME, &job->estimate)))
+    if (is_part(&fields) && (swf->is_double || field_is(&fields, JOB_NUMBER, swf->name))) {
+        *skip = INPUT_SKIP_PART;
+        return INPUT_OK;
+    }
+    if (options->where && !field_is(&fields, used[ROLE_WHERE], strchr(options->where, '=') + 1))
+        *skip = INPUT_SKIP_NOT_SELECTED;
+    if (!read_field(swf, &fields, used[ROLE_SIZE], &job->size) ||
+        !read_field(swf, &fields, used[ROLE_PROCESSORS], &job->processors) ||
+        !(job->processors > 0 ||
+          read_field(swf, &fields, REQUESTED_PROCESSORS, &job->processors)) ||
+        (options->arrivals && !read_field(swf, &fields, used[ROLE_ARRIVAL], &job->arrival)) ||
+        (options->estimates && !read_field(swf, &fields, used[ROLE_ESTIMATE], &job->estimate)) ||
+        (options->weight_column && !read_field(swf, &fields, used[ROLE_WEIGHT], &job->weight)))
         return INPUT_FAILED;
-    copy_name(swf, fields.starts[JOB_NUMBER]);
-    job->name = swf->name;
-    return INPUT_OK;
+    job->name = copy_field(swf->name, sizeof swf->name, fields.starts[JOB_NUMBER]);
+    for (size_t i = 0; options->kinds && i < (options->kind_column ? 1 : COUNT_OF(kind_parts)); i++)
+        job->kind = in_hash64(job->kind, field_text(&fields, kind_parts[i]));
+    if (options->tenants)
+        job->tenant_name =
+            copy_field(swf->tenant, sizeof swf->tenant, fields.starts[used[ROLE_TENANT]]);
+    return !is_part(&fields) || add_parts(swf, &fields, job) ? INPUT_OK : INPUT_FAILED;
 }

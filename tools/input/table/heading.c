@@ -54,6 +54,7 @@ static const struct {
     {FLEET, ROLE_SPEED, WEAK_RANK, "rate|"},
     {FLEET, ROLE_COUNT, 0, "count|"},
     {FLEET, ROLE_COUNT, 1, "quantity|qty|machines|nodes|instances|"},
+    {FLEET, ROLE_SLOTS, 0, "slots|"},
     {FLEET, ROLE_NAME, 0, "name|machinename|"},
     {FLEET, ROLE_NAME, 1, "machine|host|hostname|node|"},
     {FLEET, ROLE_NAME, 2, "cluster|type|id|"},

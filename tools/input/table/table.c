@@ -40,7 +40,7 @@ static void profile_cell(struct column *column, const char *text)
     column->clocks += (form & ANY_CLOCK) != 0;
     column->spelled += form == FORM_SPELLED;
     column->words += form == FORM_TEXT || form == FORM_DATE;
-    column->days += form == FORM_DATE && !strpbrk(text, ":T");
+    column->days += form == FORM_DATE && !strpbrk(text + 1, ":T"); /* not "Tue" */
     column->has_fractions |= form == FORM_NUMBER && strchr(text, '.');
     column->has_times_of_day |= is_digit(text[0]) && text[1 + is_digit(text[1])] == ':';
     column->writes_zero_hours |=
@@ -75,11 +75,21 @@ static void profile_columns(struct table *table)
 
 const char *in_role_name(enum role role)
 {
-    static const char *const names[ROLES] = {"",           "name",  "size",     "arrival",
-                                             "start",      "end",   "estimate", "allowed",
-                                             "processors", "speed", "count"};
+    static const char *const names[ROLES] = {
+        "",           "name",  "size",  "arrival", "start",  "end",  "estimate", "allowed",
+        "processors", "speed", "count", "slots",   "weight", "kind", "tenant",   "where"};
 
     return names[role];
+}
+
+struct label in_role_option(enum role role)
+{
+    struct label option = {"--where"};
+
+    if (role != ROLE_WHERE)
+        snprintf(option.text, sizeof option.text, "--%s-column",
+                 role == ROLE_PROCESSORS ? "width" : in_role_name(role));
+    return option;
 }
 
 size_t in_table_search(const struct table *table, bool (*match)(const char *, const char *),
@@ -102,33 +112,34 @@ static bool look_up(struct table *table, enum role role, const char *name, size_
         size_t second = in_table_search(table, in_same_word, name, *column + 1);
         if (second != NO_COLUMN)
             return FAIL_AT_HEADER(
-                table,
-                "the columns %zu and %zu are both named '%.40s'; give --%s-column the number",
-                *column + 1, second + 1, name, in_role_name(role));
+                table, "the columns %zu and %zu are both named '%.40s'; give %s the number",
+                *column + 1, second + 1, name, in_role_option(role).text);
     }
     return *column != NO_COLUMN ||
-           FAIL_AT_HEADER(table, "there is no column '%.40s'%s; give --%s-column one of %s", name,
-                          table->layout.has_header ? "" : ", and no header", in_role_name(role),
-                          in_table_labels(table, NULL).text);
+           FAIL_AT_HEADER(table, "there is no column '%.40s'%s; give %s one of %s", name,
+                          table->layout.has_header ? "" : ", and no header",
+                          in_role_option(role).text, in_table_labels(table, NULL).text);
 }
 
 /* Takes the value of --ROLE-column. No guess may then take its column as a size or a name. */
 static bool apply_option(struct table *table, enum role role, const char *value)
 {
-    bool has_two_parts =
-        role != ROLE_SIZE && in_table_search(table, in_same_word, value, 0) == NO_COLUMN;
+    bool has_two_parts = role >= ROLE_ARRIVAL && role <= ROLE_END &&
+                         in_table_search(table, in_same_word, value, 0) == NO_COLUMN;
     const char *plus = has_two_parts ? strchr(value, '+') : NULL;
-    char date[256];
+    const char *end = role == ROLE_WHERE ? strchr(value, '=') : plus;
+    char first[256];
 
-    if (plus)
-        snprintf(date, sizeof date, "%.*s", (int)(plus - value), value);
-    if (!look_up(table, role, plus ? date : value, &table->named[role]) ||
+    if (end)
+        snprintf(first, sizeof first, "%.*s", (int)(end - value), value);
+    if (!look_up(table, role, end ? first : value, &table->named[role]) ||
         (plus && !look_up(table, role, plus + 1, &table->time_of_day[role])))
         return false;
     for (size_t i = 0; i < table->width; i++) {
         enum role *own = &table->columns[i].heading.role;
+        bool is_guess = *own == ROLE_NAME || *own == ROLE_ALLOWED || *own == ROLE_SIZE;
         if ((i == table->named[role] || i == table->time_of_day[role]) &&
-            (*own == ROLE_NONE || *own == ROLE_NAME || *own == ROLE_ALLOWED || *own == ROLE_SIZE))
+            (*own == ROLE_NONE || (is_guess && role < ROLE_KIND)))
             *own = role;
     }
     return true;
@@ -185,6 +196,7 @@ void in_table_rewind(struct table *table)
            in_lines_next(table->lines, &line) == INPUT_OK)
         continue;
     table->is_joined = false;
+    table->comment_line = 0;
 }
 
 /* Whether the row is the header again, as when several exports are joined into one file. */
@@ -206,13 +218,34 @@ static bool is_comment(const struct table *table)
            (table->width == 1 || row->count != table->width || is_blank(cell(row, 0)[1]));
 }
 
+/* Whether the line is in a Markdown comment, or is prose below a table with "|" as its borders. */
+static bool is_markdown_text(struct table *table)
+{
+    const struct row *row = &table->row;
+    bool has_borders = table->dialect.separator == '|' && table->header.count > 2 &&
+                       !*table->columns[0].name && !*table->columns[table->width - 1].name;
+
+    if (*cell(row, 0) == '<' && !strncmp(cell(row, 0), "<!--", 4) &&
+        (row->count == 1 || has_borders))
+        table->comment_line = row->line;
+    if (!table->comment_line)
+        return has_borders && row->count == 1;
+    if (memmem(row->source.start, slice_length(row->source), "-->", 3))
+        table->comment_line = 0;
+    return true;
+}
+
 enum input_result in_table_next(struct table *table)
 {
     enum input_result result;
 
     do
         result = in_row_read(&table->row, table->lines, table->dialect);
-    while (result == INPUT_OK && (is_comment(table) || repeats_header(table)));
+    while (result == INPUT_OK &&
+           (is_markdown_text(table) || is_comment(table) || repeats_header(table)));
+    if (result == INPUT_END && table->comment_line && !table->lines->sampling)
+        return FAIL_READ(table->diagnostics, table->comment_line,
+                         "the comment is not closed; add -->");
     return result;
 }
 
@@ -250,7 +283,7 @@ size_t in_table_first(const struct table *table, enum role role)
 void in_table_use(struct table *table, enum role role, size_t column)
 {
     table->used[role] = column;
-    if (column != NO_COLUMN && role != ROLE_NAME && role != ROLE_ALLOWED)
+    if (column != NO_COLUMN && role != ROLE_NAME && role != ROLE_ALLOWED && role < ROLE_KIND)
         table->columns[column].use = in_role_name(role);
     if (table->time_of_day[role] != NO_COLUMN)
         table->columns[table->time_of_day[role]].use = in_role_name(role);
@@ -268,7 +301,7 @@ bool in_table_find(struct table *table, enum role role)
         if (other->role == role && other->rank == table->columns[best].heading.rank)
             return FAIL_AT_HEADER(
                 table,
-                role <= ROLE_END
+                role <= ROLE_ESTIMATE
                     ? "the columns %s and %s mean the same; choose one with --%s-column"
                     : "the columns %s and %s mean the same; rename the one that is not the %s",
                 in_table_label(table, best).text, in_table_label(table, i).text,

@@ -16,7 +16,8 @@ enum table_kind {
     TABLE_FLEET
 };
 
-/* What a column is for. Those from ROLE_SIZE to ROLE_END have an option such as --size-column. */
+/* What a column is for. Those from ROLE_SIZE to ROLE_ESTIMATE have an option such as --size-column.
+ */
 enum role {
     ROLE_NONE,
     ROLE_NAME,
@@ -29,6 +30,11 @@ enum role {
     ROLE_PROCESSORS,
     ROLE_SPEED,
     ROLE_COUNT,
+    ROLE_SLOTS,
+    ROLE_WEIGHT,
+    ROLE_KIND, /* from here on, a column is read as text, and may have another role too */
+    ROLE_TENANT,
+    ROLE_WHERE,
     ROLES
 };
 
@@ -153,6 +159,7 @@ struct table {
     size_t time_of_day[ROLES]; /* the second column of an option such as 1+2, or NO_COLUMN */
     uint64_t lines_above;      /* the rows start after this line */
     bool is_joined;            /* the header has been met again */
+    uint64_t comment_line;     /* where a "<!--" that is still open stands, or 0 */
     struct convention decimal_mark;
     struct convention day_order;
     double unit;   /* times are delivered in the unit of the size */
@@ -192,16 +199,17 @@ bool in_table_find(struct table *table, enum role role);
 /* Sets `used[role]` to a column or NO_COLUMN. */
 void in_table_use(struct table *table, enum role role, size_t column);
 
-/* Such as "size" for ROLE_SIZE. */
+struct label {
+    char text[400];
+};
+
+/* Such as "size" and "--size-column" for ROLE_SIZE. */
 const char *in_role_name(enum role role);
+struct label in_role_option(enum role role);
 
 /* The first column from `first` on whose name `match` accepts as `wanted`, or NO_COLUMN. */
 size_t in_table_search(const struct table *table, bool (*match)(const char *, const char *),
                        const char *wanted, size_t first);
-
-struct label {
-    char text[400];
-};
 
 /* For messages: 'wall' or, without a header, its number. */
 struct label in_table_label(const struct table *table, size_t column);

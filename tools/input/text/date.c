@@ -77,6 +77,8 @@ static bool take_day(const char **cursor, struct meanings *date)
     bool dotted = **cursor == '.';
     if (!take_gap(cursor) || !take_part(cursor, &b) || !take_gap(cursor) || !take_part(cursor, &c))
         return false;
+    if (**cursor == ':' && c.digits <= 2 && (*cursor)[-c.digits - 1] == ' ')
+        return false; /* the 09 of "Jan 31 09:00:00" is no year */
     double day_first = midnight(c, b.value, a.value);
     double month_first = midnight(c, a.value, b.value);
     if (a.digits == 4)
@@ -161,11 +163,10 @@ static bool take_zone(const char **cursor, double *offset)
     return hours < 24 && minutes < 60;
 }
 
-/* Reads the forms of ctime(), date(1), mail and compact ISO 8601. */
+/* Reads the forms of ctime(), date(1) and compact ISO 8601. */
 static bool read_fixed_form(const char *text, struct meanings *date)
 {
-    static const char *const forms[] = {"%a %b %d %T %Y", "%a %b %d %T UTC %Y", "%a, %d %b %Y %T",
-                                        "%a %d %b %Y %T", "%a %Y-%m-%d %T",     "%Y%m%dT%H%M%S"};
+    static const char *const forms[] = {"%b %d %T %Y", "%b %d %T UTC %Y", "%Y%m%dT%H%M%S"};
 
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         struct tm parts = {0};
@@ -186,12 +187,18 @@ bool in_date(const char *text, struct meanings *date)
 {
     double seconds = 0;
     double offset = 0;
-    const char *p = text + (*text == '['); /* nginx logs [14/Mar/2025:09:00:00 +0000] */
+    const char *start = text + (*text == '['); /* nginx logs [14/Mar/2025:09:00:00 +0000] */
+    const char *p = is_letter(*start) ? strptime(start, "%a", &(struct tm){0}) : NULL;
 
+    p = start = p && take_gap(&p) ? p : start; /* after a weekday */
     if (!take_day(&p, date))
-        return strpbrk(text, ":T") && read_fixed_form(text, date);
-    if (*p && !((in_take_word(&p, "t") || in_take_word(&p, ":") || take_gap(&p)) &&
-                take_time(&p, &seconds) && take_zone(&p, &offset) && p[*p == ']'] == '\0'))
+        return strpbrk(text, ":T") && read_fixed_form(start, date);
+    if (*p && !((in_take_word(&p, "t") || in_take_word(&p, ":") || in_take_word(&p, " at ") ||
+                 take_gap(&p)) &&
+                take_time(&p, &seconds) && take_zone(&p, &offset)))
+        return false;
+    /* JavaScript names the zone after its offset: "GMT+0100 (Central European Time)". */
+    if (p[*p == ']'] != '\0' && !(strncmp(p, " (", 2) == 0 && strstr(start, " GMT")))
         return false;
     date->first += seconds - offset;
     date->second += seconds - offset;

@@ -118,19 +118,28 @@ void in_make_printable(char *text)
     }
 }
 
-uint32_t in_hash(const char *bytes, size_t size)
+uint64_t in_hash64(uint64_t earlier, struct slice text)
 {
-    uint64_t sum = size;
+    const uint64_t odd = UINT64_C(0x9e3779b97f4a7c15);
+    size_t size = slice_length(text);
+    uint64_t sum = (earlier + size + 1) * odd;
 
     for (size_t i = 0; i < size; i += sizeof sum) {
         uint64_t word = 0;
         if (size - i >= sizeof word)
-            memcpy(&word, bytes + i, sizeof word);
+            memcpy(&word, text.start + i, sizeof word);
         else
             for (size_t j = i; j < size; j++)
-                word = word << 8 | (unsigned char)bytes[j];
-        sum = (sum ^ word) * UINT64_C(0x9e3779b97f4a7c15);
-        sum ^= sum >> 32;
+                word = word << 8 | (unsigned char)text.start[j];
+        /* After a single product, the next word could undo a change in this one's top byte. */
+        word *= odd;
+        sum = (sum ^ word ^ word >> 32) * odd;
+        sum ^= sum >> 29;
     }
-    return (uint32_t)sum | 1;
+    return sum;
+}
+
+uint32_t in_hash(const char *bytes, size_t size)
+{
+    return (uint32_t)in_hash64(0, (struct slice){bytes, bytes + size}) | 1;
 }

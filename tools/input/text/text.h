@@ -70,8 +70,9 @@ bool in_is_utf8(struct slice text);
 /* Replaces control characters and broken UTF-8 with question marks. */
 void in_make_printable(char *text);
 
-/* Never gives 0. */
-uint32_t in_hash(const char *bytes, size_t size);
+/* A hash of the text, and of the texts that gave `earlier`, which starts at 0. */
+uint64_t in_hash64(uint64_t earlier, struct slice text);
+uint32_t in_hash(const char *bytes, size_t size); /* never gives 0 */
 
 /* diagnostics.c */
 
@@ -106,7 +107,7 @@ void in_report(struct diagnostics *diagnostics, bool is_error, uint64_t line, co
 #define FOR_READER "the reader's buffers; close other programs"
 #define FOR_ROW "a row of the file; check that each row ends in a line break"
 #define FOR_COLUMNS "the table's columns; remove those that are not needed"
-#define FOR_LOG "the requests of the log; give a part of it"
+#define FOR_LOG "the log's requests, kinds or tenants; give a part of it"
 #define FOR_FLEET "the fleet; use fewer machines"
 #define FOR_ALLOWED "a job's allowed machines; list fewer, or use fewer machines"
 #define NO_MEMORY(purpose) "out of memory for " purpose ", or allow more memory (ulimit -v)"
