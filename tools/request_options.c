@@ -26,6 +26,9 @@ static const char input_help[] =
     "  --start-column COLUMN, --end-column COLUMN\n"
     "                        with both, a size is the end less the start; with one,\n"
     "                        a job arrives at its start, or at its end less its size\n"
+    "  --estimate-column COLUMN\n"
+    "                        the column of requested times; implies --estimates\n"
+    "  --where COLUMN=VALUE  keep only such rows\n"
     "  --times-processors    take run time x processors as the size\n"
     "  --skip N              pass over the first N usable jobs\n"
     "  --jobs N              stop after N usable jobs\n"
@@ -54,6 +57,16 @@ static int parse_format(const char *text, enum input_format *format)
     return EXIT_DONE;
 }
 
+static int parse_where(const char *text, const char **where)
+{
+    if (*text == '=' || !strchr(text, '='))
+        return fail_usage("--where takes COLUMN=VALUE, such as State=COMPLETED, not '%s'", text);
+    if (*where)
+        return fail_usage("--where takes one condition; '%s' is a second", text);
+    *where = text;
+    return EXIT_DONE;
+}
+
 int request_parse(struct request *request, int option, const char *value)
 {
     switch (option) {
@@ -78,6 +91,12 @@ int request_parse(struct request *request, int option, const char *value)
     case OPTION_END_COLUMN:
         request->input.end_column = value;
         break;
+    case OPTION_ESTIMATE_COLUMN:
+        request->input.estimates = true;
+        request->input.estimate_column = value;
+        break;
+    case OPTION_WHERE:
+        return parse_where(value, &request->input.where);
     case OPTION_TIMES_PROCESSORS:
         request->input.times_processors = true;
         break;
@@ -117,6 +136,7 @@ static int check_matrix_options(const struct request *request)
                            : request->input.end_column       ? "--end-column"
                            : request->input.times_processors ? "--times-processors"
                            : request->load > 0               ? "--load"
+                           : request->input.estimate_column  ? "--estimate-column"
                            : request->input.estimates        ? "--estimates"
                                                              : NULL;
 

@@ -15,6 +15,8 @@ enum {
     OPTION_ARRIVAL_COLUMN,
     OPTION_START_COLUMN,
     OPTION_END_COLUMN,
+    OPTION_ESTIMATE_COLUMN,
+    OPTION_WHERE,
     OPTION_TIMES_PROCESSORS,
     OPTION_SKIP,
     OPTION_JOBS,
@@ -37,6 +39,13 @@ enum {
     {"arriv", no_argument, NULL, OPTION_ARRIVALS},                                                 \
     {"arriva", no_argument, NULL, OPTION_ARRIVALS},                                                \
     {"arrival", no_argument, NULL, OPTION_ARRIVALS},                                               \
+    {"es", no_argument, NULL, OPTION_ESTIMATES},                                                   \
+    {"est", no_argument, NULL, OPTION_ESTIMATES},                                                  \
+    {"esti", no_argument, NULL, OPTION_ESTIMATES},                                                 \
+    {"estim", no_argument, NULL, OPTION_ESTIMATES},                                                \
+    {"estima", no_argument, NULL, OPTION_ESTIMATES},                                               \
+    {"estimat", no_argument, NULL, OPTION_ESTIMATES},                                              \
+    {"estimate", no_argument, NULL, OPTION_ESTIMATES},                                             \
     {"si", required_argument, NULL, OPTION_SIZE_COLUMN},                                           \
     {"siz", required_argument, NULL, OPTION_SIZE_COLUMN},                                          \
     {"size", required_argument, NULL, OPTION_SIZE_COLUMN},                                         \
@@ -51,6 +60,8 @@ enum {
     {"arrival-column", required_argument, NULL, OPTION_ARRIVAL_COLUMN},                            \
     {"start-column", required_argument, NULL, OPTION_START_COLUMN},                                \
     {"end-column", required_argument, NULL, OPTION_END_COLUMN},                                    \
+    {"estimate-column", required_argument, NULL, OPTION_ESTIMATE_COLUMN},                          \
+    {"where", required_argument, NULL, OPTION_WHERE},                                              \
     {"times-processors", no_argument, NULL, OPTION_TIMES_PROCESSORS},                              \
     {"skip", required_argument, NULL, OPTION_SKIP},                                                \
     {"jobs", required_argument, NULL, OPTION_JOBS},                                                \

@@ -7,6 +7,7 @@ EXTRA_DIST += tests/command/command.sh \
 	tests/command/test_moves.py \
 	tests/command/test_page.py \
 	tests/command/test_rates.py \
+	tests/command/test_reading.py \
 	tests/command/test_run.py \
 	tests/command/test_size_error.py \
 	tests/command/test_time.py \

@@ -89,8 +89,9 @@ class Conversions(LogTest):
                          [(0, 0.5), (10.25, 0.25), (19.5, 1), (28.5, 2)])
 
     def test_nginx_without_times(self):
-        self.assertRegex(self.refusal(1, "run", "-", "--machines", 1,
-                                      jobs=COMBINED.format(1, '"curl/8"')), "nginx.*no run time")
+        for agent in '"curl/8"', '"iPhone 5s"':
+            self.assertRegex(self.refusal(1, "run", "-", "--machines", 1,
+                                          jobs=COMBINED.format(1, agent)), "nginx.*no run time")
 
     def test_log_that_passes_as_a_table_is_read_with_a_warning(self):
         log = COMBINED.format(1, '"-" 0.500') + COMBINED.format(3, '"-" 0.250')
@@ -115,6 +116,51 @@ class Conversions(LogTest):
                      "[2, 3]"):
             with self.subTest(text):
                 self.assertEqual(self.makespan(self.convert(text, "JSON")), 5)
+
+    def test_json_with_its_rows_inside_an_object(self):
+        runs = self.convert(sample("ci-runs.json"), "JSON")
+        self.assertIn("--start-column", self.refusal(1, "run", "-", "--machines", 1, jobs=runs))
+        options = "--start-column", "run_started_at", "--end-column", "updated_at"
+        self.assertEqual(self.makespan(runs, *options), 200)
+        pages = self.convert(2 * sample("ci-runs.json"), "JSON")
+        self.assertEqual(self.makespan(pages, *options), 400)
+        for text, options, sizes in [
+                (sample("test-durations.json"), [], [1.5, 0.25, 4.25]),
+                ('{"a": {"duration": 2}, "b": {"duration": 3}}', [], [2, 3]),
+                ('{"unit": "s", "tags": ["x", "y", "z"], "times": [2, 3]}', [], [2, 3]),
+                ('{"data": {"jobs": [{"size": 2, "steps": [{"size": 1}, {"size": 1}]}]}}', [], [2]),
+                ('{"duration": 9, "tests": [{"call": {"duration": 2}}, {"call": {"duration": 3}}]}',
+                 ["--size-column", "call.duration"], [2, 3]),
+                ('{"size": 2, "steps": [{"size": 1}]}\n{"size": 3, "steps": []}', [], [2, 3]),
+                ('{"duration": 2, "arrival": 7}', [], [2])]:
+            with self.subTest(text):
+                rows = self.schedule(self.convert(text, "JSON"), "--machines", 1, *options)[1]
+                self.assertEqual([row["size"] for row in rows], sizes)
+
+    def test_the_longest_command_is_whole_after_a_long_path(self):
+        path = "./" * 200 + self.write("runs.json", sample("ci-runs.json"))
+        self.assertTrue(self.refusal(1, "run", path, "--machines", 1).endswith("@csv'\n"))
+
+    def test_test_reports(self):
+        for text in [sample("junit.xml"),
+                     '<testsuites time="9"><testsuite time="9"><testcase name="a, &quot;b&quot;"\n'
+                     'time="1.5"><failure>time="7"</failure></testcase><testcase name="skipped"/>'
+                     '<testcase time="2"/></testsuite></testsuites>',
+                     '<test-run duration="9"><test-case duration="3.5"/></test-run>',
+                     '<?xml version="1.0"?>\n<Run><Result duration="00:00:03.5000000"/></Run>']:
+            with self.subTest(text):
+                self.assertEqual(self.makespan(self.convert(text, "XML")), 3.5)
+
+    def test_time_in_the_last_field(self):
+        self.assert_jobs(self.convert(sample("proxy-ms.log"), "last field"), [(0, 0.25), (1, 1.75)])
+        self.assertEqual(self.makespan(sample("proxy-ms.log"), "--size-column", 14), 2)
+        log = COMBINED.format(1, '"Agent 1.234 (X)" took="1.5s"') + COMBINED.format(3, '"-" 500us')
+        self.assert_jobs(self.convert(log, "last field"), [(0, 1.5), (2, 0.0005)])
+
+    def test_time_without_a_unit_is_read_by_its_column(self):
+        log = COMBINED.format(1, '"-" 1500') + COMBINED.format(3, '"-" 500')
+        self.assertIn("--size-column", self.refusal(1, "run", "-", "--machines", 1, jobs=log))
+        self.assertEqual(self.makespan(log, "--size-column", 11), 2000)
 
     def test_cluster_logs(self):
         for name, log in [
@@ -191,6 +237,7 @@ class RealNginx(LogTest):
 
         log = self.read("access.log")
         self.assertIn("none, unix:", log)
+        self.assertIn("|GET /|tenant=-\n", log)
         result, rows = self.schedule(log, "--machines", 1, "--arrivals")
         self.assertEqual((result["jobs"], result["skipped_for"]), (5, {"no_size": 1}))
         # Replayed on one machine, the jobs end as far apart as nginx saw them end.
