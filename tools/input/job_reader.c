@@ -11,8 +11,9 @@ struct input_jobs {
     struct input_summary summary;
     const char *web_log; /* if the file is a web server's log, what to tell the user */
     uint64_t passed_over;
-    double work;          /* the sum of the sizes delivered */
-    double work_left_out; /* and of their time on further processors */
+    double work;            /* the sum of the sizes delivered */
+    double work_left_out;   /* and of their time on further processors */
+    struct input_job blank; /* each row starts as this; a copy is faster than zeroing */
     struct numbering kinds, tenants;
     struct swf swf;
     struct nginx_log nginx;
@@ -105,6 +106,7 @@ struct input_jobs *input_jobs_open(const char *path, const struct input_options 
         return NULL;
     }
     jobs->options = *options;
+    jobs->blank = (struct input_job){.estimate = NAN, .processors = NAN, .weight = NAN};
     in_diagnostics_init(&jobs->diagnostics, path);
     jobs->summary.file = jobs->diagnostics.file;
     jobs->summary.notes = jobs->diagnostics.warnings;
@@ -205,7 +207,7 @@ static enum input_result next_job(struct input_jobs *jobs, struct input_job *job
 {
     for (;;) {
         enum input_skip reason = USABLE;
-        *job = (struct input_job){.estimate = NAN, .processors = NAN, .weight = NAN};
+        *job = jobs->blank;
         enum input_format format = jobs->summary.format;
         enum input_result result = format == INPUT_SWF ? in_swf_next(&jobs->swf, job, &reason)
                                    : format == INPUT_NGINX
