@@ -15,12 +15,13 @@ Graph = Mapping[str, set[str]]
 
 # Top first. A file belongs to the deepest of these that holds it, and may use those after it.
 LEVELS = {
-    "lib": ["lib", "lib/feedback", "lib/agent", "lib/schemes", "lib/pricing", "lib/fleet",
-            "lib/base"],
+    "lib": ["lib", "lib/agent", "lib/schemes", "lib/terms", "lib/feedback", "lib/tickets",
+            "lib/fleet", "lib/base"],
     "tools": ["tools", "tools/report", "tools/adversary", "tools/simulate", "tools/yardstick",
               "tools/input", "tools/common"],
 }
 JOB_HEADER = "lib/agent/job.h"
+PRICING = ["lib/schemes", "lib/terms", "lib/feedback"]
 INCLUDE = re.compile(r'^\s*#\s*include\s*["<]([^">]+)[">]', re.M)
 OPENING = re.compile(r"/\* SPDX-License-Identifier: MIT \*/\n/\*[\s*]*[^\s*/]")
 
@@ -96,8 +97,8 @@ def check_blindness(graph: Graph) -> Iterator[str]:
     if JOB_HEADER not in graph:
         yield f"{JOB_HEADER} is missing, so nothing keeps the job from the schemes"
     for path in graph:
-        if is_under(path, "lib/schemes") and JOB_HEADER in reach(graph, path):
-            yield f"{path} is a scheme's, and can reach {JOB_HEADER}"
+        if any(is_under(path, folder) for folder in PRICING) and JOB_HEADER in reach(graph, path):
+            yield f"{path} has a part in the prices, and can reach {JOB_HEADER}"
         if is_under(path, "lib/agent"):
             yield from (f"{path} is the agent's, and can reach {header}"
                         for header in reach(graph, path) if is_under(header, "lib/schemes"))

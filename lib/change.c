@@ -1,6 +1,53 @@
 /* SPDX-License-Identifier: MIT */
-/* Writes each change to the journal. */
+/* The fields of the journal's records, and writing each change as one. */
 #include "change.h"
+
+/* The fields of an event that a record may start with, in this order. BYTE is a small `number`. */
+enum {
+    MACHINE = 1,
+    NUMBER = 2,
+    BYTE = 4,
+    SPEED = 8,
+    TIME = 16,
+    ELAPSED = 32
+};
+
+static const struct {
+    uint8_t fields;
+    /* The first format that has the record. */
+    uint8_t since;
+} layouts[] = {
+    [PP_RECORD_START] = {0, 1},
+    [PP_RECORD_POST] = {NUMBER, 1},
+    [PP_RECORD_COMMIT] = {MACHINE | BYTE, 1},
+    [PP_RECORD_ADVANCE] = {TIME, 1},
+    [PP_RECORD_FINISH] = {NUMBER, 1},
+    [PP_RECORD_CANCEL] = {NUMBER, 1},
+    [PP_RECORD_ADD] = {SPEED | TIME, 1},
+    [PP_RECORD_STATE] = {MACHINE | BYTE, 1},
+    [PP_RECORD_SPEED] = {MACHINE | SPEED, 1},
+    [PP_RECORD_REPLACE] = {MACHINE | SPEED | TIME, 2},
+    [PP_RECORD_REBASE] = {TIME | ELAPSED, 2},
+    [PP_RECORD_FAIL] = {NUMBER, 2},
+    [PP_RECORD_EPOCH] = {NUMBER, 2},
+    [PP_RECORD_SCHEME] = {0, 3},
+    [PP_RECORD_MOVE] = {MACHINE | NUMBER, 3},
+};
+
+bool pp_event_read(struct pp_event *event, struct pp_reader *reader, uint32_t format)
+{
+    if (event->type >= sizeof layouts / sizeof *layouts || format < layouts[event->type].since)
+        return false;
+    unsigned fields = layouts[event->type].fields;
+    event->machine = fields & MACHINE ? pp_read_u32(reader) : 0;
+    event->number = fields & BYTE     ? pp_read_u8(reader, UINT8_MAX)
+                    : fields & NUMBER ? pp_read_u64(reader)
+                                      : 0;
+    event->speed = fields & SPEED ? pp_read_double(reader) : 0;
+    event->time = fields & TIME ? pp_read_double(reader) : 0;
+    event->elapsed = fields & ELAPSED ? pp_read_double(reader) : 0;
+    return !reader->failed;
+}
 
 static void write_job(struct pp_writer *writer, const pp_job *job)
 {
@@ -17,62 +64,28 @@ static void write_job(struct pp_writer *writer, const pp_job *job)
 static void write_payload(struct pp_writer *writer, const pp_scheduler *scheduler,
                           const struct pp_event *event)
 {
-    switch (event->type) {
-    case PP_RECORD_START:
+    unsigned fields = layouts[event->type].fields;
+    if (fields & MACHINE)
+        pp_write_u32(writer, (uint32_t)event->machine);
+    if (fields & NUMBER)
+        pp_write_u64(writer, event->number);
+    if (fields & BYTE)
+        pp_write_u8(writer, (unsigned)event->number);
+    pp_write_doubles(writer, &event->speed, (fields & SPEED) != 0);
+    pp_write_doubles(writer, &event->time, (fields & TIME) != 0);
+    pp_write_doubles(writer, &event->elapsed, (fields & ELAPSED) != 0);
+    if (event->type == PP_RECORD_START)
         pp_snapshot_write(scheduler, writer);
-        break;
-    case PP_RECORD_POST:
-        pp_write_u64(writer, event->number);
-        if (scheduler->scheme->price)
-            pp_price_list_save(&scheduler->list, scheduler->history.fleet.count, writer);
-        break;
-    case PP_RECORD_COMMIT:
-        pp_write_u32(writer, (uint32_t)event->machine);
-        pp_write_u8(writer, (unsigned)event->number);
+    if (event->type == PP_RECORD_POST && scheduler->scheme->price)
+        pp_price_list_save(&scheduler->list, scheduler->cluster.fleet.count, writer);
+    if (event->job)
         write_job(writer, event->job);
-        break;
-    case PP_RECORD_ADVANCE:
-        pp_write_double(writer, event->time);
-        break;
-    case PP_RECORD_REBASE:
-        pp_write_double(writer, event->time);
-        pp_write_double(writer, event->elapsed);
-        break;
-    case PP_RECORD_FINISH:
-    case PP_RECORD_CANCEL:
-    case PP_RECORD_FAIL:
-    case PP_RECORD_EPOCH:
-        pp_write_u64(writer, event->number);
-        if (event->correction)
-            pp_speed_correction_save(event->correction, writer);
-        if (event->penalty)
-            pp_penalty_save(event->penalty, writer);
-        break;
-    case PP_RECORD_SCHEME:
+    if (event->correction)
+        pp_speed_correction_save(event->correction, writer);
+    if (event->penalty)
+        pp_penalty_save(event->penalty, writer);
+    if (event->name)
         pp_write_bytes(writer, event->name, strlen(event->name));
-        break;
-    case PP_RECORD_MOVE:
-        pp_write_u32(writer, (uint32_t)event->machine);
-        pp_write_u64(writer, event->number);
-        break;
-    case PP_RECORD_ADD:
-        pp_write_double(writer, event->speed);
-        pp_write_double(writer, event->time);
-        break;
-    case PP_RECORD_REPLACE:
-        pp_write_u32(writer, (uint32_t)event->machine);
-        pp_write_double(writer, event->speed);
-        pp_write_double(writer, event->time);
-        break;
-    case PP_RECORD_STATE:
-        pp_write_u32(writer, (uint32_t)event->machine);
-        pp_write_u8(writer, (unsigned)event->number);
-        break;
-    case PP_RECORD_SPEED:
-        pp_write_u32(writer, (uint32_t)event->machine);
-        pp_write_double(writer, event->speed);
-        break;
-    }
 }
 
 static pp_status append(struct pp_journal *journal, pp_scheduler *scheduler,
@@ -92,15 +105,6 @@ static pp_status append(struct pp_journal *journal, pp_scheduler *scheduler,
 pp_status pp_journal_append(pp_scheduler *scheduler, const struct pp_event *event)
 {
     return append(&scheduler->journal, scheduler, event);
-}
-
-pp_status pp_journal_append_posting(pp_scheduler *scheduler)
-{
-    struct pp_event event = {.type = PP_RECORD_POST};
-    pp_status status =
-        pp_digest_offers(&scheduler->digester, &scheduler->terms, &scheduler->history.fleet,
-                         pp_scheduler_has_limits(scheduler), &event.number);
-    return status == PP_OK ? pp_journal_append(scheduler, &event) : status;
 }
 
 pp_status pp_scheduler_set_journal(pp_scheduler *scheduler, pp_write_fn write, void *context)

@@ -11,7 +11,7 @@
 
 /* What a record says. Each type uses a few of the fields. */
 struct pp_event {
-    enum pp_record_type type;
+    uint32_t type;
     size_t machine;
     /* A digest, a ticket, a state, an epoch, or whether a job got a ticket. */
     uint64_t number;
@@ -26,9 +26,11 @@ struct pp_event {
     const struct pp_penalty *penalty;
 };
 
-/* Call these only if the scheduler has a journal. */
+/* Reads the fields that a record of the event's type starts with. False for an unknown type. */
+bool pp_event_read(struct pp_event *event, struct pp_reader *reader, uint32_t format);
+
+/* Call it only if the scheduler has a journal. */
 pp_status pp_journal_append(pp_scheduler *scheduler, const struct pp_event *event);
-pp_status pp_journal_append_posting(pp_scheduler *scheduler);
 
 static inline pp_status pp_scheduler_end_round(pp_scheduler *scheduler, pp_status journalled)
 {

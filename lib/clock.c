@@ -11,22 +11,12 @@ static bool is_unused(const struct pp_fleet *fleet)
     return fleet->jobs == 0 && fleet->now == 0 && pp_fleet_makespan(fleet) == 0;
 }
 
-static void extend_late(pp_scheduler *scheduler)
-{
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    while (pp_queues_have_late(&scheduler->queues, fleet->now)) {
-        size_t machine = pp_queues_first_late(&scheduler->queues);
-        pp_queues_extend_late(&scheduler->queues, fleet, machine);
-        pp_holds_apply(&scheduler->holds, fleet, machine);
-    }
-}
-
 static inline void set_clock(pp_scheduler *scheduler, double now)
 {
     scheduler->clock = now;
-    scheduler->history.fleet.now = pp_scheduler_time_at(scheduler, now);
-    if (pp_queues_have_late(&scheduler->queues, scheduler->history.fleet.now))
-        extend_late(scheduler);
+    scheduler->cluster.fleet.now = pp_scheduler_time_at(scheduler, now);
+    if (pp_queues_have_late(&scheduler->queues, scheduler->cluster.fleet.now))
+        pp_queues_extend_late(&scheduler->queues, &scheduler->cluster.fleet);
     pp_scheduler_restart_if_idle(scheduler);
 }
 
@@ -44,7 +34,7 @@ pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now)
     if (status != PP_OK)
         return status;
 
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (is_unused(fleet))
         scheduler->origin = now;
     else if (PP_UNLIKELY(now >= LEAP_FACTOR * scheduler->clock))
@@ -75,7 +65,7 @@ static bool takes_back_leap(const pp_scheduler *scheduler, double now, double el
     if (now <= elapsed || now < leap->from || LEAP_FACTOR * now > leap->to)
         return false;
     return scheduler->clock == leap->to || is_in_smaller_unit(scheduler, now) ||
-           pp_follows(scheduler->history.fleet.rules, PP_OLD_REBASE);
+           pp_follows(scheduler->cluster.fleet.rules, PP_OLD_REBASE);
 }
 
 /* Where a moment belongs if the fleet's time is `now`, and not `false_now`. */
@@ -89,7 +79,7 @@ static double true_moment(const struct pp_leap *leap, double moment, double fals
 /* An advance only moves the fleet's time, so the ends from before the leap are still there. */
 static void undo_leap(pp_scheduler *scheduler, double now)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
     const struct pp_leap *leap = &scheduler->leap;
     double false_now = fleet->now;
     fleet->now = now;
@@ -97,12 +87,9 @@ static void undo_leap(pp_scheduler *scheduler, double now)
         const struct pp_queue *queue = &scheduler->queues.of_machine[i];
         if (fleet->machines[i].state == PP_MACHINE_REMOVED)
             continue;
-        pp_holds_clear(&scheduler->holds, fleet, i);
-        if (queue->head == PP_NO_SLOT)
-            pp_fleet_set_end(fleet, i, true_moment(leap, pp_fleet_end(fleet, i), false_now, now));
-        else
-            pp_queues_set_start(&scheduler->queues, fleet, i,
-                                true_moment(leap, queue->head_start, false_now, now));
+        pp_holds_clear(&scheduler->holds, &scheduler->queues, fleet, i);
+        double start = queue->head == PP_NO_ENTRY ? pp_fleet_end(fleet, i) : queue->head_start;
+        pp_queues_set_start(&scheduler->queues, fleet, i, true_moment(leap, start, false_now, now));
     }
     pp_learning_rewind(&scheduler->learning, fleet);
     pp_scheduler_restart(scheduler);
@@ -113,7 +100,7 @@ pp_status pp_scheduler_rebase(pp_scheduler *scheduler, double now, double elapse
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status != PP_OK)
         return status;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (!pp_within(now, 0, PP_MAX_TIME) || !pp_within(elapsed, 0, PP_MAX_TIME))
         return PP_ERR_CLOCK;
     const struct pp_leap *leap = &scheduler->leap;

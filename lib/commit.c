@@ -2,7 +2,9 @@
 /* The end of a round: the one place where the scheduler learns of a job. */
 #include "agent/agent.h"
 #include "change.h"
-#include "posting.h"
+
+/* Smaller classes stay in the cache, or need no search. */
+#define MIN_PREFETCHED_CLASS 64
 
 static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *posting,
                              const pp_job *job, size_t machine)
@@ -14,9 +16,9 @@ static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *po
         return posting->anchor ? PP_ERR_FOREIGN : PP_ERR_NOT_POSTED;
     if (posting->round != scheduler->round)
         return PP_ERR_STALE;
-    if (machine >= scheduler->history.fleet.count)
+    if (machine >= scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE;
-    return pp_job_check(job, scheduler->history.model, scheduler->history.fleet.count);
+    return pp_job_check(job, scheduler->cluster.model, scheduler->cluster.fleet.count);
 }
 
 static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
@@ -24,97 +26,89 @@ static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting,
 {
     if (PP_LIKELY(pp_last_choice_is(&posting->last_choice, job, machine)))
         return PP_OK;
-    return pp_agent_judge(&scheduler->terms, &scheduler->history.fleet, job, machine);
+    return pp_agent_judge(scheduler->terms, &scheduler->cluster.fleet, job, machine);
 }
 
 static bool reserve(pp_scheduler *scheduler, const pp_job *job, bool wants_ticket)
 {
-    struct pp_history *history = &scheduler->history;
-    if (job->is_pinned && !pp_bound_reserve_pinned(&history->bound, &history->fleet))
+    struct pp_cluster *cluster = &scheduler->cluster;
+    if (job->is_pinned && !pp_bound_reserve_pinned(&cluster->bound, &cluster->fleet))
         return false;
-    return !wants_ticket ||
-           (pp_queues_reserve_ticket(&scheduler->queues) &&
-            pp_learning_reserve_ticket(&scheduler->learning, &history->fleet, &scheduler->queues));
+    return !wants_ticket || pp_queues_reserve_ticket(&scheduler->queues);
 }
 
-/* Records the job at the back of its machine's queue. */
+/* Puts the job in its best place in its machine's queue. */
 static inline void enqueue(pp_scheduler *scheduler, const pp_job *job,
-                           const struct pp_placement *placement, double start, uint64_t *ticket)
+                           const struct pp_placement *placement, uint64_t *ticket)
 {
-    struct pp_queues *queues = &scheduler->queues;
-    size_t machine = placement->machine;
-    double now = scheduler->history.fleet.now;
-    if (pp_holds_is_held(&scheduler->holds, machine))
-        start = pp_holds_add_job(&scheduler->holds, machine, now, placement->time);
-    if (!ticket) {
-        pp_queues_push_unticketed(queues, machine, placement->time);
-        return;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    const struct pp_terms *terms = scheduler->terms;
+    struct pp_arrival arrival = {.machine = placement->machine,
+                                 .size = placement->size,
+                                 .time = placement->time,
+                                 .ahead_of = PP_NO_ENTRY,
+                                 .can_move = job->kind == PP_JOB_SIZED};
+    if (PP_UNLIKELY(terms->kind->best_position)) {
+        struct pp_position position =
+            terms->kind->best_position(terms, fleet, arrival.machine, arrival.time);
+        arrival.ahead_of = position.ahead_of;
+        arrival.wait = position.load;
     }
-    *ticket = pp_queues_push(queues, machine, start, placement->size, placement->time,
-                             job->kind == PP_JOB_SIZED);
-    if (scheduler->learning.is_on)
-        pp_learning_add_job(&scheduler->learning, machine, pp_ticket_slot(*ticket), now, start);
-}
-
-/* Records the job in its best place in a queue that has a head, and gives it its limit. It stays
- * out of line, so that other schemes save no registers for it. */
-__attribute__((noinline)) static void enqueue_at_best_place(pp_scheduler *scheduler,
-                                                            const pp_job *job,
-                                                            const struct pp_placement *placement,
-                                                            double start, uint64_t *ticket)
-{
-    const struct pp_terms *terms = &scheduler->terms;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
-    struct pp_queues *queues = &scheduler->queues;
-    size_t machine = placement->machine;
-    struct pp_position position = pp_best_position(terms, fleet, machine, placement->time);
-    bool goes_ahead = position.ahead_of != PP_NO_SLOT;
-    const struct pp_place_rule *rule = terms->places->rule;
-    double min_limit = pp_min(rule->least_load_factor * terms->least_load, PP_MAX_STORED_TIME);
-    queues->groups->of_machine[machine].min_limit = min_limit;
-    if (!ticket && goes_ahead) {
-        pp_queues_insert_unticketed(queues, machine, position.ahead_of, placement->time);
-        return;
-    }
-    enqueue(scheduler, job, placement, start, ticket);
+    uint32_t entry = pp_queues_add(&scheduler->queues, fleet, &arrival, ticket != NULL);
     if (!ticket)
         return;
-    if (goes_ahead)
-        pp_queues_put_ahead(queues, pp_ticket_slot(*ticket), position.ahead_of);
-    pp_groups_add(queues->groups, queues->slots, pp_ticket_slot(*ticket), fleet->now,
-                  pp_max(rule->quote_factor * (position.load + placement->time), min_limit));
+    *ticket = pp_queues_ticket(&scheduler->queues, entry);
+    if (scheduler->learning.is_on)
+        pp_learning_add_job(&scheduler->learning, fleet, &scheduler->queues, entry);
 }
 
-static void count_limits(struct pp_history *history, const pp_job *job,
-                         const struct pp_placement *placement)
+/* Raises the lower bound for a job that only some machines can run. */
+static void add_list_to_bound(struct pp_cluster *cluster, const pp_job *job,
+                              const struct pp_placement *placement)
 {
     if (job->is_pinned) {
-        pp_bound_pin(&history->bound, placement->machine, placement->time);
+        pp_bound_pin(&cluster->bound, placement->machine, placement->time);
     } else if (job->kind == PP_JOB_RESTRICTED) {
         double top_speed = 0;
         for (size_t i = 0; i < job->count; i++)
-            top_speed = pp_max(top_speed, history->fleet.machines[job->allowed[i]].speed);
-        pp_bound_force(&history->bound, job->size / top_speed);
+            top_speed = pp_max(top_speed, cluster->fleet.machines[job->allowed[i]].speed);
+        pp_bound_force(&cluster->bound, job->size / top_speed);
     }
 }
 
-static void place(pp_scheduler *scheduler, const pp_job *job, const struct pp_placement *placement,
-                  double start)
+/* Counts a queued job, and tells the scheme of it. */
+static void record(pp_scheduler *scheduler, const pp_job *job, const struct pp_placement *placement)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
     struct pp_machine *machine = &fleet->machines[placement->machine];
-    pp_fleet_set_end(fleet, placement->machine, start + placement->time);
     machine->klass->turn = machine->position + 1;
     fleet->jobs++;
     scheduler->has_jobs_since_restart = true;
-    pp_bound_add(&scheduler->history.bound, job->size);
+    pp_bound_add(&scheduler->cluster.bound, job->size);
     if (job->kind != PP_JOB_SIZED)
-        count_limits(&scheduler->history, job, placement);
+        add_list_to_bound(&scheduler->cluster, job, placement);
     if (!scheduler->scheme->record)
         return;
     scheduler->is_calling_out = true;
-    scheduler->scheme->record(scheduler->scheme_state, &scheduler->history, placement);
+    scheduler->scheme->record(scheduler->scheme_state, &scheduler->cluster, placement);
     scheduler->is_calling_out = false;
+}
+
+static void prefetch(pp_scheduler *scheduler, const struct pp_machine *taken)
+{
+    const struct pp_terms *terms = scheduler->terms;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    if (taken->klass->ends.count < MIN_PREFETCHED_CLASS || !terms->kind->prefetch)
+        return;
+    size_t machine = terms->kind->prefetch(terms, fleet, taken, &scheduler->prefetch_hint);
+    if (machine == PP_NO_MACHINE)
+        return;
+    pp_fleet_prefetch(fleet, machine);
+    if (scheduler->queues.tickets == 0)
+        return;
+    __builtin_prefetch(&scheduler->queues.of_machine[machine].head);
+    __builtin_prefetch(&scheduler->queues.of_machine[machine].is_listed);
+    pp_min_tree_prefetch(&scheduler->queues.alarms, machine);
 }
 
 pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
@@ -127,14 +121,13 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
     if (verdict != PP_OK && !(verdict == PP_ERR_NOT_BEST && scheduler->accept_any_choice))
         return verdict;
 
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
-    double start = pp_fleet_next_start(fleet, machine);
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     double time = pp_job_time(job, fleet, machine);
     struct pp_placement placement = {.machine = machine,
                                      .size = job->kind == PP_JOB_TIMED ? time : job->size,
                                      .time = time,
                                      .latest_end_before = pp_fleet_latest_end(fleet)};
-    if (start + time > PP_MAX_TIME)
+    if (pp_max(pp_fleet_end(fleet, machine), fleet->now) + time > PP_MAX_TIME)
         return PP_ERR_OVERFLOW;
     if (!reserve(scheduler, job, ticket != NULL) ||
         (scheduler->learning.is_on && !pp_speeds_reserve_probe_end(scheduler, machine)))
@@ -145,17 +138,55 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
         return status;
 
     scheduler->not_best += verdict != PP_OK;
-    if (PP_UNLIKELY(scheduler->queues.groups) &&
-        scheduler->queues.of_machine[machine].head != PP_NO_SLOT)
-        enqueue_at_best_place(scheduler, job, &placement, start, ticket);
-    else
-        enqueue(scheduler, job, &placement, start, ticket);
-    place(scheduler, job, &placement, start);
-    if (PP_UNLIKELY(scheduler->holds.count > 0))
-        pp_holds_expire(&scheduler->holds, &scheduler->history.fleet);
+    enqueue(scheduler, job, &placement, ticket);
+    record(scheduler, job, &placement);
+    if (PP_UNLIKELY(scheduler->queues.held > 0))
+        pp_holds_expire(&scheduler->holds, &scheduler->queues, &scheduler->cluster.fleet);
     if (pp_fleet_is_large(fleet) && job->kind == PP_JOB_SIZED)
-        pp_prefetch_next(scheduler, machine);
+        prefetch(scheduler, &fleet->machines[machine]);
     if (scheduler->learning.is_on)
         pp_speeds_end_probe(scheduler, machine);
     return PP_OK;
+}
+
+static pp_status check_sizes(const pp_scheduler *scheduler, const double *sizes, size_t count)
+{
+    pp_status status = sizes || count == 0 ? pp_scheduler_check_changeable(scheduler) : PP_ERR_NULL;
+    if (status != PP_OK)
+        return status;
+    if (scheduler->cluster.model == PP_MODEL_UNRELATED)
+        return PP_ERR_MODEL;
+    for (size_t i = 0; i < count; i++)
+        if (!pp_is_size(sizes[i]))
+            return PP_ERR_SIZE;
+    return PP_OK;
+}
+
+/* The host's own three steps, so that no scheme can tell the difference. */
+static pp_status run_round(pp_scheduler *scheduler, double size, size_t *machine, uint64_t *ticket)
+{
+    /* It does not outlive the call, so it holds no reference. */
+    pp_posting posting = {.anchor = scheduler->anchor};
+    pp_job job = {.kind = PP_JOB_SIZED, .size = size + 0.0};
+    pp_status status = pp_post_prices(scheduler, &posting);
+    if (status == PP_OK)
+        status = pp_agent_choose(&posting, &job, machine);
+    return status == PP_OK ? pp_commit(scheduler, &posting, &job, *machine, ticket) : status;
+}
+
+pp_status pp_scheduler_place(pp_scheduler *scheduler, const double *sizes, size_t count,
+                             size_t *machines, uint64_t *tickets, size_t *placed)
+{
+    size_t done = 0;
+    pp_status status = check_sizes(scheduler, sizes, count);
+    while (status == PP_OK && done < count) {
+        size_t machine = 0;
+        status = run_round(scheduler, sizes[done], &machine, tickets ? &tickets[done] : NULL);
+        if (status == PP_OK && machines)
+            machines[done] = machine;
+        done += status == PP_OK;
+    }
+    if (placed)
+        *placed = done;
+    return status;
 }

@@ -11,26 +11,21 @@ libpostprice_la_SOURCES = \
 	lib/change.h \
 	lib/clock.c \
 	lib/commit.c \
-	lib/getters.c \
 	lib/machine.c \
 	lib/move.c \
-	lib/options.c \
-	lib/place.c \
 	lib/posting.c \
-	lib/posting.h \
-	lib/prefetch.c \
 	lib/replay.c \
 	lib/scheduler.c \
 	lib/scheduler.h \
 	lib/set_scheme.c \
 	lib/snapshot.c \
 	lib/speeds.c \
-	lib/status.c \
 	lib/ticket.c
 
 include lib/agent/local.mk
 include lib/base/local.mk
 include lib/feedback/local.mk
 include lib/fleet/local.mk
-include lib/pricing/local.mk
 include lib/schemes/local.mk
+include lib/terms/local.mk
+include lib/tickets/local.mk

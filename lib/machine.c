@@ -16,7 +16,7 @@ static pp_status check_machine(const pp_scheduler *scheduler, size_t machine)
 {
     if (!scheduler)
         return PP_ERR_NULL;
-    return machine < scheduler->history.fleet.count ? PP_OK : PP_ERR_MACHINE;
+    return machine < scheduler->cluster.fleet.count ? PP_OK : PP_ERR_MACHINE;
 }
 
 static pp_status check_changeable(const pp_scheduler *scheduler, size_t machine)
@@ -24,53 +24,40 @@ static pp_status check_changeable(const pp_scheduler *scheduler, size_t machine)
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status == PP_OK)
         status = check_machine(scheduler, machine);
-    if (status == PP_OK && scheduler->history.fleet.machines[machine].state == PP_MACHINE_REMOVED)
+    if (status == PP_OK && scheduler->cluster.fleet.machines[machine].state == PP_MACHINE_REMOVED)
         return PP_ERR_MACHINE_STATE;
     return status;
-}
-
-/* Checks a machine that is to take this number, and makes room for it. Gives its first speed. */
-static pp_status prepare_newcomer(pp_scheduler *scheduler, size_t machine,
-                                  const struct pp_event *event, double *speed)
-{
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    if (!pp_is_speed(event->speed))
-        return PP_ERR_SPEED;
-    if (scheduler->history.model == PP_MODEL_IDENTICAL && event->speed != fleet->machines[0].speed)
-        return PP_ERR_MODEL;
-    if (!pp_is_size(event->time))
-        return PP_ERR_SIZE;
-    if (fleet->now + event->time > PP_MAX_TIME)
-        return PP_ERR_OVERFLOW;
-    if (machine >= PP_MAX_MACHINES)
-        return PP_ERR_MACHINE_COUNT;
-    *speed = pp_learning_first_speed(&scheduler->learning, fleet, event->speed);
-    return pp_fleet_reserve(fleet, machine + 1) && pp_fleet_reserve_speed(fleet, *speed) &&
-                   pp_queues_reserve_machines(&scheduler->queues, machine + 1) &&
-                   pp_learning_reserve_machines(&scheduler->learning, fleet, machine + 1)
-               ? PP_OK
-               : PP_ERR_NO_MEMORY;
 }
 
 /* Gives `machine`, which is the next number or a removed machine's, to a new machine. */
 static pp_status take_in(pp_scheduler *scheduler, size_t machine, double given_speed, double load)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    struct pp_event event = {.type = machine < fleet->count ? PP_RECORD_REPLACE : PP_RECORD_ADD,
-                             .machine = machine,
-                             .speed =
-                                 scheduler->history.model == PP_MODEL_UNRELATED ? 1 : given_speed,
-                             .time = load};
-    double speed = 0;
-    pp_status status = prepare_newcomer(scheduler, machine, &event, &speed);
-    if (status == PP_OK)
-        status = PP_BEGIN_CHANGE(scheduler, .type = event.type, .machine = machine,
-                                 .speed = event.speed, .time = load);
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    given_speed = scheduler->cluster.model == PP_MODEL_UNRELATED ? 1 : given_speed;
+    if (!pp_is_speed(given_speed))
+        return PP_ERR_SPEED;
+    if (scheduler->cluster.model == PP_MODEL_IDENTICAL && given_speed != fleet->machines[0].speed)
+        return PP_ERR_MODEL;
+    if (!pp_is_size(load))
+        return PP_ERR_SIZE;
+    if (fleet->now + load > PP_MAX_TIME)
+        return PP_ERR_OVERFLOW;
+    if (machine >= PP_MAX_MACHINES)
+        return PP_ERR_MACHINE_COUNT;
+    double speed = pp_learning_first_speed(&scheduler->learning, fleet, given_speed);
+    if (!pp_fleet_reserve(fleet, machine + 1) || !pp_fleet_reserve_speed(fleet, speed) ||
+        !pp_queues_reserve_machines(&scheduler->queues, machine + 1) ||
+        !pp_learning_reserve_machines(&scheduler->learning, fleet, machine + 1))
+        return PP_ERR_NO_MEMORY;
+    bool is_new = machine == fleet->count;
+    pp_status status =
+        PP_BEGIN_CHANGE(scheduler, .type = is_new ? PP_RECORD_ADD : PP_RECORD_REPLACE,
+                        .machine = machine, .speed = given_speed, .time = load);
     if (status != PP_OK)
         return status;
 
     double end = load > 0 ? fleet->now + load : 0;
-    if (event.type == PP_RECORD_ADD) {
+    if (is_new) {
         pp_fleet_add(fleet, speed, end);
         pp_queues_add_machine(&scheduler->queues);
     } else {
@@ -80,7 +67,7 @@ static pp_status take_in(pp_scheduler *scheduler, size_t machine, double given_s
             scheduler->scheme->forget(scheduler->scheme_state, machine);
     }
     if (scheduler->learning.is_on)
-        pp_learning_add_machine(&scheduler->learning, fleet, machine, event.speed);
+        pp_learning_add_machine(&scheduler->learning, fleet, machine, given_speed);
     finish_change(scheduler);
     return PP_OK;
 }
@@ -90,7 +77,7 @@ pp_status pp_machine_add(pp_scheduler *scheduler, double speed, double load, siz
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status != PP_OK)
         return status;
-    size_t number = scheduler->history.fleet.count;
+    size_t number = scheduler->cluster.fleet.count;
     status = take_in(scheduler, number, speed, load);
     if (status == PP_OK && machine)
         *machine = number;
@@ -104,7 +91,7 @@ pp_status pp_machine_replace(pp_scheduler *scheduler, size_t machine, double spe
         status = check_machine(scheduler, machine);
     if (status != PP_OK)
         return status;
-    if (scheduler->history.fleet.machines[machine].state != PP_MACHINE_REMOVED)
+    if (scheduler->cluster.fleet.machines[machine].state != PP_MACHINE_REMOVED)
         return PP_ERR_MACHINE_STATE;
     return take_in(scheduler, machine, speed, load);
 }
@@ -114,7 +101,7 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
     pp_status status = check_changeable(scheduler, machine);
     if (status != PP_OK)
         return status;
-    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (state < 0 || state > PP_MACHINE_REMOVED)
         return PP_ERR_ARGUMENT;
     if (state == fleet->machines[machine].state)
@@ -128,12 +115,9 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
     if (status != PP_OK)
         return status;
 
-    if (state == PP_MACHINE_REMOVED) {
-        pp_holds_clear(&scheduler->holds, fleet, machine);
-        pp_queues_strand(&scheduler->queues, machine);
-    }
-    pp_fleet_set_state(fleet, machine, state);
-    pp_fleet_note_change(fleet, machine);
+    if (state == PP_MACHINE_REMOVED)
+        pp_holds_clear(&scheduler->holds, &scheduler->queues, fleet, machine);
+    pp_queues_set_state(&scheduler->queues, fleet, machine, state);
     finish_change(scheduler);
     return PP_OK;
 }
@@ -143,15 +127,15 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
     pp_status status = check_changeable(scheduler, machine);
     if (status != PP_OK)
         return status;
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    if (!pp_model_has_speeds(scheduler->history.model))
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    if (!pp_model_has_speeds(scheduler->cluster.model))
         return PP_ERR_MODEL;
     if (!pp_is_speed(speed))
         return PP_ERR_SPEED;
     double old_speed = fleet->machines[machine].speed;
     if (speed == old_speed)
         return PP_OK;
-    if (!pp_speeds_can_change(scheduler, machine, speed))
+    if (!pp_queues_can_rescale(&scheduler->queues, fleet, machine, speed))
         return PP_ERR_OVERFLOW;
     if (!pp_fleet_reserve_speed(fleet, speed))
         return PP_ERR_NO_MEMORY;
@@ -163,7 +147,7 @@ pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double s
     bool restarts = pp_follows(fleet->rules, PP_OLD_RESTART_ON_ANY_SPEED) ||
                     !pp_within(speed, old_speed / SLIGHT_CHANGE, old_speed * SLIGHT_CHANGE);
     if (restarts)
-        pp_fleet_discard_virtual_loads(fleet, machine, speed);
+        pp_fleet_discard_values(fleet, machine, speed);
     pp_speeds_change(scheduler, machine, speed, false);
     if (scheduler->learning.is_on)
         pp_learning_set_speed(&scheduler->learning, machine, speed);
@@ -179,9 +163,9 @@ pp_status pp_machine_get(const pp_scheduler *scheduler, size_t machine, double *
     if (status != PP_OK)
         return status;
     if (speed)
-        *speed = scheduler->history.fleet.machines[machine].speed;
+        *speed = scheduler->cluster.fleet.machines[machine].speed;
     if (state)
-        *state = scheduler->history.fleet.machines[machine].state;
+        *state = scheduler->cluster.fleet.machines[machine].state;
     return PP_OK;
 }
 

@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Posting prices, and the calls that only read them. */
-#include "posting.h"
-
 #include "agent/agent.h"
 #include "change.h"
-#include "pricing/prices.h"
 
 pp_status pp_posting_new(pp_posting **out)
 {
@@ -28,14 +25,14 @@ static pp_status use_price_list(pp_scheduler *scheduler)
 {
     if (scheduler->list_state == PP_LIST_STALE) {
         scheduler->is_calling_out = true;
-        pp_status status = scheduler->scheme->price(scheduler->scheme_state, &scheduler->history,
+        pp_status status = scheduler->scheme->price(scheduler->scheme_state, &scheduler->cluster,
                                                     &scheduler->list);
         scheduler->is_calling_out = false;
         if (status != PP_OK)
             return status;
         scheduler->list_state = PP_LIST_FILLED;
     }
-    scheduler->terms = pp_price_list_terms(&scheduler->list);
+    scheduler->terms = &scheduler->list.terms;
     return PP_OK;
 }
 
@@ -43,16 +40,22 @@ static pp_status open_round(pp_scheduler *scheduler)
 {
     const struct pp_scheme *scheme = scheduler->scheme;
     pp_status status = scheduler->is_fitted ? PP_OK : pp_scheduler_fit(scheduler);
-    if (PP_UNLIKELY(scheme->place_rule) && status == PP_OK)
+    if (PP_UNLIKELY(scheduler->refreshes) && status == PP_OK)
         status = pp_scheduler_follow_changes(scheduler);
     if (status != PP_OK)
         return status;
     if (scheme->price)
         status = use_price_list(scheduler);
     else
-        scheme->terms(scheduler->scheme_state, &scheduler->history, &scheduler->terms);
-    if (status == PP_OK && scheduler->journal.write)
-        status = pp_journal_append_posting(scheduler);
+        scheduler->terms = scheme->fixed
+                               ? scheme->fixed
+                               : scheme->terms(scheduler->scheme_state, &scheduler->cluster);
+    if (PP_UNLIKELY(scheduler->journal.write) && status == PP_OK) {
+        struct pp_event event = {.type = PP_RECORD_POST};
+        status = pp_digest(&scheduler->digester, scheduler->terms, &scheduler->cluster.fleet,
+                           pp_scheduler_has_lists(scheduler), PP_FORMAT, &event.number);
+        status = status == PP_OK ? pp_journal_append(scheduler, &event) : status;
+    }
     if (status != PP_OK)
         return status;
     scheduler->is_posted = true;
@@ -83,12 +86,12 @@ pp_status pp_posting_read(const pp_posting *posting, double *loads, double *pric
     if (status != PP_OK)
         return status;
     const pp_scheduler *scheduler = posting->anchor->scheduler;
-    if (machines != scheduler->history.fleet.count)
+    if (machines != scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE_COUNT;
     if (loads)
-        pp_fleet_read_loads(&scheduler->history.fleet, loads);
+        pp_fleet_read_loads(&scheduler->cluster.fleet, loads);
     if (prices)
-        pp_prices_read(&scheduler->terms, &scheduler->history.fleet, prices);
+        scheduler->terms->kind->read_prices(scheduler->terms, &scheduler->cluster.fleet, prices);
     return PP_OK;
 }
 
@@ -99,12 +102,14 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
     if (status != PP_OK)
         return status;
     const pp_scheduler *scheduler = posting->anchor->scheduler;
-    if (machine >= scheduler->history.fleet.count)
+    if (machine >= scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE;
     if (load)
-        *load = pp_fleet_wait(&scheduler->history.fleet, machine);
+        *load = pp_fleet_wait(&scheduler->cluster.fleet, machine);
     if (price)
-        *price = pp_charge_of(&scheduler->terms, &scheduler->history.fleet, machine).price;
+        *price =
+            scheduler->terms->kind->charge_of(scheduler->terms, &scheduler->cluster.fleet, machine)
+                .price;
     return PP_OK;
 }
 
@@ -115,17 +120,19 @@ pp_status pp_posting_read_offers(const pp_posting *posting, size_t *machines, do
     if (status != PP_OK)
         return status;
     const pp_scheduler *scheduler = posting->anchor->scheduler;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
-    bool has_limits = pp_scheduler_has_limits(scheduler);
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    bool has_lists = pp_scheduler_has_lists(scheduler);
+    const struct pp_terms *terms = scheduler->terms;
+    struct pp_offers offers = {0};
     if ((machines || loads || prices || rates) &&
-        capacity < pp_offers_max_count(&scheduler->terms, fleet, has_limits)) {
-        *count = pp_offers_read(&scheduler->terms, fleet, has_limits, (struct pp_offers){0});
-        if (*count > capacity)
-            return PP_ERR_BUFFER;
-    }
-    *count = pp_offers_read(
-        &scheduler->terms, fleet, has_limits,
-        (struct pp_offers){.machines = machines, .loads = loads, .prices = prices, .rates = rates});
+        capacity < pp_terms_max_offers(terms, fleet, has_lists))
+        terms->kind->read_offers(terms, fleet, has_lists, &offers);
+    *count = offers.count;
+    if (*count > capacity)
+        return PP_ERR_BUFFER;
+    offers = (struct pp_offers){machines, loads, prices, rates, 0};
+    terms->kind->read_offers(terms, fleet, has_lists, &offers);
+    *count = offers.count;
     return PP_OK;
 }
 
@@ -135,11 +142,18 @@ pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *
     if (status != PP_OK)
         return status;
     const pp_scheduler *scheduler = posting->anchor->scheduler;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
-    status = pp_job_check(job, scheduler->history.model, fleet->count);
-    if (status == PP_OK)
-        status = pp_agent_best(&scheduler->terms, fleet, job, machine);
-    if (status == PP_OK)
-        pp_last_choice_set(&((pp_posting *)posting)->last_choice, job, *machine);
-    return status;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    status = pp_job_check(job, scheduler->cluster.model, fleet->count);
+    if (status != PP_OK)
+        return status;
+    size_t best = pp_agent_search(scheduler->terms, fleet, job);
+    if (best == PP_NO_MACHINE)
+        return PP_ERR_NO_MACHINE;
+    /* Multiplying spares the usual job a division. */
+    double size = job->kind == PP_JOB_TIMED ? job->times[best] : job->size;
+    if (size > PP_MAX_TIME * fleet->machines[best].speed)
+        return PP_ERR_OVERFLOW;
+    pp_last_choice_set(&((pp_posting *)posting)->last_choice, job, best);
+    *machine = best;
+    return PP_OK;
 }

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Replaying a journal. Each record goes through the call that wrote it, with all its checks. */
-#include "base/journal.h"
-#include "posting.h"
+#include "change.h"
 
 struct replay {
     struct pp_journal_reader reader;
@@ -45,28 +44,23 @@ static bool repeats(struct pp_reader *payload, const double *values, size_t coun
 static bool agrees_with_snapshot(const pp_scheduler *scheduler, struct pp_reader *payload)
 {
     const struct pp_price_list *list = &scheduler->list;
-    size_t machines = scheduler->history.fleet.count;
+    size_t machines = scheduler->cluster.fleet.count;
     return scheduler->list_state != PP_LIST_POSTED ||
            (repeats(payload, list->prices, machines) &&
             repeats(payload, list->rates, list->has_rates ? machines : 0));
 }
 
-static pp_status replay_post(struct replay *replay)
+static pp_status replay_post(struct replay *replay, uint64_t stated)
 {
     pp_scheduler *scheduler = replay->scheduler;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
-    uint64_t stated = pp_read_u64(&replay->payload);
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (scheduler->is_posted || !agrees_with_snapshot(scheduler, &replay->payload))
         return PP_ERR_MISMATCH;
     uint64_t digest = 0;
     pp_status status = pp_post_prices(scheduler, &replay->posting);
-    if (status != PP_OK)
-        return status;
-    if (replay->reader.format == 1)
-        status = pp_digest_fleet(&scheduler->digester, &scheduler->terms, fleet, &digest);
-    else
-        status = pp_digest_offers(&scheduler->digester, &scheduler->terms, fleet,
-                                  pp_scheduler_has_limits(scheduler), &digest);
+    if (status == PP_OK)
+        status = pp_digest(&scheduler->digester, scheduler->terms, fleet,
+                           pp_scheduler_has_lists(scheduler), replay->reader.format, &digest);
     return status == PP_OK && digest != stated ? PP_ERR_MISMATCH : status;
 }
 
@@ -107,47 +101,22 @@ static pp_status read_job(struct replay *replay)
     }
 }
 
-static pp_status replay_commit(struct replay *replay)
+/* A commit's `flags` have bit 0 for a ticket. The other bits are for optional fields of the job. */
+static pp_status replay_commit(struct replay *replay, size_t machine, uint64_t flags)
 {
-    size_t machine = pp_read_u32(&replay->payload);
-    bool has_ticket = pp_read_u8(&replay->payload, 1);
+    pp_read_require(&replay->payload, flags <= 1);
     pp_status status = read_job(replay);
     if (status != PP_OK)
         return status;
     uint64_t ticket;
     return pp_commit(replay->scheduler, &replay->posting, &replay->job, machine,
-                     has_ticket ? &ticket : NULL);
-}
-
-static pp_status replay_fleet_change(pp_scheduler *scheduler, uint32_t type,
-                                     struct pp_reader *payload)
-{
-    if (type == PP_RECORD_ADD) {
-        double speed = pp_read_double(payload);
-        return pp_machine_add(scheduler, speed, pp_read_double(payload), NULL);
-    }
-    size_t machine = pp_read_u32(payload);
-    if (type == PP_RECORD_REPLACE) {
-        double speed = pp_read_double(payload);
-        return pp_machine_replace(scheduler, machine, speed, pp_read_double(payload));
-    }
-    if (type == PP_RECORD_SPEED)
-        return pp_machine_set_speed(scheduler, machine, pp_read_double(payload));
-    return pp_machine_set_state(scheduler, machine,
-                                (pp_machine_state)pp_read_u8(payload, PP_MACHINE_REMOVED));
-}
-
-static pp_status replay_rebase(pp_scheduler *scheduler, struct pp_reader *payload)
-{
-    double now = pp_read_double(payload);
-    return pp_scheduler_rebase(scheduler, now, pp_read_double(payload));
+                     flags & 1 ? &ticket : NULL);
 }
 
 /* Since format 3 a report holds its result. Before, the old rules must work it out again. */
-static pp_status replay_report(struct replay *replay, uint32_t type)
+static pp_status replay_report(struct replay *replay, uint32_t type, uint64_t ticket)
 {
     struct pp_reader *payload = &replay->payload;
-    uint64_t ticket = pp_read_u64(payload);
     bool has_result = replay->reader.format >= 3;
     if (type == PP_RECORD_FINISH) {
         struct pp_speed_correction correction = {0};
@@ -173,10 +142,8 @@ static pp_status replay_scheme(pp_scheduler *scheduler, struct pp_reader *payloa
 }
 
 /* The machine must take over a job now, and that very one. */
-static pp_status replay_move(pp_scheduler *scheduler, struct pp_reader *payload)
+static pp_status replay_move(pp_scheduler *scheduler, size_t machine, uint64_t stated)
 {
-    size_t machine = pp_read_u32(payload);
-    uint64_t stated = pp_read_u64(payload);
     uint64_t round = scheduler->round;
     uint64_t ticket = 0;
     pp_status status = pp_machine_next_job(scheduler, machine, &ticket);
@@ -184,36 +151,38 @@ static pp_status replay_move(pp_scheduler *scheduler, struct pp_reader *payload)
     return status == PP_OK && !has_moved ? PP_ERR_MISMATCH : status;
 }
 
-static pp_status apply(struct replay *replay, uint32_t type)
+static pp_status apply(struct replay *replay, const struct pp_event *event)
 {
-    if ((replay->reader.format == 1 && type > PP_RECORD_SPEED) ||
-        (replay->reader.format == 2 && type > PP_RECORD_EPOCH))
-        return PP_ERR_CORRUPT;
-    switch (type) {
+    pp_scheduler *scheduler = replay->scheduler;
+    switch (event->type) {
     case PP_RECORD_POST:
-        return replay_post(replay);
+        return replay_post(replay, event->number);
     case PP_RECORD_COMMIT:
-        return replay_commit(replay);
+        return replay_commit(replay, event->machine, event->number);
     case PP_RECORD_ADVANCE:
-        return pp_scheduler_advance(replay->scheduler, pp_read_double(&replay->payload));
+        return pp_scheduler_advance(scheduler, event->time);
     case PP_RECORD_FINISH:
     case PP_RECORD_FAIL:
-        return replay_report(replay, type);
+        return replay_report(replay, event->type, event->number);
     case PP_RECORD_CANCEL:
-        return pp_ticket_cancel(replay->scheduler, pp_read_u64(&replay->payload));
+        return pp_ticket_cancel(scheduler, event->number);
     case PP_RECORD_SCHEME:
-        return replay_scheme(replay->scheduler, &replay->payload);
+        return replay_scheme(scheduler, &replay->payload);
     case PP_RECORD_MOVE:
-        return replay_move(replay->scheduler, &replay->payload);
+        return replay_move(scheduler, event->machine, event->number);
     case PP_RECORD_EPOCH:
-        return pp_scheduler_set_epoch(replay->scheduler, pp_read_u64(&replay->payload));
+        return pp_scheduler_set_epoch(scheduler, event->number);
     case PP_RECORD_REBASE:
-        return replay_rebase(replay->scheduler, &replay->payload);
+        return pp_scheduler_rebase(scheduler, event->time, event->elapsed);
     case PP_RECORD_ADD:
+        return pp_machine_add(scheduler, event->speed, event->time, NULL);
     case PP_RECORD_REPLACE:
+        return pp_machine_replace(scheduler, event->machine, event->speed, event->time);
     case PP_RECORD_STATE:
+        pp_read_require(&replay->payload, event->number <= PP_MACHINE_REMOVED);
+        return pp_machine_set_state(scheduler, event->machine, (pp_machine_state)event->number);
     case PP_RECORD_SPEED:
-        return replay_fleet_change(replay->scheduler, type, &replay->payload);
+        return pp_machine_set_speed(scheduler, event->machine, event->speed);
     default:
         return PP_ERR_CORRUPT;
     }
@@ -221,11 +190,13 @@ static pp_status apply(struct replay *replay, uint32_t type)
 
 static pp_status replay_event(struct replay *replay)
 {
-    uint32_t type;
-    pp_status status = pp_journal_read(&replay->reader, &type, &replay->payload);
+    struct pp_event event = {0};
+    pp_status status = pp_journal_read(&replay->reader, &event.type, &replay->payload);
     if (status != PP_OK)
         return status;
-    status = apply(replay, type);
+    if (!pp_event_read(&event, &replay->payload, replay->reader.format))
+        return PP_ERR_CORRUPT;
+    status = apply(replay, &event);
     if (replay->payload.failed || (status == PP_OK && replay->payload.left > 0))
         return PP_ERR_CORRUPT;
     if (status == PP_OK || status == PP_ERR_NO_MEMORY || status == PP_ERR_NOT_BEST ||
@@ -252,7 +223,7 @@ static pp_status replay_events(struct replay *replay, const pp_options *options,
                                uint64_t *used)
 {
     pp_scheduler *scheduler = replay->scheduler;
-    struct pp_callbacks *callbacks = &scheduler->history.callbacks;
+    struct pp_callbacks *callbacks = &scheduler->cluster.callbacks;
     bool accepts_any_choice = scheduler->accept_any_choice;
     scheduler->accept_any_choice &= options->accept_any_choice;
     callbacks->models = PP_ALL_MODELS;

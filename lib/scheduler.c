@@ -1,17 +1,26 @@
 /* SPDX-License-Identifier: MIT */
-/* Makes, restarts and frees a scheduler. */
+/* Makes, reads, restarts and frees a scheduler. */
 #include "scheduler.h"
 
-#include "base/memory.h"
-
 struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
-                                         const struct pp_scheme *scheme, void *state)
+                                         const struct pp_scheme *scheme)
 {
     return (struct pp_fleet){.rules = PP_FORMAT,
-                             .keeps_virtual_loads = scheme->keeps_virtual_loads,
+                             .carry_value = scheme->carry_value,
                              .index.is_searched = scheme->searches_speeds,
-                             .lanes = scheme->lanes ? scheme->lanes(state) : NULL,
+                             .index.is_for_bounds = scheme->searches_by_bounds,
                              .allocator = &scheduler->allocator};
+}
+
+struct pp_terms *pp_scheme_attach(const struct pp_scheme *scheme, void *state,
+                                  struct pp_queues *queues)
+{
+    struct pp_terms *index = scheme->index ? scheme->index(state) : NULL;
+    queues->index = index;
+    queues->listener = index ? index->kind->listener : (struct pp_queue_listener){0};
+    queues->entry_size =
+        index && index->kind->entry_size ? index->kind->entry_size : sizeof(struct pp_entry);
+    return index;
 }
 
 void pp_scheme_state_free(const struct pp_scheme *scheme, void *state)
@@ -39,9 +48,9 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
     scheduler->allocator = *allocator;
     scheduler->scheme = scheme;
     scheduler->scheme_state = state;
-    scheduler->history.fleet = pp_scheduler_empty_fleet(scheduler, scheme, state);
-    scheduler->history.places.rule = scheme->place_rule;
-    scheduler->history.callbacks = options->callbacks;
+    scheduler->cluster.fleet = pp_scheduler_empty_fleet(scheduler, scheme);
+    scheduler->index = pp_scheme_attach(scheme, state, &scheduler->queues);
+    scheduler->cluster.callbacks = options->callbacks;
     return scheduler;
 }
 
@@ -60,52 +69,46 @@ void pp_scheduler_free(pp_scheduler *scheduler)
     pp_scheme_state_free(scheduler->scheme, scheduler->scheme_state);
     pp_price_list_release(&scheduler->list);
     pp_journal_release(&scheduler->journal);
-    pp_digester_release(&scheduler->digester);
+    pp_free(scheduler->digester.values);
+    pp_free(scheduler->digester.machines);
     pp_learning_release(&scheduler->learning);
     pp_holds_release(&scheduler->holds);
     pp_queues_release(&scheduler->queues);
     pp_move_search_release(&scheduler->move_search);
-    pp_places_release(&scheduler->history.places);
-    pp_bound_release(&scheduler->history.bound);
-    pp_fleet_release(&scheduler->history.fleet);
+    pp_bound_release(&scheduler->cluster.bound);
+    pp_fleet_release(&scheduler->cluster.fleet);
     pp_free(scheduler);
 }
 
 pp_status pp_scheduler_fit(pp_scheduler *scheduler)
 {
     const struct pp_scheme *scheme = scheduler->scheme;
-    struct pp_history *history = &scheduler->history;
-    if (history->fleet.class_count == 0)
+    struct pp_cluster *cluster = &scheduler->cluster;
+    if (cluster->fleet.class_count == 0)
         return PP_ERR_NO_MACHINE;
-    pp_fleet_build_index(&history->fleet);
-    if (scheme->price && !pp_price_list_fit(&scheduler->list, &history->fleet))
+    pp_fleet_build_index(&cluster->fleet);
+    if (scheme->price && !pp_price_list_fit(&scheduler->list, &cluster->fleet))
         return PP_ERR_NO_MEMORY;
-    pp_status status = scheme->place_rule ? pp_scheduler_follow_changes(scheduler) : PP_OK;
-    if (status == PP_OK && scheme->fit)
-        status = scheme->fit(scheduler->scheme_state, history);
+    scheduler->refreshes = scheduler->index && scheduler->index->kind->refresh;
+    if (scheduler->refreshes && !pp_queues_track_changes(&scheduler->queues))
+        return PP_ERR_NO_MEMORY;
+    pp_status status = scheme->fit ? scheme->fit(scheduler->scheme_state, cluster) : PP_OK;
     scheduler->is_fitted = status == PP_OK;
     return status;
 }
 
 pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    struct pp_places *places = &scheduler->history.places;
-    const struct pp_queues *queues = &scheduler->queues;
-    if (!pp_fleet_track_changes(fleet) || (places->rule && !pp_places_reserve(places, queues)))
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    struct pp_queues *queues = &scheduler->queues;
+    struct pp_terms *index = scheduler->index;
+    if (!pp_queues_track_changes(queues))
         return PP_ERR_NO_MEMORY;
-    if (places->rule)
-        places->waiting_jobs = queues->groups->waiting_jobs;
-    while (fleet->changed.count > 0) {
-        size_t machine = pp_fleet_take_changed(fleet);
+    while (queues->changed_count > 0) {
+        size_t machine = pp_queues_take_changed(queues);
         pp_move_search_note(&scheduler->move_search, queues, fleet, machine);
-        if (!places->rule)
-            continue;
-        pp_places_close(places, machine);
-        /* A hold shows only at the back of a queue, so a place ahead would escape it. */
-        if (fleet->machines[machine].state == PP_MACHINE_ACTIVE &&
-            !pp_holds_is_held(&scheduler->holds, machine))
-            pp_places_open(places, queues, fleet, machine);
+        if (index && index->kind->refresh)
+            index->kind->refresh(index, queues, fleet, machine);
     }
     return PP_OK;
 }
@@ -113,9 +116,9 @@ pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler)
 void pp_scheduler_restart(pp_scheduler *scheduler)
 {
     scheduler->has_jobs_since_restart = false;
-    pp_bound_reset(&scheduler->history.bound);
+    pp_bound_reset(&scheduler->cluster.bound);
     if (scheduler->scheme->restart)
-        scheduler->scheme->restart(scheduler->scheme_state, &scheduler->history);
+        scheduler->scheme->restart(scheduler->scheme_state, &scheduler->cluster);
 }
 
 static pp_status check_speeds(const double *speeds, size_t machines, pp_model model)
@@ -136,22 +139,18 @@ static pp_status check_speeds(const double *speeds, size_t machines, pp_model mo
 static pp_status set_up(pp_scheduler *scheduler, const double *speeds, size_t machines,
                         const pp_options *options)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    scheduler->history.model = options->model;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    scheduler->cluster.model = options->model;
     scheduler->accept_any_choice = options->accept_any_choice;
     fleet->tie_rule = options->tie_rule;
     fleet->seed = options->seed;
     pp_status status = pp_fleet_init(fleet, speeds, machines);
     if (status == PP_OK)
         status = pp_queues_init(&scheduler->queues, fleet);
-    if (status == PP_OK && scheduler->scheme->place_rule) {
-        scheduler->queues.groups = pp_queues_new_groups(&scheduler->queues);
-        status = scheduler->queues.groups ? PP_OK : PP_ERR_NO_MEMORY;
-    }
     if (status == PP_OK && options->learns_speeds)
         status = pp_learning_init(&scheduler->learning, fleet);
     if (status == PP_OK && scheduler->scheme->init)
-        status = scheduler->scheme->init(scheduler->scheme_state, &scheduler->history, options);
+        status = scheduler->scheme->init(scheduler->scheme_state, &scheduler->cluster, options);
     if (status != PP_OK)
         return status;
     pp_scheduler_restart(scheduler);
@@ -183,4 +182,86 @@ pp_status pp_scheduler_new(pp_scheduler **out, const char *scheme, const double 
     else
         pp_scheduler_free(scheduler);
     return status;
+}
+
+static struct pp_progress progress_of(const pp_scheduler *scheduler)
+{
+    if (!scheduler->scheme->progress)
+        return (struct pp_progress){0};
+    return scheduler->scheme->progress(scheduler->scheme_state);
+}
+
+pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **name, pp_model *model)
+{
+    if (!scheduler)
+        return PP_ERR_NULL;
+    if (name)
+        *name = scheduler->scheme->name;
+    if (model)
+        *model = scheduler->cluster.model;
+    return PP_OK;
+}
+
+pp_status pp_scheduler_get_count(const pp_scheduler *scheduler, pp_count which, uint64_t *value)
+{
+    if (!scheduler || !value)
+        return PP_ERR_NULL;
+    switch (which) {
+    case PP_COUNT_MACHINES:
+        *value = scheduler->cluster.fleet.count;
+        return PP_OK;
+    case PP_COUNT_JOBS:
+        *value = scheduler->cluster.fleet.jobs;
+        return PP_OK;
+    case PP_COUNT_TICKETS:
+        *value = scheduler->queues.tickets;
+        return PP_OK;
+    case PP_COUNT_NOT_BEST:
+        *value = scheduler->not_best;
+        return PP_OK;
+    case PP_COUNT_PHASE:
+        *value = progress_of(scheduler).phase;
+        return PP_OK;
+    case PP_COUNT_RULES:
+        *value = scheduler->cluster.fleet.rules;
+        return PP_OK;
+    default:
+        return PP_ERR_ARGUMENT;
+    }
+}
+
+pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, double *value)
+{
+    if (!scheduler || !value)
+        return PP_ERR_NULL;
+    switch (which) {
+    case PP_TIME_CLOCK:
+        *value = scheduler->clock;
+        return PP_OK;
+    case PP_TIME_MAKESPAN:
+        *value = pp_max(scheduler->origin +
+                            (pp_fleet_makespan(&scheduler->cluster.fleet) - scheduler->base),
+                        0);
+        return PP_OK;
+    case PP_TIME_LOWER_BOUND:
+        /* Jobs that are long gone may be beyond measure at the speeds learnt since. */
+        *value =
+            pp_min(pp_bound_strong(&scheduler->cluster.bound, &scheduler->cluster.fleet), DBL_MAX);
+        return PP_OK;
+    case PP_TIME_ESTIMATE:
+        *value = progress_of(scheduler).estimate;
+        return PP_OK;
+    default:
+        return PP_ERR_ARGUMENT;
+    }
+}
+
+pp_status pp_scheduler_get_loads(const pp_scheduler *scheduler, double *loads, size_t machines)
+{
+    if (!scheduler || !loads)
+        return PP_ERR_NULL;
+    if (machines != scheduler->cluster.fleet.count)
+        return PP_ERR_MACHINE_COUNT;
+    pp_fleet_read_loads(&scheduler->cluster.fleet, loads);
+    return PP_OK;
 }

@@ -3,12 +3,12 @@
 #ifndef PP_SCHEDULER_H
 #define PP_SCHEDULER_H
 
+#include "agent/last_choice.h"
 #include "base/journal.h"
 #include "feedback/holds.h"
 #include "feedback/learning.h"
-#include "fleet/move_search.h"
-#include "pricing/digest.h"
 #include "schemes/scheme.h"
+#include "tickets/move_search.h"
 
 #include <stdatomic.h>
 
@@ -47,9 +47,13 @@ struct pp_scheduler {
     bool has_jobs_since_restart;
     bool is_calling_out;
     bool accept_any_choice;
-    struct pp_terms terms;
+    const struct pp_terms *terms;
     const struct pp_scheme *scheme;
     void *scheme_state;
+    /* The terms in the scheme's state that keep an index of the queues, or NULL. */
+    struct pp_terms *index;
+    /* Whether that index must be refreshed before each posting. */
+    bool refreshes;
     enum pp_list_state list_state;
     struct pp_price_list list;
     /*
@@ -61,8 +65,7 @@ struct pp_scheduler {
     double base;
     struct pp_leap leap;
     uint64_t not_best;
-    /* Only a hint for pp_prefetch_next(), which may be out of range. */
-    uint32_t last_rank;
+    uint32_t prefetch_hint;
     struct pp_queues queues;
     /* Empty until a free machine first asks for a job. */
     struct pp_move_search move_search;
@@ -71,30 +74,30 @@ struct pp_scheduler {
     struct pp_journal journal;
     struct pp_digester digester;
     struct pp_allocator allocator;
-    struct pp_history history;
+    struct pp_cluster cluster;
 };
 
 /* A zeroed scheduler but for its scheme and callbacks, or NULL. */
 pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_options *options);
 /* A fleet with no machines yet, which follows today's rules and keeps what this scheme needs. */
 struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
-                                         const struct pp_scheme *scheme, void *state);
+                                         const struct pp_scheme *scheme);
+/* Sets up the scheme's index, and has `queues` make entries for it and tell it of their changes. */
+struct pp_terms *pp_scheme_attach(const struct pp_scheme *scheme, void *state,
+                                  struct pp_queues *queues);
 /* Does nothing for a NULL state. */
 void pp_scheme_state_free(const struct pp_scheme *scheme, void *state);
 void pp_anchor_release(struct pp_anchor *anchor);
-/* Brings the index and the scheme up to date with the fleet. */
+/* Brings the fleet's index and the scheme up to date with the fleet. */
 pp_status pp_scheduler_fit(pp_scheduler *scheduler);
-/* Brings the places and the search for moves up to date with the queues that have changed. */
+/* Brings the scheme's index and the search for moves up to date with the queues that have changed.
+ */
 pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler);
 void pp_scheduler_restart(pp_scheduler *scheduler);
 
 /* Writes a whole snapshot, framed as doc/storage.md describes. */
 void pp_snapshot_write(const pp_scheduler *scheduler, struct pp_writer *writer);
-/* In a large fleet, starts to fetch what the next rounds will need. `machine` just took a job. */
-void pp_prefetch_next(pp_scheduler *scheduler, size_t machine);
 
-/* False if the machine's queue would overflow at this speed. */
-bool pp_speeds_can_change(const pp_scheduler *scheduler, size_t machine, double speed);
 /*
  * Gives a machine a new speed, already reserved, without restarting the scheme. A correction says
  * that the machine had this speed all along, so the start of its running job stays where it is.
@@ -114,7 +117,7 @@ pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
 
 static inline void pp_scheduler_restart_if_idle(pp_scheduler *scheduler)
 {
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (scheduler->has_jobs_since_restart &&
         scheduler->queues.tickets == scheduler->queues.stranded &&
         pp_fleet_makespan(fleet) <= fleet->now)
@@ -139,16 +142,35 @@ static inline pp_status pp_scheduler_check_changeable(const pp_scheduler *schedu
 }
 
 /* Whether a job may be limited to some machines, so that any of them can be its best. */
-static inline bool pp_scheduler_has_limits(const pp_scheduler *scheduler)
+static inline bool pp_scheduler_has_lists(const pp_scheduler *scheduler)
 {
-    return scheduler->history.model == PP_MODEL_RESTRICTED ||
-           scheduler->history.model == PP_MODEL_UNRELATED;
+    return scheduler->cluster.model == PP_MODEL_RESTRICTED ||
+           scheduler->cluster.model == PP_MODEL_UNRELATED;
 }
 
 static inline void pp_scheduler_recall_postings(pp_scheduler *scheduler)
 {
     scheduler->round++;
     scheduler->is_posted = false;
+}
+
+/* A posting: a reference to one round of one scheduler. */
+struct pp_posting {
+    /* NULL until it is first posted. */
+    struct pp_anchor *anchor;
+    uint64_t round;
+    struct pp_last_choice last_choice;
+};
+
+static inline pp_status pp_posting_check(const pp_posting *posting)
+{
+    if (!posting)
+        return PP_ERR_NULL;
+    if (!posting->anchor)
+        return PP_ERR_NOT_POSTED;
+    if (!posting->anchor->scheduler)
+        return PP_ERR_FOREIGN;
+    return posting->round == posting->anchor->scheduler->round ? PP_OK : PP_ERR_STALE;
 }
 
 #endif

@@ -12,9 +12,9 @@
 struct scheme_parts {
     const struct pp_scheme *scheme;
     void *state;
-    struct pp_history history;
-    /* Set only where they come or go: a scheme with places that follows another keeps them. */
-    struct pp_groups *groups;
+    struct pp_cluster cluster;
+    /* The table of entries, in the size that the scheme's index needs. */
+    unsigned char *entries;
 };
 
 /* Does all that can fail. Whatever it gives, the parts can be released. */
@@ -24,72 +24,65 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
     parts->state = pp_allocate(&scheduler->allocator, scheme->state_size);
     if (!parts->state)
         return PP_ERR_NO_MEMORY;
-    if (scheme->place_rule && !scheduler->queues.groups) {
-        parts->groups = pp_queues_new_groups(&scheduler->queues);
-        if (!parts->groups)
+    /* The index makes its room by a copy of the queues, which is then dropped. */
+    struct pp_queues queues = scheduler->queues;
+    struct pp_terms *index = pp_scheme_attach(scheme, parts->state, &queues);
+    if (queues.listener.reserve && !queues.listener.reserve(index, &queues))
+        return PP_ERR_NO_MEMORY;
+    if (scheme != scheduler->scheme) {
+        parts->entries = pp_queues_copy_entries(&scheduler->queues, queues.entry_size);
+        if (!parts->entries)
             return PP_ERR_NO_MEMORY;
     }
-    parts->history =
-        (struct pp_history){.model = scheduler->history.model,
-                            .fleet = pp_scheduler_empty_fleet(scheduler, scheme, parts->state),
-                            .places.rule = scheme->place_rule,
-                            .callbacks = scheduler->history.callbacks};
-    pp_status status = pp_fleet_copy(&parts->history.fleet, &scheduler->history.fleet);
+    parts->cluster = (struct pp_cluster){.model = scheduler->cluster.model,
+                                         .fleet = pp_scheduler_empty_fleet(scheduler, scheme),
+                                         .callbacks = scheduler->cluster.callbacks};
+    pp_status status = pp_fleet_copy(&parts->cluster.fleet, &scheduler->cluster.fleet);
     if (status == PP_OK && scheme->init)
-        status = scheme->init(parts->state, &parts->history, pp_options_or_defaults(NULL));
+        status = scheme->init(parts->state, &parts->cluster, pp_options_or_defaults(NULL));
     return status;
 }
 
 static void release_parts(struct scheme_parts *parts)
 {
     pp_scheme_state_free(parts->scheme, parts->state);
-    pp_groups_free(parts->groups);
-    pp_places_release(&parts->history.places);
-    pp_bound_release(&parts->history.bound);
-    pp_fleet_release(&parts->history.fleet);
+    pp_free(parts->entries);
+    pp_bound_release(&parts->cluster.bound);
+    pp_fleet_release(&parts->cluster.fleet);
+}
+
+/* PP_OLD_QUEUE_SUMS leaves errors in a queue that today's rules do not allow. */
+static void repair_queues(struct pp_queues *queues, struct pp_fleet *fleet)
+{
+    for (size_t machine = 0; machine < fleet->count; machine++)
+        if (!pp_queues_add_up(queues, fleet, machine))
+            pp_queues_recompute(queues, fleet, machine);
 }
 
 /* Gives the scheduler the new parts, and leaves its old ones in their place. */
 static void swap_parts(pp_scheduler *scheduler, struct scheme_parts *parts)
 {
-    struct scheme_parts old = {scheduler->scheme, scheduler->scheme_state, scheduler->history,
-                               parts->groups};
+    struct scheme_parts old = {scheduler->scheme, scheduler->scheme_state, scheduler->cluster,
+                               NULL};
     if (parts->scheme == old.scheme && old.scheme->keep_options)
         old.scheme->keep_options(parts->state, old.state);
     scheduler->scheme = parts->scheme;
     scheduler->scheme_state = parts->state;
-    scheduler->history = parts->history;
+    scheduler->cluster = parts->cluster;
     scheduler->is_fitted = false;
-    /* It followed the changes of the old fleet. */
-    pp_move_search_release(&scheduler->move_search);
-    *parts = old;
-}
-
-/* PP_OLD_QUEUE_SUMS leaves errors in a queue that today's rules do not allow. */
-static void repair_queues(pp_scheduler *scheduler)
-{
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    for (size_t machine = 0; machine < fleet->count; machine++) {
-        double end = pp_holds_work_end(&scheduler->holds, fleet, machine);
-        if (pp_queues_add_up(&scheduler->queues, fleet, machine, end))
-            continue;
-        pp_queues_recompute(&scheduler->queues, fleet, machine);
-        pp_holds_apply(&scheduler->holds, fleet, machine);
+    struct pp_queues *queues = &scheduler->queues;
+    struct pp_terms *index = pp_scheme_attach(parts->scheme, parts->state, queues);
+    scheduler->index = index;
+    if (parts->entries) {
+        old.entries = queues->entries;
+        queues->entries = parts->entries;
     }
-}
-
-/* Groups the waiting jobs if the new scheme is the first to need that, or drops their groups. */
-static void swap_groups(pp_scheduler *scheduler, struct scheme_parts *parts)
-{
-    const struct pp_place_rule *rule = scheduler->scheme->place_rule;
-    struct pp_groups *old = scheduler->queues.groups;
-    if (rule && old)
-        return;
-    scheduler->queues.groups = NULL;
-    if (rule)
-        pp_queues_start_groups(&scheduler->queues, &scheduler->history.fleet, parts->groups,
-                               rule->quote_factor);
-    parts->groups = old;
+    repair_queues(queues, &scheduler->cluster.fleet);
+    if (parts->entries && index && index->kind->adopt)
+        index->kind->adopt(index, queues, &scheduler->cluster.fleet);
+    for (size_t machine = 0; machine < scheduler->cluster.fleet.count; machine++)
+        pp_queues_list_changed(queues, machine);
+    *parts = old;
 }
 
 pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
@@ -100,15 +93,13 @@ pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
     struct scheme_parts parts = {.scheme = pp_scheme_find(scheme, strlen(scheme), PP_FORMAT)};
     if (!parts.scheme)
         return PP_ERR_UNKNOWN_SCHEME;
-    if (!(parts.scheme->models >> scheduler->history.model & 1))
+    if (!(parts.scheme->models >> scheduler->cluster.model & 1))
         return PP_ERR_MODEL;
     status = build_parts(&parts, scheduler);
     if (status == PP_OK)
         status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_SCHEME, .name = parts.scheme->name);
     if (status == PP_OK) {
         swap_parts(scheduler, &parts);
-        repair_queues(scheduler);
-        swap_groups(scheduler, &parts);
         pp_scheduler_restart(scheduler);
     }
     release_parts(&parts);

@@ -16,31 +16,33 @@ static void write_leap(const struct pp_leap *leap, struct pp_writer *writer)
 static void write_body(const pp_scheduler *scheduler, struct pp_writer *writer)
 {
     const struct pp_scheme *scheme = scheduler->scheme;
-    const struct pp_history *history = &scheduler->history;
+    const struct pp_cluster *cluster = &scheduler->cluster;
     pp_write_u8(writer, (unsigned)strlen(scheme->name));
     pp_write_bytes(writer, scheme->name, strlen(scheme->name));
-    pp_write_u8(writer, history->fleet.rules);
-    pp_write_u8(writer, (unsigned)scheduler->history.model);
-    pp_write_u8(writer, (unsigned)history->fleet.tie_rule);
+    pp_write_u8(writer, cluster->fleet.rules);
+    pp_write_u8(writer, (unsigned)scheduler->cluster.model);
+    pp_write_u8(writer, (unsigned)cluster->fleet.tie_rule);
     pp_write_u8(writer, scheduler->accept_any_choice);
     pp_write_u8(writer, scheduler->has_jobs_since_restart);
-    pp_write_u64(writer, history->fleet.seed);
+    pp_write_u64(writer, cluster->fleet.seed);
     pp_write_u64(writer, scheduler->not_best);
     pp_write_double(writer, scheduler->clock);
     pp_write_double(writer, scheduler->origin);
     pp_write_double(writer, scheduler->base);
     write_leap(&scheduler->leap, writer);
-    pp_fleet_save(&history->fleet, writer);
+    pp_fleet_save(&cluster->fleet, writer);
     pp_queues_save(&scheduler->queues, writer);
-    pp_holds_save(&scheduler->holds, writer);
-    pp_learning_save(&scheduler->learning, &history->fleet, &scheduler->queues, writer);
-    pp_bound_save(&history->bound, writer);
+    if (scheduler->index && scheduler->index->kind->save)
+        scheduler->index->kind->save(scheduler->index, &scheduler->queues, writer);
+    pp_holds_save(&scheduler->holds, &scheduler->queues, writer);
+    pp_learning_save(&scheduler->learning, &cluster->fleet, &scheduler->queues, writer);
+    pp_bound_save(&cluster->bound, writer);
     if (scheme->save)
-        scheme->save(scheduler->scheme_state, history, writer);
+        scheme->save(scheduler->scheme_state, cluster, writer);
     bool is_listed = scheduler->list_state == PP_LIST_POSTED;
     pp_write_u8(writer, is_listed ? 1U + scheduler->list.has_rates : 0);
     if (is_listed)
-        pp_price_list_save(&scheduler->list, history->fleet.count, writer);
+        pp_price_list_save(&scheduler->list, cluster->fleet.count, writer);
 }
 
 static size_t measure(const pp_scheduler *scheduler)
@@ -112,62 +114,60 @@ static void read_clock(pp_scheduler *scheduler, struct pp_reader *reader)
 
 static void read_settings(pp_scheduler *scheduler, struct pp_reader *reader)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
-    scheduler->history.model = (pp_model)pp_read_u8(reader, PP_MODEL_UNRELATED);
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    scheduler->cluster.model = (pp_model)pp_read_u8(reader, PP_MODEL_UNRELATED);
     fleet->tie_rule = (pp_tie_rule)pp_read_u8(reader, PP_TIE_ROTATE);
     scheduler->accept_any_choice = pp_read_u8(reader, 1);
     scheduler->has_jobs_since_restart = pp_read_u8(reader, 1);
     fleet->seed = pp_read_u64(reader);
     scheduler->not_best = pp_read_u64(reader);
     read_clock(scheduler, reader);
-    pp_read_require(reader, !scheduler->scheme->place_rule || fleet->rules >= 3);
-    pp_read_require(reader, scheduler->scheme->models >> scheduler->history.model & 1);
+    pp_read_require(reader, scheduler->scheme->models >> scheduler->cluster.model & 1);
 }
 
 static pp_status read_queues(pp_scheduler *scheduler, struct pp_reader *reader)
 {
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    struct pp_terms *index = scheduler->index;
     pp_status status =
-        pp_queues_load(&scheduler->queues, fleet, pp_scheduler_has_limits(scheduler), reader);
-    if (status == PP_OK && scheduler->scheme->place_rule)
-        status = pp_queues_load_groups(&scheduler->queues, fleet, reader);
+        pp_queues_load(&scheduler->queues, fleet, pp_scheduler_has_lists(scheduler), reader);
+    if (status == PP_OK && index && index->kind->load)
+        index->kind->load(index, &scheduler->queues, fleet, reader);
     if (status == PP_OK && reader->format > 1)
-        status = pp_holds_load(&scheduler->holds, fleet, reader);
+        status = pp_holds_load(&scheduler->holds, &scheduler->queues, fleet, reader);
     if (status == PP_OK && reader->format > 1)
         status = pp_learning_load(&scheduler->learning, fleet, &scheduler->queues, reader);
     if (status != PP_OK)
         return status;
-    for (size_t i = 0; i < fleet->count; i++) {
-        double end = pp_holds_work_end(&scheduler->holds, fleet, i);
-        pp_read_require(reader, pp_queues_add_up(&scheduler->queues, fleet, i, end));
-    }
-    bool may_learn = pp_model_has_speeds(scheduler->history.model) &&
+    for (size_t i = 0; i < fleet->count; i++)
+        pp_read_require(reader, pp_queues_add_up(&scheduler->queues, fleet, i));
+    bool may_learn = pp_model_has_speeds(scheduler->cluster.model) &&
                      !pp_follows(fleet->rules, PP_OLD_NO_LEARNING);
     pp_read_require(reader, may_learn || !scheduler->learning.is_on);
     return pp_read_status(reader);
 }
 
-static pp_status read_history(pp_scheduler *scheduler, struct pp_reader *reader)
+static pp_status read_cluster(pp_scheduler *scheduler, struct pp_reader *reader)
 {
-    struct pp_history *history = &scheduler->history;
-    const struct pp_fleet *fleet = &history->fleet;
-    pp_status status = pp_fleet_load(&history->fleet, reader);
+    struct pp_cluster *cluster = &scheduler->cluster;
+    const struct pp_fleet *fleet = &cluster->fleet;
+    pp_status status = pp_fleet_load(&cluster->fleet, reader);
     if (status != PP_OK)
         return status;
     pp_read_require(reader, fleet->now == pp_scheduler_time_at(scheduler, scheduler->clock));
-    if (!pp_model_has_speeds(history->model)) {
+    if (!pp_model_has_speeds(cluster->model)) {
         double speed =
-            scheduler->history.model == PP_MODEL_UNRELATED ? 1 : fleet->machines[0].speed;
+            scheduler->cluster.model == PP_MODEL_UNRELATED ? 1 : fleet->machines[0].speed;
         for (size_t i = 0; i < fleet->count; i++)
             pp_read_require(reader, fleet->machines[i].speed == speed);
     }
     status = read_queues(scheduler, reader);
-    return status == PP_OK ? pp_bound_load(&history->bound, fleet, reader) : status;
+    return status == PP_OK ? pp_bound_load(&cluster->bound, fleet, reader) : status;
 }
 
 static pp_status read_price_list(pp_scheduler *scheduler, bool has_rates, struct pp_reader *reader)
 {
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (!scheduler->scheme->price || fleet->class_count == 0)
         return PP_ERR_CORRUPT;
     pp_status status = pp_scheduler_fit(scheduler);
@@ -180,9 +180,9 @@ static pp_status read_price_list(pp_scheduler *scheduler, bool has_rates, struct
 static pp_status read_body(pp_scheduler *scheduler, struct pp_reader *reader)
 {
     read_settings(scheduler, reader);
-    pp_status status = read_history(scheduler, reader);
+    pp_status status = read_cluster(scheduler, reader);
     if (status == PP_OK && scheduler->scheme->load)
-        status = scheduler->scheme->load(scheduler->scheme_state, &scheduler->history, reader);
+        status = scheduler->scheme->load(scheduler->scheme_state, &scheduler->cluster, reader);
     unsigned arrays = pp_read_u8(reader, reader->format == 1 ? 1 : 2);
     if (status == PP_OK && arrays > 0)
         status = read_price_list(scheduler, arrays == 2, reader);
@@ -225,7 +225,7 @@ pp_status pp_scheduler_restore(pp_scheduler **out, const void *snapshot, size_t 
     pp_scheduler *scheduler = pp_scheduler_allocate(scheme, pp_options_or_defaults(options));
     if (!scheduler)
         return PP_ERR_NO_MEMORY;
-    scheduler->history.fleet.rules = (uint8_t)rules;
+    scheduler->cluster.fleet.rules = (uint8_t)rules;
     status = read_body(scheduler, &reader);
     if (status == PP_OK)
         *out = scheduler;

@@ -19,8 +19,8 @@ static pp_status check_ticket(const pp_scheduler *scheduler, uint64_t ticket)
 /* Whether the job's machine has been removed or replaced, so that a report says nothing of it. */
 static bool is_stranded(const pp_scheduler *scheduler, uint64_t ticket)
 {
-    return pp_queues_is_stranded(&scheduler->queues, &scheduler->history.fleet,
-                                 pp_ticket_slot(ticket));
+    return pp_queues_is_stranded(&scheduler->queues, &scheduler->cluster.fleet,
+                                 pp_entry_number(ticket));
 }
 
 /*
@@ -30,21 +30,20 @@ static bool is_stranded(const pp_scheduler *scheduler, uint64_t ticket)
 static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, bool has_run,
                             const struct pp_penalty *penalty)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (is_stranded(scheduler, ticket))
-        return pp_queues_drop(&scheduler->queues, fleet, ticket, false);
-    const struct pp_slot *job = &scheduler->queues.slots[pp_ticket_slot(ticket)];
+        return pp_queues_drop(&scheduler->queues, fleet, pp_entry_number(ticket), false);
+    const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
     size_t machine = job->machine;
-    bool used_machine = has_run || job->previous == PP_NO_SLOT;
+    bool used_machine = has_run || job->previous == PP_NO_ENTRY;
     if (has_run)
-        pp_holds_add_success(&scheduler->holds, fleet, machine);
-    double size = pp_queues_drop(&scheduler->queues, fleet, ticket, has_run);
-    pp_holds_apply(&scheduler->holds, fleet, machine);
+        pp_holds_add_success(&scheduler->holds, &scheduler->queues, fleet, machine);
+    double size = pp_queues_drop(&scheduler->queues, fleet, pp_entry_number(ticket), has_run);
     if (scheduler->learning.is_on)
         pp_learning_remove_job(&scheduler->learning, fleet, &scheduler->queues, machine,
                                used_machine);
     if (penalty) {
-        pp_holds_add_failure(&scheduler->holds, fleet, machine, penalty);
+        pp_holds_add_failure(&scheduler->holds, &scheduler->queues, fleet, machine, penalty);
         pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
     }
     return size;
@@ -61,7 +60,7 @@ static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_
         return status;
     double size = leave_machine(scheduler, ticket, type == PP_RECORD_FINISH, penalty);
     if (scheduler->scheme->withdraw)
-        scheduler->scheme->withdraw(scheduler->scheme_state, &scheduler->history, size);
+        scheduler->scheme->withdraw(scheduler->scheme_state, &scheduler->cluster, size);
     pp_scheduler_restart_if_idle(scheduler);
     return PP_OK;
 }
@@ -77,11 +76,11 @@ static bool is_possible(const struct pp_speed_correction *correction, const stru
 static pp_status finish_and_learn(pp_scheduler *scheduler, uint64_t ticket,
                                   const struct pp_speed_correction *recorded)
 {
-    struct pp_fleet *fleet = &scheduler->history.fleet;
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (recorded && !is_possible(recorded, fleet))
         return PP_ERR_MISMATCH;
     struct pp_learning_update update =
-        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_ticket_slot(ticket));
+        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_entry_number(ticket));
     const struct pp_speed_correction *correction = recorded ? recorded : &update.correction;
     if (correction->speed > 0 && !pp_fleet_reserve_speed(fleet, correction->speed))
         return PP_ERR_NO_MEMORY;
@@ -123,10 +122,10 @@ pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
     pp_status status = check_ticket(scheduler, ticket);
     if (status != PP_OK)
         return status;
-    const struct pp_fleet *fleet = &scheduler->history.fleet;
+    const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (!pp_holds_reserve(&scheduler->holds, fleet))
         return PP_ERR_NO_MEMORY;
-    const struct pp_slot *job = &scheduler->queues.slots[pp_ticket_slot(ticket)];
+    const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
     struct pp_penalty penalty = {0};
     if (!is_stranded(scheduler, ticket))
         penalty = pp_holds_penalty(&scheduler->holds, fleet, job->machine, job->time);
@@ -143,14 +142,14 @@ pp_status pp_scheduler_set_epoch(pp_scheduler *scheduler, uint64_t epoch)
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status != PP_OK)
         return status;
-    if (epoch <= scheduler->queues.epoch || scheduler->queues.slot_count > PP_MAX_EPOCH_SLOTS)
+    if (epoch <= scheduler->queues.epoch || scheduler->queues.entry_count > PP_MAX_EPOCH_ENTRIES)
         return PP_ERR_ARGUMENT;
     status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_EPOCH, .number = epoch);
     if (status != PP_OK)
         return status;
     scheduler->queues.epoch = epoch;
     /* The host has restarted, so a clock that is far behind is no sign of an earlier mistake. */
-    if (!pp_follows(scheduler->history.fleet.rules, PP_OLD_REBASE))
+    if (!pp_follows(scheduler->cluster.fleet.rules, PP_OLD_REBASE))
         scheduler->leap = (struct pp_leap){0};
     return PP_OK;
 }

@@ -3,7 +3,7 @@
 #ifndef PP_JOB_H
 #define PP_JOB_H
 
-#include "fleet/fleet.h"
+#include "terms/terms.h"
 
 #include <stdatomic.h>
 
@@ -23,7 +23,9 @@ struct pp_job {
     size_t count;
     /* Whether just one machine can run it. */
     bool is_pinned;
-    /* The last choice that last noted this description, or 0. A job outlives its descriptions. */
+    /* The address of the last_choice.h record that holds this job's choice, or 0. Describing the
+     * job anew clears it, so that a choice for an earlier description is never taken for its own.
+     */
     atomic_uintptr_t noted_in;
     size_t highest_allowed;
     size_t *allowed;

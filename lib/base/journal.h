@@ -20,12 +20,10 @@ enum pp_record_type {
     PP_RECORD_ADD = 7,
     PP_RECORD_STATE = 8,
     PP_RECORD_SPEED = 9,
-    /* Since format 2. */
     PP_RECORD_REPLACE = 10,
     PP_RECORD_REBASE = 11,
     PP_RECORD_FAIL = 12,
     PP_RECORD_EPOCH = 13,
-    /* Since format 3. */
     PP_RECORD_SCHEME = 14,
     PP_RECORD_MOVE = 15,
 };

@@ -9,4 +9,6 @@ libpostprice_la_SOURCES += \
 	lib/base/number.c \
 	lib/base/number.h \
 	lib/base/old_rules.h \
-	lib/base/settings.h
+	lib/base/options.c \
+	lib/base/options.h \
+	lib/base/status.c

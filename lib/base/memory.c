@@ -103,6 +103,19 @@ bool pp_array_grow(const struct pp_allocator *allocator, void *pointer, size_t *
     return true;
 }
 
+bool pp_array_reserve_filled(const struct pp_allocator *allocator, void *pointer, size_t *capacity,
+                             size_t count, size_t item_size, int byte)
+{
+    size_t known = *capacity;
+    if (!pp_array_reserve(allocator, pointer, capacity, count, item_size))
+        return false;
+    char *items;
+    memcpy(&items, pointer, sizeof items);
+    if (*capacity > known)
+        memset(items + known * item_size, byte, (*capacity - known) * item_size);
+    return true;
+}
+
 size_t pp_array_grown(size_t capacity, size_t count)
 {
     size_t half_again = capacity + capacity / 2;

@@ -35,6 +35,9 @@ static inline bool pp_array_reserve(const struct pp_allocator *allocator, void *
     return count <= *capacity || pp_array_grow(allocator, pointer, capacity, count, item_size);
 }
 
+/* The same, and sets every byte of the new items to `byte`. */
+bool pp_array_reserve_filled(const struct pp_allocator *allocator, void *pointer, size_t *capacity,
+                             size_t count, size_t item_size, int byte);
 /* A capacity of at least `count` that keeps repeated growth linear. */
 size_t pp_array_grown(size_t capacity, size_t count);
 

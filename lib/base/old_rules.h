@@ -4,7 +4,8 @@
  *
  * Replay recomputes each posting, so a scheduler from old data must go on by the rules that wrote
  * it. Its `rules` number is that data's format, until pp_scheduler_set_scheme() raises it to
- * PP_FORMAT. Only pp_follows() looks at the number, so each name below leads to all of its code.
+ * PP_FORMAT. Code chooses between two rules with pp_follows(), so a search for a name below finds
+ * where that rule is kept. What each format stores is a separate matter, of the reader's `format`.
  *
  * To change a rule in a new format, add a name here, and keep the old code behind it.
  */
@@ -39,6 +40,8 @@ enum pp_old_rule {
     PP_OLD_LEARNING = 2,
     /* A machine that recovers ends only its own hold, and then draws all jobs. */
     PP_OLD_HOLDS = 2,
+    /* No job goes ahead of another. */
+    PP_OLD_NO_PLACES = 2,
 };
 
 static inline bool pp_follows(uint32_t rules, enum pp_old_rule rule)

@@ -50,67 +50,66 @@ struct pp_penalty pp_holds_penalty(const struct pp_holds *holds, const struct pp
     return (struct pp_penalty){pp_min(load, PP_MAX_TIME), rounds};
 }
 
-void pp_holds_add_failure(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine,
-                          const struct pp_penalty *penalty)
+void pp_holds_add_failure(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
+                          size_t machine, const struct pp_penalty *penalty)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
     double now = fleet->now;
     double wait = pp_fleet_wait(fleet, machine);
-    if (pp_holds_is_held(holds, machine)) {
-        /* It drew a job although held, so other queues are longer. Grow the hold towards them. */
-        wait = pp_max(wait, pp_min(2 * pp_load_of(hold->end, now), pp_fleet_backlog(fleet)));
-    } else {
-        hold->work_end = pp_fleet_end(fleet, machine);
-        holds->count++;
-    }
+    /* If it drew a job although held, other queues are longer. Grow the hold towards them. */
+    if (pp_queues_is_held(queues, machine))
+        wait = pp_max(wait, pp_min(2 * pp_load_of(queues->of_machine[machine].hold_end, now),
+                                   pp_fleet_backlog(fleet)));
     hold->failures = failures_after_next(hold);
-    hold->end = pp_min(now + wait + penalty->load, PP_MAX_TIME / 2);
     hold->failed_at = now;
     pp_min_tree_set(&holds->expiries, machine,
                     (double)fleet->jobs + penalty->rounds * (double)fleet->count);
-    pp_fleet_set_end(fleet, machine, pp_max(hold->work_end, hold->end));
+    pp_queues_hold(queues, fleet, machine, pp_queues_work_end(queues, fleet, machine),
+                   pp_min(now + wait + penalty->load, PP_MAX_TIME / 2));
 }
 
-double pp_holds_add_job(struct pp_holds *holds, size_t machine, double now, double time)
+/* Ends a machine's hold. It keeps its count of failures. */
+static void lift(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
+                 size_t machine)
 {
-    struct pp_hold *hold = &holds->of_machine[machine];
-    double start = pp_max(hold->work_end, now);
-    hold->work_end = start + time;
-    if (hold->end > start)
-        hold->end += time;
-    return start;
-}
-
-void pp_holds_lift(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
-{
-    pp_holds_suspend(holds, fleet, machine);
+    pp_queues_end_hold(queues, fleet, machine);
     pp_min_tree_set(&holds->expiries, machine, INFINITY);
-    holds->count--;
+}
+
+void pp_holds_clear(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
+                    size_t machine)
+{
+    if (pp_queues_is_held(queues, machine))
+        lift(holds, queues, fleet, machine);
+    if (machine < holds->expiries.count)
+        holds->of_machine[machine].failures = 0;
 }
 
 /*
  * Machines often fail for a shared cause. Were the others left held, the first to recover would
  * draw all jobs. One that is still broken fails one more job, and is then held as long as before.
  */
-void pp_holds_add_success(struct pp_holds *holds, struct pp_fleet *fleet, size_t machine)
+void pp_holds_add_success(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
+                          size_t machine)
 {
     if (machine >= holds->expiries.count)
         return;
     bool ends_outage = holds->of_machine[machine].failures >= OUTAGE_FAILURES &&
                        !pp_follows(fleet->rules, PP_OLD_HOLDS);
-    pp_holds_clear(holds, fleet, machine);
-    while (ends_outage && holds->count > 0)
-        pp_holds_lift(holds, fleet, pp_min_tree_first(&holds->expiries, DBL_MAX));
+    pp_holds_clear(holds, queues, fleet, machine);
+    while (ends_outage && queues->held > 0)
+        lift(holds, queues, fleet, pp_min_tree_first(&holds->expiries, DBL_MAX));
 }
 
-void pp_holds_expire(struct pp_holds *holds, struct pp_fleet *fleet)
+void pp_holds_expire(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet)
 {
     double jobs = (double)fleet->jobs;
     while (pp_min_tree_least(&holds->expiries) <= jobs)
-        pp_holds_lift(holds, fleet, pp_min_tree_first(&holds->expiries, jobs));
+        lift(holds, queues, fleet, pp_min_tree_first(&holds->expiries, jobs));
 }
 
-static uint32_t save_each(const struct pp_holds *holds, struct pp_writer *writer)
+static uint32_t save_each(const struct pp_holds *holds, const struct pp_queues *queues,
+                          struct pp_writer *writer)
 {
     uint32_t count = 0;
     for (uint32_t machine = 0; machine < holds->expiries.count; machine++) {
@@ -121,24 +120,25 @@ static uint32_t save_each(const struct pp_holds *holds, struct pp_writer *writer
         pp_write_u32(writer, machine);
         pp_write_u8(writer, hold->failures);
         pp_write_double(writer, hold->failed_at);
-        pp_write_u8(writer, pp_holds_is_held(holds, machine));
-        if (!pp_holds_is_held(holds, machine))
+        pp_write_u8(writer, pp_queues_is_held(queues, machine));
+        if (!pp_queues_is_held(queues, machine))
             continue;
         pp_write_double(writer, pp_min_tree_values(&holds->expiries)[machine]);
-        pp_write_double(writer, hold->end);
-        pp_write_double(writer, hold->work_end);
+        pp_write_double(writer, queues->of_machine[machine].hold_end);
+        pp_write_double(writer, queues->of_machine[machine].work_end);
     }
     return count;
 }
 
-void pp_holds_save(const struct pp_holds *holds, struct pp_writer *writer)
+void pp_holds_save(const struct pp_holds *holds, const struct pp_queues *queues,
+                   struct pp_writer *writer)
 {
-    pp_write_u32(writer, save_each(holds, &(struct pp_writer){0}));
-    save_each(holds, writer);
+    pp_write_u32(writer, save_each(holds, queues, &(struct pp_writer){0}));
+    save_each(holds, queues, writer);
 }
 
-static void load_hold(struct pp_holds *holds, const struct pp_fleet *fleet, size_t machine,
-                      struct pp_reader *reader)
+static void load_hold(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
+                      size_t machine, struct pp_reader *reader)
 {
     struct pp_hold *hold = &holds->of_machine[machine];
     hold->failures = pp_read_u8(reader, MAX_FAILURES);
@@ -148,13 +148,13 @@ static void load_hold(struct pp_holds *holds, const struct pp_fleet *fleet, size
     if (!pp_read_u8(reader, 1))
         return;
     pp_min_tree_set(&holds->expiries, machine, pp_read_within(reader, 0, DBL_MAX));
-    holds->count++;
-    hold->end = pp_read_within(reader, 0, PP_MAX_TIME);
-    hold->work_end = pp_read_time(reader);
-    pp_read_require(reader, pp_fleet_end(fleet, machine) == pp_max(hold->work_end, hold->end));
+    double end = pp_read_within(reader, 0, PP_MAX_TIME);
+    double work_end = pp_read_time(reader);
+    if (pp_read_require(reader, pp_fleet_end(fleet, machine) == pp_max(work_end, end)))
+        pp_queues_hold(queues, fleet, machine, work_end, end);
 }
 
-pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
+pp_status pp_holds_load(struct pp_holds *holds, struct pp_queues *queues, struct pp_fleet *fleet,
                         struct pp_reader *reader)
 {
     size_t left = pp_read_count(reader, STORED_HOLD);
@@ -165,7 +165,7 @@ pp_status pp_holds_load(struct pp_holds *holds, const struct pp_fleet *fleet,
         if (!pp_read_require(reader,
                              machine < fleet->count && holds->of_machine[machine].failures == 0))
             break;
-        load_hold(holds, fleet, machine, reader);
+        load_hold(holds, queues, fleet, machine, reader);
     }
     return pp_read_status(reader);
 }

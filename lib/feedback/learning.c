@@ -72,7 +72,6 @@ pp_status pp_learning_init(struct pp_learning *learning, const struct pp_fleet *
 void pp_learning_release(struct pp_learning *learning)
 {
     pp_free(learning->of_machine);
-    pp_free(learning->shared_before);
 }
 
 void pp_learning_note_correction(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -90,11 +89,6 @@ double pp_learning_speed_after_probe(const struct pp_learning *learning,
     return share > 0 ? pp_max(share * fleet->machines[machine].speed, PP_MIN_SPEED) : 0;
 }
 
-void pp_learning_end_probe(struct pp_learning *learning, size_t machine)
-{
-    learning->of_machine[machine].unprobed_share = 0;
-}
-
 void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double speed)
 {
     struct pp_machine_learning *own = &learning->of_machine[machine];
@@ -105,15 +99,16 @@ void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double 
     pp_estimate_reset_weight(&own->estimate);
 }
 
-void pp_learning_add_job(struct pp_learning *learning, size_t machine, uint32_t slot, double now,
-                         double start)
+void pp_learning_add_job(struct pp_learning *learning, const struct pp_fleet *fleet,
+                         const struct pp_queues *queues, uint32_t entry)
 {
-    struct pp_stopwatch *watch = &learning->of_machine[machine].watch;
-    pp_stopwatch_share(watch, now);
-    if (watch->tickets++ == 0)
-        watch->since = start;
-    learning->shared_before[slot] = watch->shared;
-    learning->of_machine[machine].is_crowded |= watch->tickets > LONG_QUEUE;
+    struct pp_entry *job = pp_entry(queues, entry);
+    struct pp_machine_learning *own = &learning->of_machine[job->machine];
+    pp_stopwatch_share(&own->watch, fleet->now);
+    if (own->watch.tickets++ == 0)
+        own->watch.since = queues->of_machine[job->machine].head_start;
+    job->shared_before = own->watch.shared;
+    own->is_crowded |= own->watch.tickets > LONG_QUEUE;
 }
 
 void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -311,7 +306,7 @@ static double presume(const struct pp_fleet_learning *common, const struct pp_ma
     double running = fleet->now - own->watch.since;
     if (own->watch.tickets == 0 || running <= 0)
         return octaves;
-    double size = queues->slots[queues->of_machine[machine].head].size;
+    double size = pp_entry(queues, queues->of_machine[machine].head)->size;
     if (size == 0)
         return octaves;
     return pp_clamp(pp_log2(size) - pp_log2(running), octaves - WRONG_UNIT, octaves);
@@ -355,9 +350,9 @@ static void visit(const struct pp_learning *learning, const struct pp_fleet *fle
 
 struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
                                            const struct pp_fleet *fleet,
-                                           const struct pp_queues *queues, uint32_t slot)
+                                           const struct pp_queues *queues, uint32_t entry)
 {
-    const struct pp_slot *job = &queues->slots[slot];
+    const struct pp_entry *job = pp_entry(queues, entry);
     struct pp_learning_update update = {.common = learning->common,
                                         .machine = job->machine,
                                         .own = learning->of_machine[job->machine],
@@ -365,8 +360,8 @@ struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
     struct pp_estimate *estimate = &update.own.estimate;
     if (estimate->weight == 0)
         estimate->speed = in_range(update.own.guess + update.common.unit);
-    struct pp_finish finish = {fleet->now, job->size, learning->shared_before[slot],
-                               job->previous != PP_NO_SLOT};
+    struct pp_finish finish = {fleet->now, job->size, job->shared_before,
+                               job->previous != PP_NO_ENTRY};
     struct pp_reading reading;
     if (!pp_stopwatch_read(&update.own.watch, &finish, estimate->speed, &reading))
         return update;

@@ -22,7 +22,7 @@
 #define PP_LEARNING_H
 
 #include "feedback/estimate.h"
-#include "fleet/queues.h"
+#include "tickets/queues.h"
 
 /* The first readings vote on the unit, so that one false size cannot set it. */
 #define PP_UNIT_VOTES 5
@@ -79,9 +79,6 @@ struct pp_learning {
     struct pp_fleet_learning common;
     struct pp_machine_learning *of_machine;
     size_t machine_capacity;
-    /* For each ticket's slot, its stopwatch's `shared` at the commit. */
-    double *shared_before;
-    size_t slot_capacity;
 };
 
 /* How one finish changes the speeds in use. Journals record this. Zeroed, it changes nothing. */
@@ -139,16 +136,6 @@ static inline bool pp_learning_reserve_machines(struct pp_learning *learning,
                             machines, sizeof *learning->of_machine);
 }
 
-/* After the queues have reserved theirs. */
-static inline bool pp_learning_reserve_ticket(struct pp_learning *learning,
-                                              const struct pp_fleet *fleet,
-                                              const struct pp_queues *queues)
-{
-    return !learning->is_on ||
-           pp_array_reserve(fleet->allocator, &learning->shared_before, &learning->slot_capacity,
-                            queues->slot_capacity, sizeof(double));
-}
-
 /* Call the rest only while learning is on. */
 
 void pp_learning_add_machine(struct pp_learning *learning, const struct pp_fleet *fleet,
@@ -159,19 +146,18 @@ void pp_learning_note_correction(struct pp_learning *learning, const struct pp_f
 /* The speed to which a machine returns when its probe ends, or 0 if it is not being probed. */
 double pp_learning_speed_after_probe(const struct pp_learning *learning,
                                      const struct pp_fleet *fleet, size_t machine);
-void pp_learning_end_probe(struct pp_learning *learning, size_t machine);
 /* The host has set the speed in use. */
 void pp_learning_set_speed(struct pp_learning *learning, size_t machine, double speed);
-/* A job with a ticket has joined the machine's queue, and is due to start at `start`. */
-void pp_learning_add_job(struct pp_learning *learning, size_t machine, uint32_t slot, double now,
-                         double start);
+/* A job with a ticket has joined its machine's queue. */
+void pp_learning_add_job(struct pp_learning *learning, const struct pp_fleet *fleet,
+                         const struct pp_queues *queues, uint32_t entry);
 /* A job with a ticket has left the queue. `used_machine` is false if it had only waited. */
 void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet *fleet,
                             const struct pp_queues *queues, size_t machine, bool used_machine);
 /* Plan before the finished job leaves its queue, and apply the update after. */
 struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
                                            const struct pp_fleet *fleet,
-                                           const struct pp_queues *queues, uint32_t slot);
+                                           const struct pp_queues *queues, uint32_t entry);
 void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *fleet,
                        const struct pp_learning_update *update);
 

@@ -44,9 +44,9 @@ void pp_learning_save(const struct pp_learning *learning, const struct pp_fleet 
     pp_write_double(writer, common->run.total_error);
     for (size_t i = 0; i < fleet->count; i++) {
         save_machine(&learning->of_machine[i], writer);
-        uint32_t slot = queues->of_machine[i].head;
-        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next)
-            pp_write_double(writer, learning->shared_before[slot]);
+        uint32_t entry = queues->of_machine[i].head;
+        for (; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next)
+            pp_write_double(writer, pp_entry(queues, entry)->shared_before);
     }
 }
 
@@ -104,16 +104,15 @@ pp_status pp_learning_load(struct pp_learning *learning, const struct pp_fleet *
     learning->is_on = pp_read_u8(reader, 1);
     if (!learning->is_on)
         return pp_read_status(reader);
-    if (!pp_learning_reserve_machines(learning, fleet, fleet->count) ||
-        !pp_learning_reserve_ticket(learning, fleet, queues))
+    if (!pp_learning_reserve_machines(learning, fleet, fleet->count))
         return PP_ERR_NO_MEMORY;
     load_common(&learning->common, fleet->count, reader);
     for (size_t i = 0; i < fleet->count; i++) {
         struct pp_machine_learning *own = &learning->of_machine[i];
         load_machine(own, fleet->now, reader);
-        uint32_t slot = queues->of_machine[i].head;
-        for (; slot != PP_NO_SLOT; slot = queues->slots[slot].next, own->watch.tickets++)
-            learning->shared_before[slot] = pp_read_within(reader, 0, own->watch.shared);
+        uint32_t entry = queues->of_machine[i].head;
+        for (; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next, own->watch.tickets++)
+            pp_entry(queues, entry)->shared_before = pp_read_within(reader, 0, own->watch.shared);
     }
     return pp_read_status(reader);
 }

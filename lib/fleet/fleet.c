@@ -2,27 +2,6 @@
 /* The fleet's memory, and the ends of its machines. */
 #include "fleet/fleet.h"
 
-/* `numbers` comes last, since it says that changes are tracked. */
-static bool reserve_changed(struct pp_fleet *fleet, size_t known, size_t capacity)
-{
-    struct pp_changed_machines *changed = &fleet->changed;
-    if (!pp_array_resize(fleet->allocator, &changed->is_listed, capacity, sizeof(bool)))
-        return false;
-    memset(changed->is_listed + known, 0, (capacity - known) * sizeof(bool));
-    return pp_array_resize(fleet->allocator, &changed->numbers, capacity, sizeof(uint32_t));
-}
-
-bool pp_fleet_track_changes(struct pp_fleet *fleet)
-{
-    if (fleet->changed.numbers)
-        return true;
-    if (!reserve_changed(fleet, 0, fleet->capacity))
-        return false;
-    for (size_t machine = 0; machine < fleet->count; machine++)
-        pp_fleet_note_change(fleet, machine);
-    return true;
-}
-
 bool pp_fleet_reserve(struct pp_fleet *fleet, size_t count)
 {
     if (count <= fleet->capacity)
@@ -31,8 +10,7 @@ bool pp_fleet_reserve(struct pp_fleet *fleet, size_t count)
     if (!pp_array_resize(fleet->allocator, &fleet->machines, capacity, sizeof *fleet->machines) ||
         !pp_array_resize(fleet->allocator, &fleet->base_prices, capacity,
                          sizeof *fleet->base_prices) ||
-        !pp_min_tree_resize(fleet->allocator, &fleet->negated_ends, capacity) ||
-        (fleet->changed.numbers && !reserve_changed(fleet, fleet->capacity, capacity)))
+        !pp_min_tree_resize(fleet->allocator, &fleet->negated_ends, capacity))
         return false;
     fleet->capacity = capacity;
     return true;
@@ -54,8 +32,6 @@ void pp_fleet_release(struct pp_fleet *fleet)
     pp_speed_class_free(fleet->drained);
     pp_speed_index_release(&fleet->index);
     pp_free(fleet->classes);
-    pp_free(fleet->changed.numbers);
-    pp_free(fleet->changed.is_listed);
     pp_free(fleet->tops);
     pp_free(fleet->base_prices);
     pp_free(fleet->negated_ends.nodes);
@@ -66,40 +42,30 @@ void pp_fleet_build_index(struct pp_fleet *fleet)
 {
     if (fleet->indexed)
         return;
-    fleet->index.envelope.has_crossings = !fleet->lanes;
-    fleet->index.envelope.prunes = !fleet->lanes && !pp_follows(fleet->rules, PP_OLD_SPEED_INDEX);
+    fleet->index.envelope.has_crossings = !fleet->index.is_for_bounds;
+    fleet->index.envelope.prunes =
+        !fleet->index.is_for_bounds && !pp_follows(fleet->rules, PP_OLD_SPEED_INDEX);
     fleet->index.sums_in_order =
         pp_follows(fleet->rules, PP_OLD_SPEED_INDEX) || fleet->rank_count <= PP_VECTOR_MAX_SPEEDS;
     pp_speed_index_build(&fleet->index, fleet->classes, fleet->rank_count);
     fleet->indexed = true;
 }
 
-/* Tells the tree of speeds and the lanes of a new end. It is not inlined, so that it costs nothing
- * in a fleet that has neither. */
-__attribute__((noinline)) static void
-update_searches(struct pp_fleet *fleet, const struct pp_speed_class *klass, size_t position)
-{
-    if (fleet->indexed && pp_speed_index_has_tree(&fleet->index))
-        pp_envelope_set_end(&fleet->index.envelope, klass->rank, pp_min_tree_least(&klass->ends));
-    if (fleet->lanes)
-        pp_lanes_note_end(fleet->lanes, klass, position);
-}
-
 void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end)
 {
     struct pp_speed_class *klass = fleet->machines[machine].klass;
     size_t position = fleet->machines[machine].position;
-    pp_fleet_note_change(fleet, machine);
     if (!klass) {
         pp_min_tree_set(&fleet->drained->ends, position, -end);
         return;
     }
     pp_min_tree_set(&fleet->negated_ends, machine, -end);
     pp_min_tree_set(&klass->ends, position, end);
-    if (fleet->indexed)
-        fleet->index.lines.ends[klass->rank] = pp_min_tree_least(&klass->ends);
-    if (fleet->lanes || pp_speed_index_has_tree(&fleet->index))
-        update_searches(fleet, klass, position);
+    if (!fleet->indexed)
+        return;
+    fleet->index.lines.ends[klass->rank] = pp_min_tree_least(&klass->ends);
+    if (pp_speed_index_has_tree(&fleet->index))
+        pp_envelope_set_end(&fleet->index.envelope, klass->rank, pp_min_tree_least(&klass->ends));
 }
 
 double pp_fleet_least_load(const struct pp_fleet *fleet)

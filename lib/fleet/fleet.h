@@ -10,7 +10,7 @@
  *
  * Invariants:
  * - An active machine is in exactly one class, a drained one in `drained`, a removed one in
- * neither.
+ *   neither.
  * - An active machine's end is both in its class and, negated, in `negated_ends`.
  * - While `indexed` is set, the index has each class's earliest end.
  */
@@ -19,7 +19,6 @@
 
 #include "base/codec.h"
 #include "base/old_rules.h"
-#include "fleet/lanes.h"
 #include "fleet/speed_index.h"
 
 struct pp_machine {
@@ -44,13 +43,13 @@ struct pp_neighbours {
     struct pp_speed_class *above;
 };
 
-/* The machines whose ends have been set since someone last took them from here, each once. */
-struct pp_changed_machines {
-    /* NULL until pp_fleet_track_changes(). */
-    uint32_t *numbers;
-    bool *is_listed;
-    size_t count;
-};
+/*
+ * Carries a member's value (speed_class.h) along, just before it joins the class `to` and comes to
+ * take `factor` times as long. That may be its own class. If it `leaves` another, the last member
+ * there takes its place; otherwise that whole class is about to go.
+ */
+typedef void pp_carry_fn(struct pp_speed_class *from, size_t position, struct pp_speed_class *to,
+                         double factor, bool leaves);
 
 struct pp_fleet {
     /* Measured from the scheduler's origin, as every end is. */
@@ -59,8 +58,8 @@ struct pp_fleet {
     pp_tie_rule tie_rule;
     /* The format whose rules the scheduler follows: see base/old_rules.h. */
     uint8_t rules;
-    /* Each class stores virtual loads for the scheme. Set before the first machine arrives. */
-    bool keeps_virtual_loads;
+    /* NULL unless the classes keep values. Set before the first machine arrives. */
+    pp_carry_fn *carry_value;
     uint64_t seed;
     size_t count;
     size_t capacity;
@@ -81,7 +80,8 @@ struct pp_fleet {
     size_t rank_capacity;
     /* Only a guess: where the speed that was last reserved belongs. */
     size_t likely_rank;
-    /* The latest changes to the classes, in a ring. A change to all counts as more than fit. */
+    /* For an index over the ranks to catch up: change n touched the ranks in changes[n %
+     * PP_KEPT_CHANGES]. A change of all ranks raises the count by more than are kept. */
     struct pp_rank_range changes[PP_KEPT_CHANGES];
     uint64_t change_count;
     /* Set aside so that a machine can join with a new speed after the point of no failure. */
@@ -89,9 +89,6 @@ struct pp_fleet {
     /* Whether `index` and the classes' own ranks are up to date. False only under old rules. */
     bool indexed;
     struct pp_speed_index index;
-    /* NULL unless the scheme keeps lanes. It owns them. */
-    struct pp_lanes *lanes;
-    struct pp_changed_machines changed;
     const struct pp_allocator *allocator;
 };
 
@@ -99,7 +96,7 @@ struct pp_fleet {
 bool pp_fleet_set_up(struct pp_fleet *fleet, size_t count);
 pp_status pp_fleet_init(struct pp_fleet *fleet, const double *speeds, size_t count);
 pp_status pp_fleet_load(struct pp_fleet *fleet, struct pp_reader *reader);
-/* Takes over the source's machines, ends and order of ties. Virtual loads start at 0. */
+/* Takes over the source's machines, ends and order of ties. The classes' values start empty. */
 pp_status pp_fleet_copy(struct pp_fleet *fleet, const struct pp_fleet *source);
 
 void pp_fleet_save(const struct pp_fleet *fleet, struct pp_writer *writer);
@@ -108,8 +105,6 @@ void pp_fleet_build_index(struct pp_fleet *fleet);
 void pp_fleet_read_loads(const struct pp_fleet *fleet, double *loads);
 /* The shortest wait on an active machine. There must be one, and a search of speeds. */
 double pp_fleet_least_load(const struct pp_fleet *fleet);
-/* From now on it lists the machines that change, starting with all. Again, it does nothing. */
-bool pp_fleet_track_changes(struct pp_fleet *fleet);
 struct pp_neighbours pp_fleet_classes_around(const struct pp_fleet *fleet, double speed);
 
 /* Make room first, once for each change: the changes below them cannot fail. */
@@ -121,11 +116,12 @@ void pp_fleet_add(struct pp_fleet *fleet, double speed, double end);
 /* A removed machine's number goes to a new active one. Reserve its speed first. */
 void pp_fleet_reuse_number(struct pp_fleet *fleet, size_t machine, double speed, double end);
 void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state state);
-/* The three changes above discard virtual loads, so the scheme must restart. Here the machine
+/* The three changes above discard the classes' values, so the scheme must restart. Here the machine
  * takes its own along. */
 void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed);
 /* Before a restart, saves carrying them: discards those of the classes that a change can touch. */
-void pp_fleet_discard_virtual_loads(const struct pp_fleet *fleet, size_t machine, double speed);
+void pp_fleet_discard_values(const struct pp_fleet *fleet, size_t machine, double speed);
+/* Only tickets/queues.c calls this. */
 void pp_fleet_set_end(struct pp_fleet *fleet, size_t machine, double end);
 
 /* For a fleet that is being made or restored. The first gives the new machine's number. The others
@@ -135,26 +131,9 @@ void pp_fleet_join_class(struct pp_fleet *fleet, size_t number, struct pp_speed_
                          double end);
 void pp_fleet_join_drained(struct pp_fleet *fleet, size_t number, double end);
 
-/* Makes every machine `factor` times as fast. Virtual loads follow, and the ends stay. */
+/* Makes every machine `factor` times as fast. The ends and the classes' values stay. */
 bool pp_fleet_can_scale(const struct pp_fleet *fleet, double factor);
 void pp_fleet_scale(struct pp_fleet *fleet, double factor);
-
-static inline void pp_fleet_note_change(struct pp_fleet *fleet, size_t machine)
-{
-    struct pp_changed_machines *changed = &fleet->changed;
-    if (changed->numbers && !changed->is_listed[machine]) {
-        changed->is_listed[machine] = true;
-        changed->numbers[changed->count++] = (uint32_t)machine;
-    }
-}
-
-/* Takes a machine off the list of changed ones, which must not be empty. */
-static inline size_t pp_fleet_take_changed(struct pp_fleet *fleet)
-{
-    size_t machine = fleet->changed.numbers[--fleet->changed.count];
-    fleet->changed.is_listed[machine] = false;
-    return machine;
-}
 
 /* The first rank from this one on that is no gap, or the rank count. */
 static inline size_t pp_fleet_class_from(const struct pp_fleet *fleet, size_t rank)
@@ -239,12 +218,6 @@ static inline double pp_fleet_end(const struct pp_fleet *fleet, size_t machine)
     if (fleet->machines[machine].state == PP_MACHINE_DRAINED)
         return -pp_min_tree_values(&fleet->drained->ends)[fleet->machines[machine].position];
     return -pp_min_tree_values(&fleet->negated_ends)[machine];
-}
-
-/* When a job committed now would start. */
-static inline double pp_fleet_next_start(const struct pp_fleet *fleet, size_t machine)
-{
-    return pp_max(pp_fleet_end(fleet, machine), fleet->now);
 }
 
 static inline double pp_fleet_wait(const struct pp_fleet *fleet, size_t machine)

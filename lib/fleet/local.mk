@@ -4,27 +4,15 @@ libpostprice_la_SOURCES += \
 	lib/fleet/fleet.c \
 	lib/fleet/fleet.h \
 	lib/fleet/fleet_storage.c \
-	lib/fleet/groups.c \
-	lib/fleet/groups.h \
-	lib/fleet/lanes.c \
-	lib/fleet/lanes.h \
 	lib/fleet/membership.c \
 	lib/fleet/min_tree.c \
 	lib/fleet/min_tree.h \
-	lib/fleet/move_search.c \
-	lib/fleet/move_search.h \
-	lib/fleet/queues.c \
-	lib/fleet/queues.h \
-	lib/fleet/queues_storage.c \
 	lib/fleet/ranks.c \
 	lib/fleet/ranks.h \
-	lib/fleet/slot.h \
 	lib/fleet/speed_class.c \
 	lib/fleet/speed_class.h \
 	lib/fleet/speed_index.c \
 	lib/fleet/speed_index.h \
 	lib/fleet/vector.c \
 	lib/fleet/vector.h \
-	lib/fleet/vector_avx2.c \
-	lib/fleet/virtual_loads.c \
-	lib/fleet/virtual_loads.h
+	lib/fleet/vector_avx2.c

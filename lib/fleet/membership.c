@@ -33,7 +33,7 @@ bool pp_fleet_reserve_speed(struct pp_fleet *fleet, double speed)
         return pp_speed_class_reserve(fleet->allocator, near.below ? near.below : near.above,
                                       count);
     if (!fleet->spare_class)
-        fleet->spare_class = pp_speed_class_new(fleet->allocator, 1, fleet->keeps_virtual_loads);
+        fleet->spare_class = pp_speed_class_new(fleet->allocator, 1, fleet->carry_value);
     return fleet->spare_class && pp_ranks_reserve(fleet);
 }
 
@@ -95,10 +95,8 @@ static void merge_classes(struct pp_fleet *fleet, struct pp_speed_class *below,
 {
     for (size_t i = 0; i < above->ends.count; i++) {
         struct pp_machine *machine = &fleet->machines[above->members[i]];
-        if (fleet->keeps_virtual_loads)
-            pp_virtual_loads_append(
-                below->virtual_loads, below->ends.count,
-                pp_virtual_loads_get(above->virtual_loads, above->ends.count, i));
+        if (fleet->carry_value)
+            fleet->carry_value(above, i, below, 1, false);
         machine->klass = below;
         machine->position =
             pp_speed_class_add(below, above->members[i], pp_min_tree_values(&above->ends)[i]);
@@ -143,15 +141,15 @@ static double leave(struct pp_fleet *fleet, size_t number)
     return end;
 }
 
-void pp_fleet_discard_virtual_loads(const struct pp_fleet *fleet, size_t machine, double speed)
+void pp_fleet_discard_values(const struct pp_fleet *fleet, size_t machine, double speed)
 {
-    if (!fleet->keeps_virtual_loads)
+    if (!fleet->carry_value)
         return;
     struct pp_neighbours near = agreeing_neighbours(fleet, speed);
     struct pp_speed_class *touched[] = {fleet->machines[machine].klass, near.below, near.above};
     for (size_t i = 0; i < sizeof touched / sizeof(struct pp_speed_class *); i++)
         if (touched[i])
-            touched[i]->virtual_loads->generation = 0;
+            touched[i]->values->generation = 0;
 }
 
 #ifdef PP_ASSERTIONS
@@ -210,7 +208,7 @@ void pp_fleet_add(struct pp_fleet *fleet, double speed, double end)
 
 void pp_fleet_reuse_number(struct pp_fleet *fleet, size_t machine, double speed, double end)
 {
-    pp_fleet_discard_virtual_loads(fleet, machine, speed);
+    pp_fleet_discard_values(fleet, machine, speed);
     fleet->machines[machine].speed = speed;
     join(fleet, machine, class_for(fleet, speed), end);
     finish_change(fleet);
@@ -219,30 +217,13 @@ void pp_fleet_reuse_number(struct pp_fleet *fleet, size_t machine, double speed,
 void pp_fleet_set_state(struct pp_fleet *fleet, size_t machine, pp_machine_state state)
 {
     double speed = fleet->machines[machine].speed;
-    pp_fleet_discard_virtual_loads(fleet, machine, speed);
+    pp_fleet_discard_values(fleet, machine, speed);
     double end = leave(fleet, machine);
     if (state == PP_MACHINE_ACTIVE)
         join(fleet, machine, class_for(fleet, speed), end);
     else if (state == PP_MACHINE_DRAINED)
         pp_fleet_join_drained(fleet, machine, end);
     finish_change(fleet);
-}
-
-/* Scales a machine's virtual load and hands it to `klass`, which may be its own. Call it before the
- * machine moves. */
-static void carry_virtual_load(const struct pp_machine *machine, struct pp_speed_class *klass,
-                               double factor)
-{
-    struct pp_speed_class *own = machine->klass;
-    struct pp_virtual_load entry =
-        pp_virtual_loads_get(own->virtual_loads, own->ends.count, machine->position);
-    entry.time = pp_virtual_load_scaled(entry.time, factor);
-    if (klass == own) {
-        pp_virtual_loads_set(own->virtual_loads, machine->position, entry.time);
-        return;
-    }
-    pp_virtual_loads_remove(own->virtual_loads, machine->position);
-    pp_virtual_loads_append(klass->virtual_loads, klass->ends.count, entry);
 }
 
 void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed)
@@ -253,8 +234,8 @@ void pp_fleet_set_speed(struct pp_fleet *fleet, size_t number, double speed)
     if (machine->state != PP_MACHINE_ACTIVE)
         return;
     struct pp_speed_class *klass = class_for(fleet, speed);
-    if (fleet->keeps_virtual_loads)
-        carry_virtual_load(machine, klass, factor);
+    if (fleet->carry_value)
+        fleet->carry_value(machine->klass, machine->position, klass, factor, true);
     if (klass == machine->klass) {
         pp_speed_class_widen(klass, speed);
         pp_ranks_update(fleet, klass);
@@ -287,8 +268,6 @@ void pp_fleet_scale(struct pp_fleet *fleet, double factor)
         struct pp_speed_class *klass = fleet->classes[rank];
         klass->slowest *= factor;
         klass->fastest *= factor;
-        if (fleet->keeps_virtual_loads)
-            pp_virtual_loads_scale(klass->virtual_loads, 1 / factor);
     }
     pp_ranks_update_all(fleet);
     finish_change(fleet);

@@ -71,7 +71,7 @@ struct pp_speed_class *pp_ranks_append(struct pp_fleet *fleet, size_t rank, size
     if (!reserve_width(fleet, pp_leaves_for(rank + 1)))
         return NULL;
     struct pp_speed_class *klass =
-        pp_speed_class_new(fleet->allocator, capacity, fleet->keeps_virtual_loads);
+        pp_speed_class_new(fleet->allocator, capacity, fleet->carry_value);
     if (!klass)
         return NULL;
     klass->slowest = slowest;

@@ -15,21 +15,21 @@ struct pp_speed_class *pp_speed_class_clear(struct pp_speed_class *klass)
     klass->capacity = 1;
     klass->members = &klass->sole_member;
     pp_min_tree_place(&klass->ends, klass->sole_nodes, 1);
-    if (klass->has_virtual_loads) {
-        klass->virtual_loads->generation = 0;
-        pp_min_tree_place(&klass->virtual_loads->tree, klass->virtual_loads->sole_nodes, 1);
+    if (klass->has_values) {
+        klass->values->generation = 0;
+        pp_min_tree_place(&klass->values->tree, klass->values->sole_nodes, 1);
     }
     return klass;
 }
 
 struct pp_speed_class *pp_speed_class_new(const struct pp_allocator *allocator, size_t capacity,
-                                          bool has_virtual_loads)
+                                          bool has_values)
 {
-    struct pp_speed_class *klass = pp_allocate(
-        allocator, sizeof *klass + (has_virtual_loads ? sizeof *klass->virtual_loads : 0));
+    struct pp_speed_class *klass =
+        pp_allocate(allocator, sizeof *klass + (has_values ? sizeof *klass->values : 0));
     if (!klass)
         return NULL;
-    klass->has_virtual_loads = has_virtual_loads;
+    klass->has_values = has_values;
     if (pp_speed_class_reserve(allocator, pp_speed_class_clear(klass), capacity))
         return klass;
     pp_free(klass);
@@ -43,7 +43,7 @@ void pp_speed_class_free(struct pp_speed_class *klass)
     pp_free(klass);
 }
 
-/* The ends, the virtual loads and the members follow each other in one allocation. */
+/* The ends, the values and the members follow each other in one allocation. */
 bool pp_speed_class_reserve(const struct pp_allocator *allocator, struct pp_speed_class *klass,
                             size_t count)
 {
@@ -51,7 +51,7 @@ bool pp_speed_class_reserve(const struct pp_allocator *allocator, struct pp_spee
         return true;
     size_t capacity = pp_array_grown(klass->capacity, count);
     size_t tree_size = pp_min_tree_storage(capacity);
-    size_t trees_size = klass->has_virtual_loads ? 2 * tree_size : tree_size;
+    size_t trees_size = klass->has_values ? 2 * tree_size : tree_size;
     double *storage = pp_min_tree_allocate(allocator, trees_size + capacity / 2 + 1);
     if (!storage)
         return false;
@@ -59,8 +59,8 @@ bool pp_speed_class_reserve(const struct pp_allocator *allocator, struct pp_spee
     klass->members =
         memcpy(storage + trees_size, klass->members, klass->ends.count * sizeof *klass->members);
     pp_min_tree_move(&klass->ends, storage, capacity);
-    if (klass->has_virtual_loads)
-        pp_min_tree_move(&klass->virtual_loads->tree, storage + tree_size, capacity);
+    if (klass->has_values)
+        pp_min_tree_move(&klass->values->tree, storage + tree_size, capacity);
     klass->capacity = capacity & INT32_MAX;
     pp_free(old_storage);
     return true;

@@ -15,7 +15,21 @@
 #ifndef PP_SPEED_CLASS_H
 #define PP_SPEED_CLASS_H
 
-#include "fleet/virtual_loads.h"
+#include "fleet/min_tree.h"
+
+/* Room for a number of the scheme's own for each member. The class keeps it as large as `ends`. */
+struct pp_class_values {
+    union {
+        struct {
+            struct pp_min_tree tree;
+            /* The fleet discards the values by setting this to 0. */
+            uint64_t generation;
+            uint32_t first;
+        };
+        /* The tree's storage in a class of one. Only its root is used, past the fields. */
+        double sole_nodes[PP_TREE_FAN];
+    };
+};
 
 struct pp_speed_class {
     union {
@@ -28,7 +42,7 @@ struct pp_speed_class {
             /* For the tie rule that rotates: the position after the member that last took a job. */
             uint32_t turn;
             uint32_t capacity : 31;
-            uint32_t has_virtual_loads : 1;
+            uint32_t has_values : 1;
             uint32_t sole_member;
             double slowest;
             double fastest;
@@ -39,8 +53,8 @@ struct pp_speed_class {
          */
         double sole_nodes[PP_TREE_FAN];
     };
-    /* One if `has_virtual_loads`, and otherwise none. */
-    struct pp_virtual_loads virtual_loads[];
+    /* One if `has_values`, and otherwise none. */
+    struct pp_class_values values[];
 };
 
 /* Whether two speeds are close enough to share a class. */
@@ -51,7 +65,7 @@ static inline bool pp_speeds_agree(double slower, double faster)
 
 /* A class with no members and no speed yet. */
 struct pp_speed_class *pp_speed_class_new(const struct pp_allocator *allocator, size_t capacity,
-                                          bool has_virtual_loads);
+                                          bool has_values);
 /* Empties a class of capacity 1 for another use, and gives it. */
 struct pp_speed_class *pp_speed_class_clear(struct pp_speed_class *klass);
 void pp_speed_class_free(struct pp_speed_class *klass);

@@ -32,6 +32,8 @@ struct pp_speed_index {
     /* Whether the scheme searches speeds. Set it before the first build. Without it, neither
      * `earliest` nor `first_fit` may be called. */
     bool is_searched;
+    /* Its tree serves only for first fits and for bounds, and cannot find the earliest finish. */
+    bool is_for_bounds;
     struct pp_envelope envelope;
 };
 

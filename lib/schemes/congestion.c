@@ -3,17 +3,13 @@
  * time. It then pays for the capacity that it takes from later jobs, and prefers the machines on
  * which it is short. It has no state. */
 #include "schemes/scheme.h"
+#include "terms/weights/weights.h"
 
-static void terms(const void *state, const struct pp_history *history, struct pp_terms *posted)
-{
-    (void)state;
-    (void)history;
-    *posted = (struct pp_terms){.kind = PP_TERMS_WEIGHT, .load_weight = 0.5};
-}
+static const struct pp_weights weights = {{.kind = &pp_weights_kind}, 0.5};
 
 const struct pp_scheme pp_congestion_scheme = {
     .name = "congestion",
     .models = PP_ALL_MODELS,
     .searches_speeds = true,
-    .terms = terms,
+    .fixed = &weights.terms,
 };

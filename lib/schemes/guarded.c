@@ -25,6 +25,7 @@
  * - The headroom is never more than the target, and the padded bound never falls between restarts.
  */
 #include "schemes/scheme.h"
+#include "terms/target/target.h"
 
 /* The guard. The proof depends on these constants, and the rule of format 1 shares this part. */
 
@@ -52,9 +53,9 @@ struct guard {
     uint64_t phase;
 };
 
-static void restart_guard(void *state, const struct pp_history *history)
+static void restart_guard(void *state, const struct pp_cluster *cluster)
 {
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     *(struct guard *)state =
         (struct guard){.inherited_end = pp_max(pp_fleet_latest_end(fleet), fleet->now)};
 }
@@ -108,10 +109,10 @@ static inline size_t first_open_rank(const struct guard *guard, const struct pp_
                                     : pp_speed_index_earliest(&fleet->index, fleet->now, 0, false);
 }
 
-/* Gives the menu for the soft target, or for the guard's if that is earlier or has headroom. It
+/* Posts the menu for the soft target, or for the guard's if that is earlier or has headroom. It
  * takes a copy of the guard, since posting prices must change no state. */
-static inline struct pp_terms menu_for(struct guard guard, const struct pp_fleet *fleet,
-                                       double soft_target)
+static inline const struct pp_terms *post_menu(struct pp_target *menu, struct guard guard,
+                                               const struct pp_fleet *fleet, double soft_target)
 {
     catch_up(&guard, fleet->now, pp_fleet_latest_end(fleet));
     double target = guard.headroom > 0 ? guard.target : pp_min(soft_target, guard.target);
@@ -120,9 +121,7 @@ static inline struct pp_terms menu_for(struct guard guard, const struct pp_fleet
     PP_ASSERT(first_rank < fleet->rank_count && fleet->classes[first_rank]);
     PP_ASSERT(pp_load_of(fleet->index.lines.ends[first_rank], fleet->now) <=
               pp_load_of(fleet->index.lines.ends[0], fleet->now));
-    return (struct pp_terms){.kind = PP_TERMS_TARGET,
-                             .horizon = pp_load_of(target, fleet->now),
-                             .first_rank = (uint32_t)first_rank};
+    return pp_target_post(menu, pp_load_of(target, fleet->now), first_rank);
 }
 
 /* A few long jobs can put any schedule well past a lower bound, so the bound is padded to four
@@ -178,11 +177,11 @@ static struct pp_progress progress(const void *state)
     return (struct pp_progress){guard->phase, guard->headroom / 2};
 }
 
-static void save_guard(const void *state, const struct pp_history *history,
+static void save_guard(const void *state, const struct pp_cluster *cluster,
                        struct pp_writer *writer)
 {
     const struct guard *guard = state;
-    (void)history;
+    (void)cluster;
     pp_write_double(writer, guard->target);
     pp_write_double(writer, guard->inherited_end);
     pp_write_double(writer, guard->padded_bound);
@@ -191,10 +190,10 @@ static void save_guard(const void *state, const struct pp_history *history,
     pp_write_u64(writer, guard->phase);
 }
 
-static pp_status load_guard(void *state, const struct pp_history *history, struct pp_reader *reader)
+static pp_status load_guard(void *state, const struct pp_cluster *cluster, struct pp_reader *reader)
 {
     struct guard *guard = state;
-    (void)history;
+    (void)cluster;
     guard->target = pp_read_time(reader);
     guard->inherited_end = pp_read_time(reader);
     guard->padded_bound = pp_read_within(reader, 0, PP_MAX_TIME);
@@ -221,6 +220,7 @@ static pp_status load_guard(void *state, const struct pp_history *history, struc
 
 struct state {
     struct guard guard;
+    struct pp_target menu;
     double soft_target;
     /* As of the last job or restart, since the fleet's own sum can be out of date in a report. */
     double total_speed;
@@ -231,7 +231,7 @@ struct state {
     uint32_t small_jobs;
     /* One job alone has set the soft target, and no other has come near it. */
     bool is_unconfirmed;
-    /* The scheme has restarted by itself, so the history's lower bound counts too many jobs. */
+    /* The scheme has restarted by itself, so the cluster's lower bound counts too many jobs. */
     bool has_own_bound;
     struct pp_bound own_bound;
 };
@@ -265,12 +265,12 @@ static struct fleet_sample sample_fleet(const struct pp_fleet *fleet, double max
 }
 
 /* Forgets all jobs, and takes the mean wait from the queues as they are. */
-static void restart(void *opaque, const struct pp_history *history)
+static void restart(void *opaque, const struct pp_cluster *cluster)
 {
     struct state *state = opaque;
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     memset(state, 0, offsetof(struct state, own_bound));
-    restart_guard(&state->guard, history);
+    restart_guard(&state->guard, cluster);
     if (pp_fleet_backlog(fleet) == 0)
         return;
     struct fleet_sample sample = sample_fleet(fleet, INFINITY);
@@ -287,25 +287,22 @@ static void restart(void *opaque, const struct pp_history *history)
  * So this finds the slowest speed with room for a job that is large enough to confirm it. If that
  * speed has an idle machine, all slower ones are closed.
  */
-PP_RARE static struct pp_terms unconfirmed_terms(const struct state *state,
-                                                 const struct pp_fleet *fleet)
+PP_RARE static void close_slower(struct pp_target *menu, const struct pp_fleet *fleet)
 {
-    struct pp_terms menu = menu_for(state->guard, fleet, state->soft_target);
-    double near_size = menu.horizon * pp_fleet_top_speed(fleet) / NEAR_HORIZONS;
-    size_t rank = pp_speed_index_first_fit(&fleet->index, menu.first_rank, fleet->now, menu.horizon,
-                                           pp_min(near_size, DBL_MAX));
+    double near_size = menu->horizon * pp_fleet_top_speed(fleet) / NEAR_HORIZONS;
+    size_t rank = pp_speed_index_first_fit(&fleet->index, menu->first_rank, fleet->now,
+                                           menu->horizon, pp_min(near_size, DBL_MAX));
     if (rank < fleet->rank_count && fleet->index.lines.ends[rank] <= fleet->now)
-        menu.first_rank = (uint32_t)rank;
-    return menu;
+        menu->first_rank = rank;
 }
 
-static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
+static const struct pp_terms *terms(void *opaque, const struct pp_cluster *cluster)
 {
-    const struct state *state = opaque;
+    struct state *state = opaque;
+    post_menu(&state->menu, state->guard, &cluster->fleet, state->soft_target);
     if (state->is_unconfirmed && state->guard.headroom == 0)
-        *posted = unconfirmed_terms(state, &history->fleet);
-    else
-        *posted = menu_for(state->guard, &history->fleet, state->soft_target);
+        close_slower(&state->menu, &cluster->fleet);
+    return &state->menu.terms;
 }
 
 /* Follows a job that ends after the soft target. A far end is followed by at most FAR_HORIZONS, and
@@ -366,17 +363,17 @@ static void count_job(struct state *state, const struct pp_fleet *fleet, double 
     PP_ASSERT(state->small_jobs <= SMALL_RUN);
 }
 
-static const struct pp_bound *bound_of(const struct state *state, const struct pp_history *history)
+static const struct pp_bound *bound_of(const struct state *state, const struct pp_cluster *cluster)
 {
-    return state->has_own_bound ? &state->own_bound : &history->bound;
+    return state->has_own_bound ? &state->own_bound : &cluster->bound;
 }
 
-static void record(void *opaque, const struct pp_history *history,
+static void record(void *opaque, const struct pp_cluster *cluster,
                    const struct pp_placement *placement)
 {
     struct state *state = opaque;
     struct guard *guard = &state->guard;
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     double now = fleet->now;
     double end = pp_fleet_end(fleet, placement->machine);
     catch_up(guard, now, placement->latest_end_before);
@@ -390,7 +387,7 @@ static void record(void *opaque, const struct pp_history *history,
     if (state->has_own_bound)
         pp_bound_add(&state->own_bound, placement->size);
     if (end > guard->target)
-        record_miss(guard, fleet, bound_of(state, history), placement->size, end);
+        record_miss(guard, fleet, bound_of(state, cluster), placement->size, end);
 }
 
 /* Whether the lower bound is far above the queues because it counts work that was withdrawn. Such a
@@ -407,28 +404,28 @@ static bool is_outdated(const struct pp_bound *bound, const struct state *state,
 
 /* Restarts the scheme on its own account. The scheduler's lower bound and the count of phases go on
  * as they were. */
-static void restart_with_own_bound(struct state *state, const struct pp_history *history)
+static void restart_with_own_bound(struct state *state, const struct pp_cluster *cluster)
 {
     uint64_t phase = state->guard.phase;
-    restart(state, history);
+    restart(state, cluster);
     state->guard.phase = phase;
     state->has_own_bound = true;
     pp_bound_reset(&state->own_bound);
 }
 
 /* All speeds were wrong by some factor. The jobs placed by those speeds now count as inherited. */
-static void stretch(void *opaque, const struct pp_history *history, double factor)
+static void stretch(void *opaque, const struct pp_cluster *cluster, double factor)
 {
     (void)factor;
-    restart_with_own_bound(opaque, history);
+    restart_with_own_bound(opaque, cluster);
 }
 
 /* Takes work that will not be done out of the mean wait. */
-static void withdraw(void *opaque, const struct pp_history *history, double size)
+static void withdraw(void *opaque, const struct pp_cluster *cluster, double size)
 {
     struct state *state = opaque;
     struct guard *guard = &state->guard;
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     if (size == 0 || state->total_speed == 0 || fleet->class_count == 0)
         return;
     /* A long job was only counted in part, so no more than that part is taken out. */
@@ -438,14 +435,14 @@ static void withdraw(void *opaque, const struct pp_history *history, double size
     guard->balanced_end =
         pp_max(pp_min(guard->balanced_end - share, pp_fleet_latest_end(fleet)), fleet->now);
     state->withdrawn_work = pp_min(state->withdrawn_work + size, DBL_MAX);
-    if (is_outdated(bound_of(state, history), state, fleet))
-        restart_with_own_bound(state, history);
+    if (is_outdated(bound_of(state, cluster), state, fleet))
+        restart_with_own_bound(state, cluster);
 }
 
-static void save(const void *opaque, const struct pp_history *history, struct pp_writer *writer)
+static void save(const void *opaque, const struct pp_cluster *cluster, struct pp_writer *writer)
 {
     const struct state *state = opaque;
-    save_guard(&state->guard, history, writer);
+    save_guard(&state->guard, cluster, writer);
     pp_write_double(writer, state->soft_target);
     pp_write_double(writer, state->total_speed);
     pp_write_double(writer, state->withdrawn_work);
@@ -457,10 +454,10 @@ static void save(const void *opaque, const struct pp_history *history, struct pp
         pp_bound_save(&state->own_bound, writer);
 }
 
-static pp_status load(void *opaque, const struct pp_history *history, struct pp_reader *reader)
+static pp_status load(void *opaque, const struct pp_cluster *cluster, struct pp_reader *reader)
 {
     struct state *state = opaque;
-    load_guard(&state->guard, history, reader);
+    load_guard(&state->guard, cluster, reader);
     state->soft_target = pp_read_time(reader);
     state->total_speed = pp_read_within(reader, 0, INFINITY);
     state->withdrawn_work = pp_read_within(reader, 0, DBL_MAX);
@@ -468,7 +465,7 @@ static pp_status load(void *opaque, const struct pp_history *history, struct pp_
     state->small_jobs = pp_read_u8(reader, SMALL_RUN);
     state->is_unconfirmed = pp_read_u8(reader, 1);
     state->has_own_bound = pp_read_u8(reader, 1);
-    return state->has_own_bound ? pp_bound_load(&state->own_bound, &history->fleet, reader)
+    return state->has_own_bound ? pp_bound_load(&state->own_bound, &cluster->fleet, reader)
                                 : pp_read_status(reader);
 }
 
@@ -499,28 +496,28 @@ const struct pp_scheme pp_guarded_scheme = {
  * its target, and every job counts in full. Stored journals depend on it, so it never changes.
  */
 
-static void format_1_terms(const void *state, const struct pp_history *history,
-                           struct pp_terms *posted)
+static const struct pp_terms *format_1_terms(void *opaque, const struct pp_cluster *cluster)
 {
-    *posted = menu_for(*(const struct guard *)state, &history->fleet, INFINITY);
+    struct state *state = opaque;
+    return post_menu(&state->menu, state->guard, &cluster->fleet, INFINITY);
 }
 
-static void format_1_record(void *state, const struct pp_history *history,
+static void format_1_record(void *state, const struct pp_cluster *cluster,
                             const struct pp_placement *placement)
 {
     struct guard *guard = state;
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     double end = pp_fleet_end(fleet, placement->machine);
     add_balanced_work(guard, fleet, placement->size);
     catch_up(guard, fleet->now, placement->latest_end_before);
     if (end > guard->target)
-        record_miss(guard, fleet, &history->bound, placement->size, end);
+        record_miss(guard, fleet, &cluster->bound, placement->size, end);
 }
 
-static void format_1_withdraw(void *state, const struct pp_history *history, double size)
+static void format_1_withdraw(void *state, const struct pp_cluster *cluster, double size)
 {
     struct guard *guard = state;
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     /* Only a job placed since the restart can make this true, so the total speed is up to date. */
     if (guard->balanced_end > fleet->now)
         guard->balanced_end =
@@ -531,7 +528,7 @@ const struct pp_scheme pp_guarded_format_1_scheme = {
     .name = "guarded",
     .models = PP_SPEED_MODELS,
     .searches_speeds = true,
-    .state_size = sizeof(struct guard),
+    .state_size = sizeof(struct state),
     .restart = restart_guard,
     .terms = format_1_terms,
     .record = format_1_record,

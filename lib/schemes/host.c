@@ -14,13 +14,13 @@ struct state {
     size_t capacity;
 };
 
-static pp_status init(void *opaque, const struct pp_history *history, const pp_options *options)
+static pp_status init(void *opaque, const struct pp_cluster *cluster, const pp_options *options)
 {
     (void)opaque;
     (void)options;
-    if (!history->callbacks.price)
+    if (!cluster->callbacks.price)
         return PP_ERR_CALLBACK;
-    return history->callbacks.models >> history->model & 1 ? PP_OK : PP_ERR_MODEL;
+    return cluster->callbacks.models >> cluster->model & 1 ? PP_OK : PP_ERR_MODEL;
 }
 
 static void release(void *opaque)
@@ -29,11 +29,11 @@ static void release(void *opaque)
     pp_free(state->loads);
 }
 
-static pp_status fit(void *opaque, const struct pp_history *history)
+static pp_status fit(void *opaque, const struct pp_cluster *cluster)
 {
     struct state *state = opaque;
-    return pp_array_reserve(history->fleet.allocator, &state->loads, &state->capacity,
-                            history->fleet.count, sizeof(double))
+    return pp_array_reserve(cluster->fleet.allocator, &state->loads, &state->capacity,
+                            cluster->fleet.count, sizeof(double))
                ? PP_OK
                : PP_ERR_NO_MEMORY;
 }
@@ -47,11 +47,11 @@ static pp_status ask(const struct state *state, const struct pp_fleet *fleet, pp
                                                                                   : PP_ERR_CALLBACK;
 }
 
-static pp_status price(void *opaque, const struct pp_history *history, struct pp_price_list *list)
+static pp_status price(void *opaque, const struct pp_cluster *cluster, struct pp_price_list *list)
 {
     struct state *state = opaque;
-    const struct pp_fleet *fleet = &history->fleet;
-    const struct pp_callbacks *callbacks = &history->callbacks;
+    const struct pp_fleet *fleet = &cluster->fleet;
+    const struct pp_callbacks *callbacks = &cluster->callbacks;
     pp_fleet_read_loads(fleet, state->loads);
     list->has_rates = false;
     pp_status status = ask(state, fleet, callbacks->price, callbacks->price_context, list->prices);
@@ -63,10 +63,10 @@ static pp_status price(void *opaque, const struct pp_history *history, struct pp
     return status == PP_OK ? pp_price_list_normalise_rates(list, fleet) : status;
 }
 
-static void record(void *opaque, const struct pp_history *history,
+static void record(void *opaque, const struct pp_cluster *cluster,
                    const struct pp_placement *placement)
 {
-    const struct pp_callbacks *callbacks = &history->callbacks;
+    const struct pp_callbacks *callbacks = &cluster->callbacks;
     (void)opaque;
     if (callbacks->observe)
         callbacks->observe(callbacks->observe_context, placement->machine, placement->time);

@@ -10,9 +10,10 @@
  * as it nears that limit, and the rate is always so high that no job gains by pushing it beyond.
  * So prices alone keep the promise, although they are fixed before the newcomer is seen.
  *
- * The scheme has no state: it learns nothing from past jobs. doc/proofs.md proves the promise.
+ * Its state is only the places: it learns nothing from past jobs. doc/proofs.md proves the promise.
  */
 #include "schemes/scheme.h"
+#include "terms/places/places.h"
 
 /* A job's limit is the larger of these multiples of its quoted flow and of the least load. */
 #define QUOTE_FACTOR 3
@@ -26,12 +27,12 @@
  * sends newcomers to slower machines, or they would crowd the fastest and starve its long jobs.
  * When few do, it would only make a long job block a slow machine that short ones need.
  */
-static double load_weight(const struct pp_history *history)
+static double load_weight(const struct pp_cluster *cluster, size_t waiting_jobs)
 {
     /* On unrelated machines, a job that is sent elsewhere uses more of the fleet's capacity. */
-    if (history->model == PP_MODEL_UNRELATED)
+    if (cluster->model == PP_MODEL_UNRELATED)
         return 1;
-    return pp_clamp((double)history->places.waiting_jobs - 1, 1, MAX_LOAD_WEIGHT);
+    return pp_clamp((double)waiting_jobs - 1, 1, MAX_LOAD_WEIGHT);
 }
 
 /* The rate for passing one job: 1 pays for its delay, and more is due as it nears its limit. */
@@ -62,19 +63,37 @@ static const struct pp_place_rule rule = {
     .set_rates = set_rates,
 };
 
-static void terms(const void *state, const struct pp_history *history, struct pp_terms *posted)
+static struct pp_terms *index_of(void *state)
 {
-    (void)state;
-    *posted = (struct pp_terms){.kind = PP_TERMS_PLACES,
-                                .places = &history->places,
-                                .least_load = pp_fleet_least_load(&history->fleet),
-                                .excess_weight = load_weight(history)};
+    struct pp_places *places = state;
+    places->terms.kind = &pp_places_kind;
+    places->rule = &rule;
+    return &places->terms;
+}
+
+/* Waiting jobs keep their groups and limits when the scheme takes its own place. */
+static void keep_options(void *state, void *old_state)
+{
+    struct pp_places unused = *(struct pp_places *)state;
+    *(struct pp_places *)state = *(struct pp_places *)old_state;
+    *(struct pp_places *)old_state = unused;
+}
+
+static const struct pp_terms *terms(void *state, const struct pp_cluster *cluster)
+{
+    struct pp_places *places = state;
+    places->least_load = pp_fleet_least_load(&cluster->fleet);
+    places->excess_weight = load_weight(cluster, places->groups.waiting_jobs);
+    return &places->terms;
 }
 
 const struct pp_scheme pp_overtake_scheme = {
     .name = "overtake",
     .models = PP_ALL_MODELS,
     .searches_speeds = true,
-    .place_rule = &rule,
+    .state_size = sizeof(struct pp_places),
+    .index = index_of,
+    .keep_options = keep_options,
+    .release = pp_places_release,
     .terms = terms,
 };

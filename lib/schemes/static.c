@@ -14,19 +14,18 @@ struct state {
     /* The prices from the options. There are none if they are drawn from the seed. */
     double *given;
     size_t given_count;
-    double *posted;
-    size_t posted_capacity;
+    struct pp_price_list posted;
 };
 
-static pp_status init(void *opaque, const struct pp_history *history, const pp_options *options)
+static pp_status init(void *opaque, const struct pp_cluster *cluster, const pp_options *options)
 {
     struct state *state = opaque;
     size_t count = options->static_price_count;
     if (count == 0)
         return PP_OK;
-    if (count != history->fleet.count)
+    if (count != cluster->fleet.count)
         return PP_ERR_MACHINE_COUNT;
-    if (!pp_array_resize(history->fleet.allocator, &state->given, count, sizeof *state->given))
+    if (!pp_array_resize(cluster->fleet.allocator, &state->given, count, sizeof *state->given))
         return PP_ERR_NO_MEMORY;
     memcpy(state->given, options->static_prices, count * sizeof *state->given);
     state->given_count = count;
@@ -46,7 +45,7 @@ static void release(void *opaque)
 {
     struct state *state = opaque;
     pp_free(state->given);
-    pp_free(state->posted);
+    pp_price_list_release(&state->posted);
 }
 
 static double price_of(const struct state *state, uint64_t seed, size_t machine)
@@ -57,26 +56,24 @@ static double price_of(const struct state *state, uint64_t seed, size_t machine)
     return machine < state->given_count ? state->given[machine] : 0;
 }
 
-static pp_status fit(void *opaque, const struct pp_history *history)
+static pp_status fit(void *opaque, const struct pp_cluster *cluster)
 {
     struct state *state = opaque;
-    const struct pp_fleet *fleet = &history->fleet;
-    if (!pp_array_reserve(history->fleet.allocator, &state->posted, &state->posted_capacity,
-                          fleet->count, sizeof(double)))
+    const struct pp_fleet *fleet = &cluster->fleet;
+    if (!pp_price_list_fit(&state->posted, fleet))
         return PP_ERR_NO_MEMORY;
     bool is_any_open = false;
     for (size_t i = 0; i < fleet->count; i++) {
-        state->posted[i] = price_of(state, fleet->seed, i) + fleet->base_prices[i];
-        is_any_open |= state->posted[i] < INFINITY;
+        state->posted.prices[i] = price_of(state, fleet->seed, i) + fleet->base_prices[i];
+        is_any_open |= state->posted.prices[i] < INFINITY;
     }
     return is_any_open ? PP_OK : PP_ERR_NO_MACHINE;
 }
 
-static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
+static const struct pp_terms *terms(void *opaque, const struct pp_cluster *cluster)
 {
-    const struct state *state = opaque;
-    (void)history;
-    *posted = (struct pp_terms){.kind = PP_TERMS_LIST, .prices = state->posted};
+    (void)cluster;
+    return &((struct state *)opaque)->posted.terms;
 }
 
 /* A new machine does not inherit the price of the one whose number it takes. */
@@ -87,22 +84,22 @@ static void forget(void *opaque, size_t machine)
         state->given[machine] = 0;
 }
 
-static void save(const void *opaque, const struct pp_history *history, struct pp_writer *writer)
+static void save(const void *opaque, const struct pp_cluster *cluster, struct pp_writer *writer)
 {
     const struct state *state = opaque;
-    (void)history;
+    (void)cluster;
     pp_write_u32(writer, (uint32_t)state->given_count);
     pp_write_doubles(writer, state->given, state->given_count);
 }
 
-static pp_status load(void *opaque, const struct pp_history *history, struct pp_reader *reader)
+static pp_status load(void *opaque, const struct pp_cluster *cluster, struct pp_reader *reader)
 {
     struct state *state = opaque;
     state->given_count = pp_read_count(reader, sizeof(double));
-    if (!pp_array_resize(history->fleet.allocator, &state->given, state->given_count,
+    if (!pp_array_resize(cluster->fleet.allocator, &state->given, state->given_count,
                          sizeof *state->given))
         return PP_ERR_NO_MEMORY;
-    pp_read_require(reader, state->given_count <= history->fleet.count);
+    pp_read_require(reader, state->given_count <= cluster->fleet.count);
     for (size_t i = 0; i < state->given_count; i++) {
         state->given[i] = pp_read_double(reader);
         pp_read_require(reader, pp_is_price(state->given[i]));

@@ -2,6 +2,7 @@
 /* Fleets of many speeds that keep changing, against plain scans and against restored copies. */
 #include "fleet/fleet.h"
 #include "fleet/ranks.h"
+#include "terms/rooms/room_menu.h"
 #include "tests/lib/support/expect.h"
 #include "tests/lib/support/rig.h"
 #include "tests/support/runner.h"
@@ -249,7 +250,7 @@ END_TEST
 
 static double virtual_load_of(const struct pp_machine *machine)
 {
-    const struct pp_virtual_loads *loads = machine->klass->virtual_loads;
+    const struct pp_class_values *loads = machine->klass->values;
     size_t members = machine->klass->ends.count;
     size_t index = (machine->position + members - loads->first) % members;
     bool counts = loads->generation == GENERATION && index < loads->tree.count;
@@ -259,14 +260,14 @@ static double virtual_load_of(const struct pp_machine *machine)
 START_TEST(virtual_loads_keep_each_machines_work)
 {
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
-    struct pp_fleet fleet = {.rules = PP_FORMAT, .keeps_virtual_loads = true};
+    struct pp_fleet fleet = {.rules = PP_FORMAT, .carry_value = pp_virtual_loads_carry};
     open_fleet(&fleet, (enum pattern)_i, &dice);
     for (size_t rank = 0; rank < fleet.rank_count; rank++) {
         struct pp_speed_class *klass = fleet.classes[rank];
-        pp_virtual_loads_start(klass->virtual_loads, draw_below(&dice, GENERATION + 1),
+        pp_virtual_loads_start(klass->values, draw_below(&dice, GENERATION + 1),
                                (uint32_t)draw_below(&dice, klass->ends.count));
         for (size_t left = 1 + draw_below(&dice, klass->ends.count); left > 0; left--)
-            pp_min_tree_push(&klass->virtual_loads->tree, 1 + draw_fraction(&dice));
+            pp_min_tree_push(&klass->values->tree, 1 + draw_fraction(&dice));
     }
     double works[MACHINES];
     for (size_t i = 0; i < MACHINES; i++)
@@ -275,6 +276,7 @@ START_TEST(virtual_loads_keep_each_machines_work)
         change(&fleet, (enum pattern)_i, &dice, step);
     expect(pp_fleet_can_scale(&fleet, 4) && !pp_fleet_can_scale(&fleet, PP_MAX_SPEED));
     pp_fleet_scale(&fleet, 4);
+    pp_virtual_loads_scale(&fleet, 1.0 / 4);
     expect_in_order(&fleet);
     for (size_t i = 0; i < MACHINES; i++)
         expect_near(virtual_load_of(&fleet.machines[i]) * fleet.machines[i].speed, works[i],

@@ -46,19 +46,19 @@ static bool is_allowed_by(struct pp_backlog_guard *guard, double now, double bou
     return is_allowed(guard, now, guard->latest_end);
 }
 
-void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_history *history,
+void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_cluster *cluster,
                              const struct pp_placement *placement)
 {
-    const struct pp_fleet *fleet = &history->fleet;
+    const struct pp_fleet *fleet = &cluster->fleet;
     settle(guard, fleet->now, placement->latest_end_before);
     guard->latest_end = pp_fleet_latest_end(fleet);
     if (is_allowed(guard, fleet->now, guard->latest_end) ||
-        is_allowed_by(guard, fleet->now, pp_bound_cheap(&history->bound, fleet)))
+        is_allowed_by(guard, fleet->now, pp_bound_cheap(&cluster->bound, fleet)))
         return;
     if (guard->headroom > 0 && guard->latest_end <= guard->target + SLACK * guard->headroom)
         return;
     /* The strong bound takes longer to work out, so it is tried last. */
-    if (is_allowed_by(guard, fleet->now, pp_bound_strong(&history->bound, fleet)))
+    if (is_allowed_by(guard, fleet->now, pp_bound_strong(&cluster->bound, fleet)))
         return;
     guard->phase++;
     guard->headroom = pp_min(2 * pp_max(guard->headroom, unit_of(guard)), PP_MAX_TIME);

@@ -32,7 +32,7 @@ struct pp_backlog_guard {
 void pp_backlog_guard_restart(struct pp_backlog_guard *guard, const struct pp_fleet *fleet);
 /* For a guard with headroom: whether the fleet still needs it. */
 bool pp_backlog_guard_holds(const struct pp_backlog_guard *guard, const struct pp_fleet *fleet);
-void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_history *history,
+void pp_backlog_guard_record(struct pp_backlog_guard *guard, const struct pp_cluster *cluster,
                              const struct pp_placement *placement);
 void pp_backlog_guard_save(const struct pp_backlog_guard *guard, struct pp_writer *writer);
 void pp_backlog_guard_load(struct pp_backlog_guard *guard, struct pp_reader *reader);

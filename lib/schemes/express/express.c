@@ -16,11 +16,12 @@
  * Invariants, on which the bound in doc/proofs.md rests: no rate is negative, and one machine of
  * the top speed has a rate of 0. Also, an idle machine is free.
  *
- * This file holds the rule. pricing/lane_charges.h multiplies its factors out for one machine, and
+ * This file holds the rule. terms/lanes multiplies its factors out for one machine, and
  * backlog_guard.h replaces it in the rare rounds in which the bound on the makespan is at risk.
  */
-#include "pricing/lane_charges.h"
 #include "schemes/express/backlog_guard.h"
+#include "terms/lanes/lanes.h"
+#include "terms/target/target.h"
 
 /* The rate at a toll and a spread of 1, behind one typical job. */
 #define RATE_PER_JOB 0.025
@@ -174,58 +175,6 @@ static void cut_into_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
         lanes->tolls[lane] = pp_max(lanes->tolls[lane] - least, 0);
 }
 
-/* Lists a group for each lane that the class reaches into. */
-static void list_class(struct pp_lanes *lanes, const struct pp_speed_class *klass)
-{
-    for (uint32_t first = 0; first < klass->ends.count;) {
-        size_t lane = pp_lane_at(lanes, klass->rank, first);
-        bool is_cut = lane + 1 < PP_LANE_COUNT && lanes->starts[lane + 1] >> 32 == klass->rank;
-        uint32_t next = is_cut ? (uint32_t)lanes->starts[lane + 1] : klass->ends.count;
-        size_t i = lanes->count++;
-        lanes->groups[i] = (struct pp_lane_group){klass->rank, first, next - 1};
-        lanes->group_ends[i] = pp_lane_group_end(&lanes->groups[i], klass);
-        lanes->group_speeds[i] = klass->slowest;
-        lanes->group_slopes[i] = lanes->tolls[lane] * klass->slowest;
-        first = next;
-    }
-}
-
-static void list_every_class(struct pp_lanes *lanes, const struct pp_fleet *fleet)
-{
-    for (size_t rank = 0; rank < fleet->rank_count; rank++) {
-        lanes->first_groups[rank] = (uint8_t)lanes->count;
-        if (fleet->classes[rank])
-            list_class(lanes, fleet->classes[rank]);
-    }
-}
-
-static void list_cut_classes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
-{
-    for (size_t lane = 1; lane < PP_LANE_COUNT; lane++) {
-        size_t rank = (size_t)(lanes->starts[lane] >> 32);
-        bool is_listed = lanes->count > 0 && lanes->groups[lanes->count - 1].rank == rank;
-        if ((uint32_t)lanes->starts[lane] > 0 && !is_listed)
-            list_class(lanes, fleet->classes[rank]);
-    }
-}
-
-/* With more speeds than a vector pass takes, this needs only logarithmic time. */
-static void lay_out_lanes(struct pp_lanes *lanes, const struct pp_fleet *fleet)
-{
-    cut_into_lanes(lanes, fleet);
-    lanes->count = 0;
-    lanes->lists_all = fleet->rank_count <= PP_VECTOR_MAX_SPEEDS;
-    if (lanes->lists_all)
-        list_every_class(lanes, fleet);
-    else
-        list_cut_classes(lanes, fleet);
-    for (size_t i = lanes->count; i < lanes->count + PP_VECTOR_WIDTH; i++) {
-        lanes->group_ends[i] = INFINITY;
-        lanes->group_speeds[i] = 1;
-        lanes->group_slopes[i] = 1;
-    }
-}
-
 /*
  * The limit on waiting.
  *
@@ -305,11 +254,17 @@ struct state {
     /* These two follow from the sizes and the fleet. */
     double per_work;
     struct pp_lanes lanes;
+    /* The terms while the guard holds. */
+    struct pp_target target;
 };
 
-static struct pp_lanes *lanes_of(void *opaque)
+static struct pp_terms *index_of(void *opaque)
 {
-    return &((struct state *)opaque)->lanes;
+    struct state *state = opaque;
+    state->lanes.terms = (struct pp_terms){&pp_lanes_kind, PP_LANE_COUNT - 1};
+    state->target.earliest = pp_lanes_earliest;
+    state->target.helper = &state->lanes.terms;
+    return &state->lanes.terms;
 }
 
 static void set_per_work(struct state *state, const struct pp_fleet *fleet)
@@ -319,55 +274,53 @@ static void set_per_work(struct state *state, const struct pp_fleet *fleet)
     state->per_work = pp_min(per_work, pp_max_per_work(fleet));
 }
 
-static void restart(void *opaque, const struct pp_history *history)
+static void restart(void *opaque, const struct pp_cluster *cluster)
 {
-    pp_backlog_guard_restart(&((struct state *)opaque)->guard, &history->fleet);
+    pp_backlog_guard_restart(&((struct state *)opaque)->guard, &cluster->fleet);
 }
 
 /* All speeds were corrected, so the times that the guard has noted no longer apply. */
-static void stretch(void *opaque, const struct pp_history *history, double factor)
+static void stretch(void *opaque, const struct pp_cluster *cluster, double factor)
 {
     (void)factor;
-    restart(opaque, history);
+    restart(opaque, cluster);
 }
 
-static pp_status fit(void *opaque, const struct pp_history *history)
+static pp_status fit(void *opaque, const struct pp_cluster *cluster)
 {
     struct state *state = opaque;
-    lay_out_lanes(&state->lanes, &history->fleet);
-    set_per_work(state, &history->fleet);
+    cut_into_lanes(&state->lanes, &cluster->fleet);
+    pp_lanes_list_groups(&state->lanes, &cluster->fleet);
+    set_per_work(state, &cluster->fleet);
     return PP_OK;
 }
 
-static void terms(const void *opaque, const struct pp_history *history, struct pp_terms *posted)
+static const struct pp_terms *terms(void *opaque, const struct pp_cluster *cluster)
 {
-    const struct state *state = opaque;
-    const struct pp_fleet *fleet = &history->fleet;
+    struct state *state = opaque;
+    const struct pp_fleet *fleet = &cluster->fleet;
     if (state->guard.headroom > 0 && pp_backlog_guard_holds(&state->guard, fleet))
-        *posted = (struct pp_terms){.kind = PP_TERMS_TARGET,
-                                    .horizon = pp_load_of(state->guard.target, fleet->now)};
-    else
-        *posted =
-            (struct pp_terms){.kind = PP_TERMS_LANES,
-                              .per_work = state->per_work * rate_factor(&state->limit, fleet)};
+        return pp_target_post(&state->target, pp_load_of(state->guard.target, fleet->now), 0);
+    state->lanes.per_work = state->per_work * rate_factor(&state->limit, fleet);
+    return &state->lanes.terms;
 }
 
 /* The guard closes machines, which restricted jobs may need. */
-static bool has_guard(const struct pp_history *history)
+static bool has_guard(const struct pp_cluster *cluster)
 {
-    return history->model != PP_MODEL_RESTRICTED;
+    return cluster->model != PP_MODEL_RESTRICTED;
 }
 
-static void record(void *opaque, const struct pp_history *history,
+static void record(void *opaque, const struct pp_cluster *cluster,
                    const struct pp_placement *placement)
 {
     struct state *state = opaque;
     if (add_size(&state->sizes, placement->size))
-        set_per_work(state, &history->fleet);
-    if (!pp_follows(history->fleet.rules, PP_OLD_UNLIMITED_WAIT))
-        add_to_limit(&state->limit, &history->fleet, placement);
-    if (has_guard(history))
-        pp_backlog_guard_record(&state->guard, history, placement);
+        set_per_work(state, &cluster->fleet);
+    if (!pp_follows(cluster->fleet.rules, PP_OLD_UNLIMITED_WAIT))
+        add_to_limit(&state->limit, &cluster->fleet, placement);
+    if (has_guard(cluster))
+        pp_backlog_guard_record(&state->guard, cluster, placement);
 }
 
 static struct pp_progress progress(const void *opaque)
@@ -376,23 +329,23 @@ static struct pp_progress progress(const void *opaque)
     return (struct pp_progress){state->guard.phase, state->guard.headroom / 2};
 }
 
-static void save(const void *opaque, const struct pp_history *history, struct pp_writer *writer)
+static void save(const void *opaque, const struct pp_cluster *cluster, struct pp_writer *writer)
 {
     const struct state *state = opaque;
-    (void)history;
+    (void)cluster;
     save_sizes(&state->sizes, writer);
     save_limit(&state->limit, writer);
     pp_backlog_guard_save(&state->guard, writer);
 }
 
-static pp_status load(void *opaque, const struct pp_history *history, struct pp_reader *reader)
+static pp_status load(void *opaque, const struct pp_cluster *cluster, struct pp_reader *reader)
 {
     struct state *state = opaque;
     load_sizes(&state->sizes, reader);
     if (reader->format >= 3)
         load_limit(&state->limit, reader);
     pp_backlog_guard_load(&state->guard, reader);
-    pp_read_require(reader, has_guard(history) || state->guard.headroom == 0);
+    pp_read_require(reader, has_guard(cluster) || state->guard.headroom == 0);
     return pp_read_status(reader);
 }
 
@@ -400,8 +353,9 @@ const struct pp_scheme pp_express_scheme = {
     .name = "express",
     .models = PP_SPEED_MODELS | 1U << PP_MODEL_RESTRICTED,
     .searches_speeds = true,
+    .searches_by_bounds = true,
     .state_size = sizeof(struct state),
-    .lanes = lanes_of,
+    .index = index_of,
     .restart = restart,
     .stretch = stretch,
     .fit = fit,

@@ -1,0 +1,7 @@
+libpostprice_la_SOURCES += \
+	lib/tickets/entry.h \
+	lib/tickets/move_search.c \
+	lib/tickets/move_search.h \
+	lib/tickets/queues.c \
+	lib/tickets/queues.h \
+	lib/tickets/tickets.c

@@ -1,0 +1,443 @@
+/* SPDX-License-Identifier: MIT */
+/* Changes the queues, and keeps each one's end true to its jobs. queues.h has the invariants. */
+#include "tickets/queues.h"
+
+/* A sum is made anew once it falls to this share of its peak. */
+#define MIN_SHARE_OF_PEAK 0x1p-10
+/* Enough for the rounding of billions of steps, as a share of the numbers that they worked on. */
+#define TOLERANCE 1e-6
+/*
+ * Format 1 lets the rounding of long-gone times stay in a queue, and a slower speed magnify it. Its
+ * true queues can be off by this many times the longest time, which is all that can be required.
+ */
+#define FORMAT_1_SLACK 4
+
+static inline void check_queue(const struct pp_queues *queues, size_t machine)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    const double *alarms = pp_min_tree_values(&queues->alarms);
+    PP_ASSERT((queue->head == PP_NO_ENTRY) == (queue->tail == PP_NO_ENTRY));
+    PP_ASSERT(queue->head != PP_NO_ENTRY || alarms[machine] == INFINITY);
+    PP_ASSERT(queue->head == PP_NO_ENTRY ||
+              (alarms[machine] <= queue->head_end && queue->behind_head >= 0 &&
+               pp_entry(queues, queue->head)->previous == PP_NO_ENTRY &&
+               pp_entry(queues, queue->tail)->next == PP_NO_ENTRY &&
+               pp_entry(queues, queue->head)->machine == machine &&
+               pp_entry(queues, queue->tail)->machine == machine));
+}
+
+/* Ends every change of a queue. `end` is when the machine's work now ends. */
+static inline void publish(struct pp_queues *queues, struct pp_fleet *fleet,
+                           struct pp_queue_change change, double end)
+{
+    struct pp_queue *queue = &queues->of_machine[change.machine];
+    if (pp_queues_is_held(queues, change.machine)) {
+        queue->work_end = end;
+        end = pp_max(end, queue->hold_end);
+    }
+    if (change.event != PP_QUEUE_REMOVED) {
+        check_queue(queues, change.machine);
+        pp_fleet_set_end(fleet, change.machine, end);
+    }
+    pp_queues_list_changed(queues, change.machine);
+    if (queues->listener.note) {
+        /* With the copy made here, `change` is not even built when nobody listens. */
+        struct pp_queue_change told = change;
+        queues->listener.note(queues->index, queues, fleet, &told);
+    }
+}
+
+static void shift_end(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine, double end)
+{
+    publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_SHIFTED, .machine = machine}, end);
+}
+
+static void start_head(struct pp_queues *queues, size_t machine, double start)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    queue->head_start = start;
+    queue->head_end = start + pp_entry(queues, queue->head)->time;
+    pp_min_tree_set(&queues->alarms, machine, queue->head_end);
+}
+
+/* The job just ahead of this place in a machine's queue, or PP_NO_ENTRY. */
+static uint32_t ahead_of_place(const struct pp_queues *queues, size_t machine, uint32_t ahead_of)
+{
+    return ahead_of == PP_NO_ENTRY ? queues->of_machine[machine].tail
+                                   : pp_entry(queues, ahead_of)->previous;
+}
+
+/* Links a job into its machine's queue, ahead of `next`. As the head, it runs from `start`. */
+static void link_job(struct pp_queues *queues, uint32_t entry, uint32_t next, double start)
+{
+    struct pp_entry *job = pp_entry(queues, entry);
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    job->previous = ahead_of_place(queues, job->machine, next);
+    job->next = next;
+    *(next == PP_NO_ENTRY ? &queue->tail : &pp_entry(queues, next)->previous) = entry;
+    if (job->previous == PP_NO_ENTRY) {
+        queue->head = entry;
+        queue->behind_head = queue->peak = 0;
+        start_head(queues, job->machine, start);
+    } else {
+        pp_entry(queues, job->previous)->next = entry;
+        queue->behind_head += job->time;
+    }
+}
+
+uint32_t pp_queues_add(struct pp_queues *queues, struct pp_fleet *fleet,
+                       const struct pp_arrival *arrival, bool has_ticket)
+{
+    size_t machine = arrival->machine;
+    struct pp_queue *queue = &queues->of_machine[machine];
+    double start = pp_max(pp_queues_work_end(queues, fleet, machine), fleet->now);
+    /* What is left of a hold stays behind the work, so that the new job does not use it up. */
+    if (pp_queues_is_held(queues, machine) && queue->hold_end > start)
+        queue->hold_end += arrival->time;
+    uint32_t entry = PP_NO_ENTRY;
+    /* The test spares callers without tickets a cache miss. */
+    uint32_t previous =
+        queues->tickets > 0 ? ahead_of_place(queues, machine, arrival->ahead_of) : PP_NO_ENTRY;
+    if (has_ticket) {
+        entry = pp_queues_open_entry(queues, arrival);
+        link_job(queues, entry, arrival->ahead_of, start);
+    } else if (previous != PP_NO_ENTRY) {
+        pp_entry(queues, previous)->after += arrival->time;
+        queue->behind_head += arrival->time;
+    }
+    publish(queues, fleet,
+            (struct pp_queue_change){PP_QUEUE_JOINED, machine, entry, previous, arrival, 1},
+            start + arrival->time);
+    return entry;
+}
+
+/* The declared work of a job that has yet to run, or 0 if its machine is not active. */
+static double size_left(const struct pp_queue *queue, const struct pp_fleet *fleet,
+                        const struct pp_entry *job)
+{
+    const struct pp_machine *machine = &fleet->machines[job->machine];
+    if (machine->state != PP_MACHINE_ACTIVE)
+        return 0;
+    if (job->previous != PP_NO_ENTRY)
+        return job->size;
+    double time_run = pp_load_of(fleet->now, queue->head_start);
+    return job->size - pp_min(time_run * machine->speed, job->size);
+}
+
+static void unlink_job(struct pp_queues *queues, const struct pp_entry *job)
+{
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    *(job->previous == PP_NO_ENTRY ? &queue->head : &pp_entry(queues, job->previous)->next) =
+        job->next;
+    *(job->next == PP_NO_ENTRY ? &queue->tail : &pp_entry(queues, job->next)->previous) =
+        job->previous;
+}
+
+static double sum_behind_head(const struct pp_queues *queues, const struct pp_queue *queue)
+{
+    const struct pp_entry *job = pp_entry(queues, queue->head);
+    double sum = job->after;
+    while (job->next != PP_NO_ENTRY) {
+        job = pp_entry(queues, job->next);
+        sum += job->time + job->after;
+    }
+    return sum;
+}
+
+static void add_up_anew(const struct pp_queues *queues, struct pp_queue *queue)
+{
+    queue->behind_head = sum_behind_head(queues, queue);
+    queue->peak = 0;
+}
+
+/* Subtracts while that is safe, and adds up anew when little is left, so that no residue stays. */
+static void shorten(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                    struct pp_queue *queue, double time)
+{
+    queue->peak = pp_max(queue->peak, queue->behind_head);
+    double least = pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS) ? queue->behind_head * 0x1p-20
+                                                               : queue->peak * MIN_SHARE_OF_PEAK;
+    if (queue->head != queue->tail && queue->behind_head - time >= least)
+        queue->behind_head -= time;
+    else
+        add_up_anew(queues, queue);
+}
+
+/*
+ * The machine gave `time` to a later job, and so not to its head. A head that is overdue even so
+ * has been passed over, and is not running late.
+ */
+static void postpone_head(struct pp_queues *queues, size_t machine, double now, double time)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    if (queue->head_start >= now)
+        return;
+    double start = pp_min(queue->head_start + time, now);
+    start_head(queues, machine, start + pp_entry(queues, queue->head)->time > now ? start : now);
+}
+
+/* Gives the queue's new end. `job` has just left it. */
+static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
+                       const struct pp_entry *job, bool has_run)
+{
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    double now = fleet->now;
+    if (job->previous != PP_NO_ENTRY) {
+        pp_entry(queues, job->previous)->after += job->after;
+        shorten(queues, fleet, queue, job->time);
+        if (has_run && !pp_follows(fleet->rules, PP_OLD_OVERTAKEN_IS_LATE))
+            postpone_head(queues, job->machine, now, job->time);
+    } else {
+        double start = (has_run ? now : pp_max(now, queue->head_start)) + job->after;
+        if (queue->head == PP_NO_ENTRY) {
+            pp_min_tree_set(&queues->alarms, job->machine, INFINITY);
+            return start;
+        }
+        start_head(queues, job->machine, start);
+        shorten(queues, fleet, queue, job->after + pp_entry(queues, queue->head)->time);
+    }
+    return queue->head_end + queue->behind_head;
+}
+
+/* Takes a job out of the queue of a machine that is not removed. Its entry stays as it is. */
+static void take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry, bool has_run)
+{
+    const struct pp_entry *job = pp_entry(queues, entry);
+    unlink_job(queues, job);
+    double end = close_up(queues, fleet, job, has_run);
+    publish(queues, fleet,
+            (struct pp_queue_change){PP_QUEUE_LEFT, .machine = job->machine, .entry = entry}, end);
+}
+
+void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                    size_t machine)
+{
+    struct pp_entry *job = pp_entry(queues, entry);
+    take_out(queues, fleet, entry, false);
+    job->machine = (unsigned)machine;
+    job->time = job->size / fleet->machines[machine].speed;
+    job->after = 0;
+    link_job(queues, entry, PP_NO_ENTRY, fleet->now);
+    shift_end(queues, fleet, machine, fleet->now + job->time);
+}
+
+double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                      bool has_run)
+{
+    const struct pp_entry *job = pp_entry(queues, entry);
+    double size = 0;
+    if (pp_queues_is_stranded(queues, fleet, entry)) {
+        if (!pp_queues_is_orphan(queues, entry))
+            unlink_job(queues, job);
+        queues->stranded--;
+    } else {
+        size = size_left(&queues->of_machine[job->machine], fleet, job);
+        take_out(queues, fleet, entry, has_run);
+    }
+    pp_queues_close_entry(queues, entry);
+    return size;
+}
+
+/* Without the floor, a job that is barely late would be looked at on every tick. */
+static double extension_of(const struct pp_queues *queues, const struct pp_queue *queue, double now)
+{
+    double time = pp_entry(queues, queue->head)->time;
+    return pp_max(now - (queue->head_start + time), time / 8);
+}
+
+static void extend_head(struct pp_queues *queues, size_t machine, double now)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    double extension = extension_of(queues, queue, now);
+    queue->head_end = now + extension;
+    /* Looking again halfway there keeps the machine from ever seeming nearly idle. */
+    pp_min_tree_set(&queues->alarms, machine, now + extension / 2);
+}
+
+void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet)
+{
+    while (pp_queues_have_late(queues, fleet->now)) {
+        size_t machine = pp_min_tree_first(&queues->alarms, pp_min_tree_least(&queues->alarms));
+        const struct pp_queue *queue = &queues->of_machine[machine];
+        extend_head(queues, machine, fleet->now);
+        shift_end(queues, fleet, machine, queue->head_end + queue->behind_head);
+    }
+}
+
+/* Starts the head at `start`, after the queue's jobs have come to take `factor` times as long. */
+static void retime(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine, double start,
+                   double factor)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    start_head(queues, machine, start);
+    if (queue->head_end < fleet->now)
+        extend_head(queues, machine, fleet->now);
+    publish(queues, fleet,
+            (struct pp_queue_change){PP_QUEUE_RETIMED, .machine = machine, .factor = factor},
+            queue->head_end + queue->behind_head);
+}
+
+void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                         double start)
+{
+    if (queues->of_machine[machine].head == PP_NO_ENTRY)
+        shift_end(queues, fleet, machine, start);
+    else
+        retime(queues, fleet, machine, start, 1);
+}
+
+void pp_queues_recompute(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    add_up_anew(queues, queue);
+    retime(queues, fleet, machine, queue->head_start, 1);
+}
+
+void pp_queues_hold(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                    double work_end, double hold_end)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    queues->held += !queue->is_held;
+    queue->is_held = true;
+    queue->hold_end = hold_end;
+    shift_end(queues, fleet, machine, work_end);
+}
+
+void pp_queues_end_hold(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    PP_ASSERT(queue->is_held);
+    queues->held--;
+    queue->is_held = false;
+    shift_end(queues, fleet, machine, queue->work_end);
+}
+
+size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *tickets,
+                      double *sizes)
+{
+    size_t count = 0;
+    uint32_t entry = queues->of_machine[machine].head;
+    for (; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next, count++) {
+        if (tickets)
+            tickets[count] = pp_queues_ticket(queues, entry);
+        if (sizes)
+            sizes[count] = pp_entry(queues, entry)->size;
+    }
+    return count;
+}
+
+void pp_queues_set_state(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                         pp_machine_state state)
+{
+    pp_fleet_set_state(fleet, machine, state);
+    if (state != PP_MACHINE_REMOVED) {
+        shift_end(queues, fleet, machine, pp_queues_work_end(queues, fleet, machine));
+        return;
+    }
+    queues->stranded += pp_queues_list(queues, machine, NULL, NULL);
+    pp_min_tree_set(&queues->alarms, machine, INFINITY);
+    publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_REMOVED, .machine = machine}, 0);
+}
+
+void pp_queues_orphan(struct pp_queues *queues, size_t machine)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next)
+        pp_entry(queues, entry)->previous = entry;
+    queue->head = queue->tail = PP_NO_ENTRY;
+}
+
+/* How far the times of a queue of format 1 are from adding up to `end`. */
+static double mismatch(const struct pp_queues *queues, size_t machine, double now, double end)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    double due = queue->head_start + pp_entry(queues, queue->head)->time;
+    double latest = due < now ? now + extension_of(queues, queue, now) : due;
+    return pp_load_of(due, pp_min_tree_values(&queues->alarms)[machine]) +
+           pp_load_of(queue->head_end, latest) +
+           fabs(sum_behind_head(queues, queue) - queue->behind_head) +
+           fabs(queue->head_end + queue->behind_head - end);
+}
+
+static bool head_adds_up(const struct pp_queues *queues, size_t machine, double now)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    double due = queue->head_start + pp_entry(queues, queue->head)->time;
+    if (due < now)
+        return queue->head_end <= now + extension_of(queues, queue, now);
+    return queue->head_end == due && pp_min_tree_values(&queues->alarms)[machine] == due;
+}
+
+bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    double end = pp_queues_work_end(queues, fleet, machine);
+    if (queue->head == PP_NO_ENTRY || fleet->machines[machine].state == PP_MACHINE_REMOVED)
+        return true;
+    /* Whatever end is worked out from these later must fit a snapshot. */
+    double sum = sum_behind_head(queues, queue);
+    double total = pp_entry(queues, queue->head)->time + sum;
+    if (total > 10 * PP_MAX_TIME ||
+        !pp_within(queue->head_start, -2 * PP_MAX_TIME, 20 * PP_MAX_TIME - total))
+        return false;
+    if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
+        return mismatch(queues, machine, fleet->now, end) <= FORMAT_1_SLACK * PP_MAX_TIME;
+    double behind = queue->behind_head;
+    return head_adds_up(queues, machine, fleet->now) && behind >= queue->peak * MIN_SHARE_OF_PEAK &&
+           fabs(sum - behind) <= TOLERANCE * pp_max(queue->peak, behind) &&
+           fabs(queue->head_end + behind - end) <= TOLERANCE * end;
+}
+
+bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                           size_t machine, double speed)
+{
+    double end = pp_queues_work_end(queues, fleet, machine);
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    double old_speed = fleet->machines[machine].speed;
+    double span = pp_load_of(end, fleet->now);
+    if (queue->head != PP_NO_ENTRY) {
+        /* The end does not show the head's past, nor times that were lost in its rounding. */
+        span = pp_max(pp_max(span, fleet->now - queue->head_start),
+                      pp_max(pp_entry(queues, queue->head)->time, sum_behind_head(queues, queue)));
+        if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
+            span = pp_max(span, mismatch(queues, machine, fleet->now, end) / FORMAT_1_SLACK);
+    }
+    return fleet->now + span * old_speed / speed <= PP_MAX_TIME;
+}
+
+/* Where a moment lands when the machine's past and future are both stretched around the present. */
+static double stretched(double moment, double now, double old_speed, double speed)
+{
+    return now + (moment - now) * old_speed / speed;
+}
+
+void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                       double speed, bool is_correction)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    double old_speed = fleet->machines[machine].speed;
+    double now = fleet->now;
+    double end = pp_queues_work_end(queues, fleet, machine);
+    end = end > now ? stretched(end, now, old_speed, speed) : end;
+    if (queue->head == PP_NO_ENTRY) {
+        shift_end(queues, fleet, machine, end);
+        return;
+    }
+    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY;
+         entry = pp_entry(queues, entry)->next) {
+        pp_entry(queues, entry)->time = pp_entry(queues, entry)->time * old_speed / speed;
+        pp_entry(queues, entry)->after = pp_entry(queues, entry)->after * old_speed / speed;
+    }
+    if (!is_correction || queue->head_start > now)
+        queue->head_start = stretched(queue->head_start, now, old_speed, speed);
+    if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS)) {
+        add_up_anew(queues, queue);
+        retime(queues, fleet, machine, queue->head_start, old_speed / speed);
+        return;
+    }
+    double alarm = pp_min_tree_values(&queues->alarms)[machine];
+    pp_min_tree_set(&queues->alarms, machine, stretched(alarm, now, old_speed, speed));
+    queue->head_end = stretched(queue->head_end, now, old_speed, speed);
+    queue->behind_head = queue->behind_head * old_speed / speed;
+    shift_end(queues, fleet, machine, end);
+}

@@ -1,0 +1,246 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The jobs that hold tickets, in a list for each machine in the order in which they are to run.
+ * The first, the head, is running, and the others wait.
+ *
+ * Jobs without tickets leave no record: they are only time before, between and after the others.
+ * A *hold* makes a machine look busy until a given time, whatever its queue.
+ *
+ * Every change of a queue ends in publish(), in queues.c. That alone sets the machine's end in the
+ * fleet, and tells the listener. Invariants, for a machine that is not removed:
+ * - Its list is linked both ways, from `head` to `tail`, and each entry in it names the machine.
+ * - With a head, its work ends at `head_end` + `behind_head`, within rounding, and its alarm is no
+ *   later than `head_end`. Without one it has no alarm.
+ * - Its end in the fleet is that of its work, or of its hold if that is later.
+ */
+#ifndef PP_QUEUES_H
+#define PP_QUEUES_H
+
+#include "fleet/fleet.h"
+#include "tickets/entry.h"
+
+struct pp_queue {
+    uint32_t head;
+    uint32_t tail;
+    /* These four mean something only while there is a head. */
+    double head_start;
+    /* Later than head_start + time once the head is late. */
+    double head_end;
+    double behind_head;
+    /* The most from which `behind_head` was reached by subtracting, which bounds its error. */
+    double peak;
+    /* While it is held: when the hold ends, and when its work does. */
+    double hold_end;
+    double work_end;
+    bool is_held;
+    /* Whether it is among the `changed` queues. */
+    bool is_listed;
+};
+
+enum pp_queue_event {
+    /* The machine's end, hold or state has changed, but none of its waiting jobs. */
+    PP_QUEUE_SHIFTED,
+    PP_QUEUE_JOINED,
+    /* The job's entry is still as it was in the queue. */
+    PP_QUEUE_LEFT,
+    /* The head's start has moved, and all jobs take `factor` times as long as before. */
+    PP_QUEUE_RETIMED,
+    PP_QUEUE_REMOVED,
+};
+
+/* A job on its way into a queue. */
+struct pp_arrival {
+    size_t machine;
+    double size;
+    double time;
+    /* The first job that it passes, or PP_NO_ENTRY at the back, and its wait there. */
+    uint32_t ahead_of;
+    double wait;
+    bool can_move;
+};
+
+struct pp_queue_change {
+    enum pp_queue_event event;
+    size_t machine;
+    /* The job that joined or left. PP_NO_ENTRY if it joined without a ticket. */
+    uint32_t entry;
+    /* For a job that joined: the one ahead of it, or PP_NO_ENTRY. */
+    uint32_t previous;
+    const struct pp_arrival *arrival;
+    double factor;
+};
+
+struct pp_queues;
+
+/* How an index of the queues keeps up with them. Either step may be NULL. */
+struct pp_queue_listener {
+    /* Makes room for as many machines and entries as the queues have room for. */
+    bool (*reserve)(void *index, const struct pp_queues *queues);
+    /* Comes after the change, and cannot fail. */
+    void (*note)(void *index, const struct pp_queues *queues, const struct pp_fleet *fleet,
+                 const struct pp_queue_change *change);
+};
+
+struct pp_queues {
+    struct pp_queue *of_machine;
+    /* For each machine, the time after which its head's end must be guessed anew. */
+    struct pp_min_tree alarms;
+    size_t machine_capacity;
+    unsigned char *entries;
+    size_t entry_size;
+    size_t entry_count;
+    size_t entry_capacity;
+    uint32_t first_free;
+    uint32_t last_serial;
+    uint64_t epoch;
+    size_t tickets;
+    /* Tickets of removed and replaced machines, which keep nothing busy. */
+    size_t stranded;
+    /* How many machines are held. */
+    size_t held;
+    /* The machines whose queues have changed since they were last taken from here, each once. NULL
+     * until pp_queues_track_changes(). */
+    uint32_t *changed;
+    size_t changed_count;
+    struct pp_queue_listener listener;
+    void *index;
+    const struct pp_allocator *allocator;
+};
+
+/* tickets.c: memory, and the table of entries. */
+
+/* These take zeroed queues with their `entry_size`, and leave ones that can be released. */
+pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet);
+/* Formats 1 and 2 do not say which jobs can move, so all do unless the model `has_lists`. */
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_lists,
+                         struct pp_reader *reader);
+void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer);
+void pp_queues_release(struct pp_queues *queues);
+
+/* Make room first: no change of a queue can fail. */
+bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines);
+bool pp_queues_reserve_ticket(struct pp_queues *queues);
+void pp_queues_add_machine(struct pp_queues *queues);
+/* From now on it lists the machines that change, starting with all. Again, it does nothing. */
+bool pp_queues_track_changes(struct pp_queues *queues);
+/* A copy of the table with entries of another size, whose extensions are 0. NULL without memory. */
+unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t entry_size);
+/* Takes a free entry for a job, gives it a new ticket, and gives the entry's number. */
+uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival *arrival);
+void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry);
+
+/* queues.c: the changes. */
+
+/* Queues a job. With `has_ticket` it gives the job's entry, and otherwise PP_NO_ENTRY. */
+uint32_t pp_queues_add(struct pp_queues *queues, struct pp_fleet *fleet,
+                       const struct pp_arrival *arrival, bool has_ticket);
+/* Starts a waiting job now on another machine, which has no work. */
+void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                    size_t machine);
+/* Spends a ticket. Gives the declared work that was left, or 0 if its machine is not active. */
+double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                      bool has_run);
+/* Guesses anew when each late head will end. */
+void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet);
+/* Moves the start of a machine's head or, if it has none, the end of its work. */
+void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                         double start);
+/* Holds a machine, whose work ends at `work_end`, until `hold_end`. */
+void pp_queues_hold(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                    double work_end, double hold_end);
+void pp_queues_end_hold(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine);
+/* Drains, resumes or removes a machine, here and in the fleet. End its hold before removing it. */
+void pp_queues_set_state(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                         pp_machine_state state);
+/* Empties a removed machine's queue. Its tickets can still be spent. */
+void pp_queues_orphan(struct pp_queues *queues, size_t machine);
+/* Works out a machine's times again from its jobs. It must have a job with a ticket. */
+void pp_queues_recompute(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine);
+/* Call both before the fleet learns the new speed. A correction says that the machine had this
+ * speed all along. */
+bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                           size_t machine, double speed);
+void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
+                       double speed, bool is_correction);
+/* Whether a queue's times add up to the end of its work. */
+bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine);
+/* Counts a machine's tickets, and fills the arrays that are not NULL. */
+size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *tickets,
+                      double *sizes);
+
+static inline struct pp_entry *pp_entry(const struct pp_queues *queues, size_t number)
+{
+    return (struct pp_entry *)(queues->entries + number * queues->entry_size);
+}
+
+static inline bool pp_queues_is_held(const struct pp_queues *queues, size_t machine)
+{
+    return PP_UNLIKELY(queues->held > 0) && queues->of_machine[machine].is_held;
+}
+
+/* When the machine's work ends, whatever hold is on it. */
+static inline double pp_queues_work_end(const struct pp_queues *queues,
+                                        const struct pp_fleet *fleet, size_t machine)
+{
+    return pp_queues_is_held(queues, machine) ? queues->of_machine[machine].work_end
+                                              : pp_fleet_end(fleet, machine);
+}
+
+static inline void pp_queues_list_changed(struct pp_queues *queues, size_t machine)
+{
+    if (queues->changed && !queues->of_machine[machine].is_listed) {
+        queues->of_machine[machine].is_listed = true;
+        queues->changed[queues->changed_count++] = (uint32_t)machine;
+    }
+}
+
+/* Takes a machine off the list of changed ones, which must not be empty. */
+static inline size_t pp_queues_take_changed(struct pp_queues *queues)
+{
+    size_t machine = queues->changed[--queues->changed_count];
+    queues->of_machine[machine].is_listed = false;
+    return machine;
+}
+
+static inline uint64_t pp_queues_ticket(const struct pp_queues *queues, uint32_t entry)
+{
+    const struct pp_entry *job = pp_entry(queues, entry);
+    return (uint64_t)job->serial << 32 | (uint32_t)job->mark << PP_EPOCH_ENTRY_BITS | entry;
+}
+
+static inline bool pp_queues_know(const struct pp_queues *queues, uint64_t ticket)
+{
+    uint32_t entry = pp_entry_number(ticket);
+    return ticket >> 32 != 0 && entry < queues->entry_count &&
+           pp_queues_ticket(queues, entry) == ticket;
+}
+
+static inline bool pp_queues_is_orphan(const struct pp_queues *queues, uint32_t entry)
+{
+    return pp_entry(queues, entry)->serial != 0 && pp_entry(queues, entry)->previous == entry;
+}
+
+static inline bool pp_queues_is_stranded(const struct pp_queues *queues,
+                                         const struct pp_fleet *fleet, uint32_t entry)
+{
+    return queues->stranded > 0 &&
+           (pp_queues_is_orphan(queues, entry) ||
+            fleet->machines[pp_entry(queues, entry)->machine].state == PP_MACHINE_REMOVED);
+}
+
+/* The entry of the job behind the head, or PP_NO_ENTRY. Nothing waits for a removed machine. */
+static inline uint32_t pp_queues_first_waiting(const struct pp_queues *queues,
+                                               const struct pp_fleet *fleet, size_t machine)
+{
+    uint32_t head = queues->of_machine[machine].head;
+    return head == PP_NO_ENTRY || fleet->machines[machine].state == PP_MACHINE_REMOVED
+               ? PP_NO_ENTRY
+               : pp_entry(queues, head)->next;
+}
+
+static inline bool pp_queues_have_late(const struct pp_queues *queues, double now)
+{
+    return pp_min_tree_least(&queues->alarms) < now;
+}
+
+#endif

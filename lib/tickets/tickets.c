@@ -1,0 +1,288 @@
+/* SPDX-License-Identifier: MIT */
+/* The table of entries and the queues' memory: how they grow, and how snapshots store them. */
+#include "tickets/queues.h"
+
+#define EPOCH_SERIAL_BITS 21
+/* The fewest bytes that each takes in a snapshot. */
+#define STORED_FREE_ENTRY 4
+#define STORED_JOB 32
+#define STORED_ORPHAN 9
+/* As `previous`, it marks an entry that the snapshot has not yet named. */
+#define UNCLAIMED (PP_NO_ENTRY - 1)
+
+static bool reserve_index(const struct pp_queues *queues)
+{
+    return !queues->listener.reserve || queues->listener.reserve(queues->index, queues);
+}
+
+bool pp_queues_reserve_machines(struct pp_queues *queues, size_t machines)
+{
+    if (machines <= queues->machine_capacity)
+        return reserve_index(queues);
+    size_t capacity = pp_array_grown(queues->machine_capacity, machines);
+    if (!pp_array_resize(queues->allocator, &queues->of_machine, capacity,
+                         sizeof *queues->of_machine) ||
+        !pp_min_tree_resize(queues->allocator, &queues->alarms, capacity) ||
+        (queues->changed &&
+         !pp_array_resize(queues->allocator, &queues->changed, capacity, sizeof(uint32_t))))
+        return false;
+    queues->machine_capacity = capacity;
+    return reserve_index(queues);
+}
+
+bool pp_queues_reserve_ticket(struct pp_queues *queues)
+{
+    if (queues->first_free != PP_NO_ENTRY)
+        return true;
+    return queues->entry_count < (queues->epoch ? PP_MAX_EPOCH_ENTRIES : PP_MAX_ENTRIES) &&
+           pp_array_reserve(queues->allocator, &queues->entries, &queues->entry_capacity,
+                            queues->entry_count + 1, queues->entry_size) &&
+           reserve_index(queues);
+}
+
+void pp_queues_add_machine(struct pp_queues *queues)
+{
+    queues->of_machine[queues->alarms.count] =
+        (struct pp_queue){.head = PP_NO_ENTRY, .tail = PP_NO_ENTRY};
+    pp_min_tree_push(&queues->alarms, INFINITY);
+}
+
+pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet)
+{
+    queues->allocator = fleet->allocator;
+    queues->first_free = PP_NO_ENTRY;
+    if (!pp_queues_reserve_machines(queues, fleet->count))
+        return PP_ERR_NO_MEMORY;
+    for (size_t i = 0; i < fleet->count; i++)
+        pp_queues_add_machine(queues);
+    return PP_OK;
+}
+
+void pp_queues_release(struct pp_queues *queues)
+{
+    pp_free(queues->of_machine);
+    pp_free(queues->alarms.nodes);
+    pp_free(queues->entries);
+    pp_free(queues->changed);
+}
+
+bool pp_queues_track_changes(struct pp_queues *queues)
+{
+    if (queues->changed)
+        return true;
+    if (!pp_array_resize(queues->allocator, &queues->changed, queues->machine_capacity,
+                         sizeof(uint32_t)))
+        return false;
+    for (size_t machine = 0; machine < queues->alarms.count; machine++)
+        pp_queues_list_changed(queues, machine);
+    return true;
+}
+
+unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t entry_size)
+{
+    unsigned char *entries = NULL;
+    if (!pp_array_resize(queues->allocator, &entries, queues->entry_capacity, entry_size))
+        return NULL;
+    memset(entries, 0, queues->entry_count * entry_size);
+    for (size_t i = 0; i < queues->entry_count; i++)
+        memcpy(entries + i * entry_size, pp_entry(queues, i), sizeof(struct pp_entry));
+    return entries;
+}
+
+uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival *arrival)
+{
+    uint32_t entry = queues->first_free;
+    if (entry == PP_NO_ENTRY)
+        entry = (uint32_t)queues->entry_count++;
+    else
+        queues->first_free = pp_entry(queues, entry)->next;
+    queues->tickets++;
+    queues->last_serial = queues->last_serial == UINT32_MAX ? 1 : queues->last_serial + 1;
+    struct pp_entry *job = pp_entry(queues, entry);
+    *job = (struct pp_entry){.size = arrival->size,
+                             .time = arrival->time,
+                             .machine = (unsigned)arrival->machine,
+                             .serial = queues->last_serial,
+                             .can_move = arrival->can_move};
+    if (queues->epoch > 0) {
+        job->mark = PP_EPOCH_MARK | (unsigned)(queues->epoch % PP_EPOCH_MARK);
+        job->serial = (uint32_t)(queues->epoch / PP_EPOCH_MARK) << EPOCH_SERIAL_BITS |
+                      (1 + job->serial % ((1U << EPOCH_SERIAL_BITS) - 1));
+    }
+    return entry;
+}
+
+void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry)
+{
+    pp_entry(queues, entry)->serial = 0;
+    pp_entry(queues, entry)->next = queues->first_free;
+    queues->first_free = entry;
+    queues->tickets--;
+}
+
+/* Entries keep their numbers in a snapshot, so that old and new tickets are the same. */
+static void save_ticket(const struct pp_queues *queues, uint32_t entry, struct pp_writer *writer)
+{
+    pp_write_u32(writer, entry);
+    pp_write_u32(writer, pp_entry(queues, entry)->serial);
+    pp_write_u8(writer, pp_entry(queues, entry)->mark);
+}
+
+static void save_queue(const struct pp_queues *queues, size_t machine, struct pp_writer *writer)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    pp_write_u32(writer, (uint32_t)pp_queues_list(queues, machine, NULL, NULL));
+    if (queue->head == PP_NO_ENTRY)
+        return;
+    pp_write_double(writer, queue->head_start);
+    pp_write_double(writer, queue->head_end);
+    pp_write_double(writer, queue->behind_head);
+    pp_write_double(writer, pp_min_tree_values(&queues->alarms)[machine]);
+    pp_write_double(writer, queue->peak);
+    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY;
+         entry = pp_entry(queues, entry)->next) {
+        const struct pp_entry *job = pp_entry(queues, entry);
+        save_ticket(queues, entry, writer);
+        pp_write_double(writer, job->size);
+        pp_write_double(writer, job->time);
+        pp_write_double(writer, job->after);
+        pp_write_u8(writer, job->can_move);
+    }
+}
+
+static uint32_t save_orphans(const struct pp_queues *queues, struct pp_writer *writer)
+{
+    uint32_t count = 0;
+    for (uint32_t entry = 0; queues->stranded > 0 && entry < queues->entry_count; entry++) {
+        if (!pp_queues_is_orphan(queues, entry))
+            continue;
+        save_ticket(queues, entry, writer);
+        count++;
+    }
+    return count;
+}
+
+void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer)
+{
+    pp_write_u64(writer, queues->epoch);
+    pp_write_u32(writer, queues->last_serial);
+    pp_write_u32(writer, (uint32_t)queues->entry_count);
+    for (size_t machine = 0; machine < queues->alarms.count; machine++)
+        save_queue(queues, machine, writer);
+    pp_write_u32(writer, save_orphans(queues, &(struct pp_writer){0}));
+    save_orphans(queues, writer);
+    for (uint32_t entry = queues->first_free; entry != PP_NO_ENTRY;
+         entry = pp_entry(queues, entry)->next)
+        pp_write_u32(writer, entry);
+}
+
+/* Reads an entry's number, and hangs the entry on `link`. NULL if it is out of range or taken. */
+static struct pp_entry *claim_entry(struct pp_queues *queues, struct pp_reader *reader,
+                                    uint32_t *link)
+{
+    uint32_t entry = pp_read_u32(reader);
+    if (!pp_read_require(reader, entry < queues->entry_count &&
+                                     pp_entry(queues, entry)->previous == UNCLAIMED))
+        return NULL;
+    *pp_entry(queues, entry) = (struct pp_entry){.next = PP_NO_ENTRY};
+    *link = entry;
+    return pp_entry(queues, entry);
+}
+
+static struct pp_entry *load_ticket(struct pp_queues *queues, struct pp_reader *reader,
+                                    uint32_t *link)
+{
+    struct pp_entry *job = claim_entry(queues, reader, link);
+    if (!job)
+        return NULL;
+    job->serial = pp_read_u32(reader);
+    if (reader->format > 1)
+        job->mark = pp_read_u8(reader, queues->epoch ? 2 * PP_EPOCH_MARK - 1 : 0);
+    pp_read_require(reader, job->serial != 0 && (job->mark == 0 || job->mark >= PP_EPOCH_MARK));
+    queues->tickets++;
+    return job;
+}
+
+static void load_orphans(struct pp_queues *queues, struct pp_reader *reader)
+{
+    for (size_t left = pp_read_count(reader, STORED_ORPHAN); left > 0; left--) {
+        uint32_t entry = 0;
+        struct pp_entry *job = load_ticket(queues, reader, &entry);
+        if (!job)
+            return;
+        job->previous = entry;
+        queues->stranded++;
+    }
+}
+
+static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, bool has_lists,
+                      struct pp_reader *reader)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    uint32_t *link = &queue->head;
+    for (size_t i = 0; i < count; i++) {
+        struct pp_entry *job = load_ticket(queues, reader, link);
+        if (!job)
+            return;
+        job->machine = (unsigned)machine;
+        job->previous = queue->tail;
+        job->size = pp_read_within(reader, 0, DBL_MAX);
+        job->time = pp_read_time(reader);
+        job->after = pp_read_time(reader);
+        job->can_move = reader->format > 2 ? pp_read_u8(reader, 1) : !has_lists;
+        queue->tail = *link;
+        link = &job->next;
+    }
+}
+
+static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine,
+                       bool has_lists, struct pp_reader *reader)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    size_t count = pp_read_count(reader, STORED_JOB);
+    if (count == 0)
+        return;
+    /* A slower speed stretches the past, which can take a start below 0. */
+    queue->head_start = pp_read_within(reader, -PP_MAX_STORED_TIME, PP_MAX_STORED_TIME);
+    queue->head_end = pp_read_time(reader);
+    queue->behind_head = pp_read_time(reader);
+    if (fleet->machines[machine].state == PP_MACHINE_REMOVED) {
+        pp_read_require(reader, pp_read_double(reader) == INFINITY);
+        queues->stranded += count;
+    } else {
+        double alarm = pp_read_within(reader, fleet->now, queue->head_end);
+        pp_min_tree_set(&queues->alarms, machine, alarm);
+    }
+    queue->peak = reader->format > 1 ? pp_read_time(reader) : 0;
+    load_jobs(queues, machine, count, has_lists, reader);
+}
+
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_lists,
+                         struct pp_reader *reader)
+{
+    queues->epoch = reader->format > 1 ? pp_read_u64(reader) : 0;
+    queues->last_serial = pp_read_u32(reader);
+    size_t entries = pp_read_count(reader, STORED_FREE_ENTRY);
+    if (!pp_read_require(reader,
+                         entries <= (queues->epoch ? PP_MAX_EPOCH_ENTRIES : PP_MAX_ENTRIES)))
+        return PP_ERR_CORRUPT;
+    if (!pp_array_reserve(fleet->allocator, &queues->entries, &queues->entry_capacity, entries,
+                          queues->entry_size) ||
+        pp_queues_init(queues, fleet) != PP_OK)
+        return PP_ERR_NO_MEMORY;
+    queues->entry_count = entries;
+    for (size_t entry = 0; entry < entries; entry++)
+        pp_entry(queues, entry)->previous = UNCLAIMED;
+    for (size_t machine = 0; machine < fleet->count; machine++)
+        load_queue(queues, fleet, machine, has_lists, reader);
+    if (reader->format > 1)
+        load_orphans(queues, reader);
+    uint32_t *link = &queues->first_free;
+    for (size_t i = queues->tickets; i < entries; i++) {
+        struct pp_entry *entry = claim_entry(queues, reader, link);
+        if (!entry)
+            break;
+        link = &entry->next;
+    }
+    return pp_read_status(reader);
+}
