@@ -35,6 +35,8 @@ class Case:
     # A CSV file of arrival, size and estimate, in place of Poisson arrivals and lognormal sizes.
     trace: Path | None = None
     idle_streams: int = 0
+    # A status that every backend gives at once to further requests, one for every three jobs.
+    refusal: int | None = None
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,16 @@ def make_jobs(case: Case, seed: int, count: int, rate: float) -> list[Job]:
     time_scale = len(jobs) / rate / (jobs[-1].arrival - jobs[0].arrival)
     capacity = sum(case.speeds) * case.slots * len(jobs) / rate
     work_scale = case.load * capacity / sum(job.work for job in jobs)
-    return [Job((job.arrival - jobs[0].arrival) * time_scale, job.work * work_scale,
+    jobs = [Job((job.arrival - jobs[0].arrival) * time_scale, job.work * work_scale,
                 job.estimate * work_scale) for job in jobs]
+    return sorted(jobs + make_refusals(jobs, seed)) if case.refusal else jobs
+
+
+def make_refusals(jobs: Sequence[Job], seed: int) -> list[Job]:
+    """Gives jobs of no work that declare the sizes of the largest tenth."""
+    dice = random.Random(f"refusals {seed}")
+    sizes = sorted(job.estimate for job in jobs)[len(jobs) * 9 // 10:]
+    return [Job(dice.uniform(0, jobs[-1].arrival), 0, dice.choice(sizes)) for _ in jobs[::3]]
 
 
 def make_requests(run: Run, stream: int, jobs: Sequence[Job]) -> Iterator[Request]:
@@ -93,9 +103,13 @@ def make_requests(run: Run, stream: int, jobs: Sequence[Job]) -> Iterator[Reques
         header = "" if entrant.error is None else f"X-Size: {declared:.6g}\r\n"
         if entrant.directive is None:
             header = f"X-Priority: {round(64 * math.log2(declared))}\r\n"
-        yield Request(job.arrival + stream * STAGGER, stream,
-                      f"GET /{job.work:.6g} HTTP/1.1\r\n"
-                      f"Host: u{stream}-{number % entrant.proxies}\r\n{header}\r\n".encode())
+        time = job.arrival + stream * STAGGER
+        rest = f"HTTP/1.1\r\nHost: u{stream}-{number % entrant.proxies}\r\n{header}\r\n"
+        if job.work or not run.case.refusal:
+            yield Request(time, stream, f"GET /{job.work:.6g} {rest}".encode())
+        else:
+            status = run.case.refusal
+            yield Request(time, stream, f"GET /status/{status} {rest}".encode(), status)
 
 
 def start_backends(runs: Sequence[Run], seconds: float, stack: ExitStack) -> list[list[str]]:

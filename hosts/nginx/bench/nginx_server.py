@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: MIT
 """Runs a private nginx with the module, on loopback and in a folder of its own."""
 
+import functools
 import os
+import re
 import shutil
 import signal
 import socket
@@ -13,6 +15,12 @@ from pathlib import Path
 
 PROGRAM = shutil.which("nginx", path=os.environ.get("PATH", "") + ":/usr/sbin") or "nginx"
 TEMPORARY_KINDS = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+
+
+@functools.cache
+def version() -> tuple[int, ...]:
+    text = subprocess.run([PROGRAM, "-v"], check=True, capture_output=True, text=True).stderr
+    return tuple(map(int, re.findall(r"\d+", text)[:3]))
 
 
 def listen() -> socket.socket:
@@ -41,6 +49,7 @@ class Nginx:
 
     def configure(self, upstreams: str, server: str) -> None:
         """Takes text for the http block, and for the server within it."""
+        http2 = "; http2 on" if version() >= (1, 25, 1) else " http2"
         (self.folder / "nginx.conf").write_text(f"""
             load_module "{self.module}";
             {"user root;" if os.geteuid() == 0 else ""}
@@ -57,7 +66,7 @@ class Nginx:
                 {upstreams}
                 server {{
                     {"".join(f"listen {address_of(s)} backlog=4096;" for s in self.listeners)}
-                    listen {address_of(self.http2_listener)} http2;
+                    listen {address_of(self.http2_listener)}{http2};
                     {server}
                 }}
             }}""")

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import latency
+import nginx_server
 import throughput
 from latency import Case, Entrant
 from sleepers import BrieflyInstantSleeper, CachingSleeper, SharingSleeper, Sleeper
@@ -16,6 +17,7 @@ MIXED = (1, 1, 2, 8)
 EQUAL = (1, 1, 1, 1)
 
 LEAST_CONN = Entrant("least_conn", "least_conn;")
+LEAST_TIME = Entrant("least_time", "least_time last_byte inflight;")
 HAPROXY = Entrant("HAProxy, shortest first", None)
 DIRECT = Entrant("postprice", "postprice $http_x_size slots={slots};")
 QUEUE = Entrant("postprice_queue", "postprice $http_x_size slots={slots}; postprice_queue 10000;")
@@ -34,6 +36,8 @@ FAULTS = [
          backends=(BrieflyInstantSleeper, Sleeper, Sleeper, Sleeper)),
     Case("Backends with 60% cache hits", EQUAL, 0.6, backends=(CachingSleeper,)),
     Case("Two idle event streams", EQUAL, 0.6, idle_streams=2),
+    Case("Quick 500s from every backend", EQUAL, 0.85, refusal=500),
+    Case("Quick 404s to large requests", EQUAL, 0.85, refusal=404),
 ]
 
 
@@ -81,8 +85,10 @@ def main() -> None:
         if name == "throughput":
             throughput.race(options.rounds)
         else:
-            latency.race(*list_races(options.trace)[name], options.requests, options.rate,
-                         options.seeds)
+            cases, entrants = list_races(options.trace)[name]
+            if nginx_server.version() >= (1, 31, 0):
+                entrants.insert(1, replace(LEAST_TIME, proxies=entrants[0].proxies))
+            latency.race(cases, entrants, options.requests, options.rate, options.seeds)
 
 
 if __name__ == "__main__":

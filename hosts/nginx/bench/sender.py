@@ -16,6 +16,8 @@ class Request(NamedTuple):
     time: float
     stream: int
     text: bytes
+    # The answer to expect. Only a 200 is timed.
+    status: int = 200
 
 
 class Timings(NamedTuple):
@@ -74,7 +76,7 @@ class _Connection(asyncio.Protocol):
             self.sender.failure = self.sender.failure or "nginx closed the connection"
 
     def send(self, request: Request) -> None:
-        self.stream = request.stream
+        self.stream, self.status = request.stream, request.status
         self.sent_at = self.sender.loop.time()
         self.transport.write(request.text)
 
@@ -82,10 +84,11 @@ class _Connection(asyncio.Protocol):
         self.received += data
         if b"\r\n\r\n" not in self.received:
             return
-        if not self.received.startswith(b"HTTP/1.1 200"):
+        if not self.received.startswith(b"HTTP/1.1 %d" % self.status):
             self.sender.failure = self.received.splitlines()[0].decode()
         self.received = b""
-        self.sender.latencies[self.stream].append(self.sender.loop.time() - self.sent_at)
+        if self.status == 200:
+            self.sender.latencies[self.stream].append(self.sender.loop.time() - self.sent_at)
         self.sender.unanswered -= 1
         idle = self.sender.idle[self.sender.ports[self.stream]]
         self.is_spare = len(idle) >= MAX_IDLE

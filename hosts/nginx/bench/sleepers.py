@@ -16,8 +16,8 @@ from typing import cast
 from nginx_server import listen
 
 
-def answer(client: asyncio.WriteTransport) -> None:
-    client.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
+def answer(client: asyncio.WriteTransport, status: int = 200) -> None:
+    client.write(b"HTTP/1.1 %d \r\nContent-Length: 0\r\n\r\n" % status)
 
 
 class Sleeper:
@@ -109,6 +109,8 @@ class _Connection(asyncio.Protocol):
         self.received = b""
         if path == b"/events":
             self.client.write(b"HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\n\r\n")
+        elif path.startswith(b"/status/"):
+            answer(self.client, int(path.removeprefix(b"/status/")))
         else:
             self.sleeper.take(float(path[1:]), self.client)
 
