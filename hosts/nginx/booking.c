@@ -2,6 +2,8 @@
 /* The life of a ticket, from the round that issues it to the report that spends it. */
 #include "booking.h"
 
+#include "health.h"
+
 #include <math.h>
 
 /* Timing every request of a very fast backend would cost more than it teaches. */
@@ -246,12 +248,24 @@ void booking_start(struct upstream *upstream, struct booking *booking, double no
             ngx_max(backend->next_timed_at, now - 1) + 1 / MAX_TIMED_PER_SECOND;
 }
 
+/* Makes the paused servers ineligible, unless that would leave none. */
+static void avoid_paused(struct upstream *upstream, double now)
+{
+    bool has_other = false;
+    for (size_t i = 0; !has_other && i < upstream->server_count; i++)
+        has_other = upstream->servers[i].is_eligible && !health_is_paused(upstream, i, now);
+    for (size_t i = 0; has_other && i < upstream->server_count; i++)
+        if (health_is_paused(upstream, i, now))
+            upstream->servers[i].is_eligible = false;
+}
+
 static pp_status place(struct upstream *upstream, struct booking *booking)
 {
     struct ledger *ledger = upstream->ledger;
     if (!ledger->scheduler)
         return PP_ERR_NO_MEMORY;
     double now = booking_advance(upstream);
+    avoid_paused(upstream, now);
     pp_status status = PP_OK;
     /* Draining, unlike a list of allowed machines, works under every scheme. */
     for (size_t i = 0; i < upstream->slot_count && status == PP_OK; i++)
@@ -303,7 +317,7 @@ static void observe(struct ledger *ledger, const struct booking *booking, double
 static void spend(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
 {
     pp_scheduler *scheduler = upstream->ledger->scheduler;
-    if (outcome == OUTCOME_FAILED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
+    if (outcome == OUTCOME_UNANSWERED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
         return;
     bool teaches = outcome == OUTCOME_SERVED && booking->is_timed && booking->estimate.teaches;
     if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
@@ -320,10 +334,11 @@ void booking_close(struct upstream *upstream, const struct booking *booking, enu
     if (!booking->ticket || booking->epoch != ledger->epoch)
         return;
     double now = booking_advance(upstream);
+    health_record(upstream, upstream->server_of_slot[booking->slot], outcome, now);
     spend(upstream, booking, outcome);
     if (booking->is_timed)
         remember_loads(upstream, now);
-    if (booking->is_timed && outcome != OUTCOME_FAILED)
+    if (booking->is_timed && outcome == OUTCOME_SERVED)
         observe(ledger, booking, now);
     ledger->slots[booking->slot].last_booked_at = booking->booked_at;
     ledger->slots[booking->slot].last_ended_at = now;

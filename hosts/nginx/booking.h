@@ -27,7 +27,10 @@ enum outcome {
     /* It ended without the work that its size stands for, as a 404 does. */
     OUTCOME_SKIPPED,
     OUTCOME_ABANDONED,
-    OUTCOME_FAILED
+    /* An error status, or an answer that broke off. The request may be the cause. */
+    OUTCOME_ERROR,
+    /* The server could not be reached, or timed out and may still be working. */
+    OUTCOME_UNANSWERED
 };
 
 /* Seconds on a clock that all workers share. */

@@ -82,7 +82,10 @@ static bool list_servers(ngx_conf_t *parser, struct upstream *upstream)
             size_t *numbers = slots ? ngx_palloc(parser->pool, slots * sizeof *numbers) : NULL;
             if (!numbers)
                 return false;
-            *server++ = (struct server){.own_peer = peer, .slots = numbers, .slot_count = slots};
+            *server = (struct server){.own_peer = peer, .slots = numbers, .slot_count = slots};
+            for (const struct server *earlier = upstream->servers; earlier < server; earlier++)
+                server->repeat += is_same(&earlier->own_peer->name, &peer->name);
+            server++;
             upstream->slot_count += slots;
         }
     }
@@ -109,6 +112,18 @@ static bool number_slots(ngx_pool_t *pool, struct upstream *upstream)
     return true;
 }
 
+/*
+ * nginx has no call that tells. The sticky module's settings for an upstream begin with the method
+ * that it wraps, which is NULL unless the directive is there, before or after postprice.
+ */
+static bool is_sticky(const ngx_conf_t *parser, const ngx_http_upstream_srv_conf_t *conf)
+{
+    for (ngx_module_t **module = parser->cycle->modules; *module; module++)
+        if (strcmp((*module)->name, "ngx_http_upstream_sticky_module") == 0)
+            return *(ngx_http_upstream_init_pt *)conf->srv_conf[(*module)->ctx_index] != NULL;
+    return false;
+}
+
 static ngx_int_t init_upstream(ngx_conf_t *parser, ngx_http_upstream_srv_conf_t *conf)
 {
     struct upstream *upstream =
@@ -116,6 +131,10 @@ static ngx_int_t init_upstream(ngx_conf_t *parser, ngx_http_upstream_srv_conf_t 
     if (!conf->shm_zone) {
         log_upstream_error(parser, conf, "\"postprice\" needs a \"zone\", such as \"zone %V 1m;\",",
                            &conf->host);
+        return NGX_ERROR;
+    }
+    if (is_sticky(parser, conf)) {
+        log_upstream_error(parser, conf, "\"sticky\" does not work with \"postprice\"");
         return NGX_ERROR;
     }
     if (!settle_scheme(parser, upstream) ||
@@ -131,7 +150,7 @@ static ngx_int_t init_upstream(ngx_conf_t *parser, ngx_http_upstream_srv_conf_t 
     return NGX_OK;
 }
 
-char *directives_check_queues(ngx_conf_t *parser, void *upstreams)
+char *directives_check_methods(ngx_conf_t *parser, void *upstreams)
 {
     (void)upstreams;
     const ngx_http_upstream_main_conf_t *all =
@@ -143,9 +162,9 @@ char *directives_check_queues(ngx_conf_t *parser, void *upstreams)
             continue;
         const struct upstream *upstream =
             ngx_http_conf_upstream_srv_conf(conf, ngx_http_upstream_postprice_module);
-        if (upstream->queue_limit && !upstream->servers) {
-            log_upstream_error(parser, conf,
-                               "\"postprice_queue\" needs \"postprice\" as the balancing method");
+        if ((upstream->queue_limit || upstream->error_statuses) && !upstream->servers) {
+            log_upstream_error(parser, conf, "\"%s\" needs \"postprice\" as the balancing method",
+                               upstream->queue_limit ? "postprice_queue" : "postprice_errors");
             return refused;
         }
     }
@@ -270,13 +289,58 @@ static char *read_postprice_queue(ngx_conf_t *parser, ngx_command_t *command, vo
     return NGX_CONF_OK;
 }
 
+/* Sets the flags of a status such as 429, or of a range such as 500-599. */
+static bool read_statuses(ngx_conf_t *parser, const ngx_str_t *word, bool *flags)
+{
+    u_char *end = word->data + word->len;
+    u_char *dash = ngx_strlchr(word->data, end, '-');
+    ngx_int_t first = ngx_atoi(word->data, (size_t)((dash ? dash : end) - word->data));
+    ngx_int_t last = dash ? ngx_atoi(dash + 1, (size_t)(end - dash - 1)) : first;
+    if (first < MIN_ERROR_STATUS || last < first || last > MAX_ERROR_STATUS) {
+        ngx_conf_log_error(NGX_LOG_EMERG, parser, 0,
+                           "invalid status \"%V\", expected %d to %d, a range such as 500-504, or "
+                           "\"off\" alone",
+                           word, MIN_ERROR_STATUS, MAX_ERROR_STATUS);
+        return false;
+    }
+    for (ngx_int_t status = first; status <= last; status++)
+        flags[status] = true;
+    return true;
+}
+
+static char *read_postprice_errors(ngx_conf_t *parser, ngx_command_t *command, void *data)
+{
+    (void)command;
+    struct upstream *upstream = data;
+    const ngx_str_t *words = parser->args->elts;
+    if (upstream->error_statuses)
+        return "is duplicate";
+    upstream->error_statuses = ngx_pcalloc(parser->pool, (MAX_ERROR_STATUS + 1) * sizeof(bool));
+    if (!upstream->error_statuses)
+        return refused;
+    if (parser->args->nelts == 2 && ngx_strcmp(words[1].data, "off") == 0)
+        return NGX_CONF_OK;
+    for (size_t i = 1; i < parser->args->nelts; i++)
+        if (!read_statuses(parser, &words[i], upstream->error_statuses))
+            return refused;
+    return NGX_CONF_OK;
+}
+
 static char *read_postprice_status(ngx_conf_t *parser, ngx_command_t *command, void *data)
 {
     (void)command;
     (void)data;
+    const ngx_str_t *words = parser->args->elts;
+    bool has_format = parser->args->nelts > 1;
+    if (has_format && ngx_strcmp(words[1].data, "prometheus") != 0) {
+        ngx_conf_log_error(NGX_LOG_EMERG, parser, 0,
+                           "invalid format \"%V\", expected \"prometheus\", or none for JSON",
+                           &words[1]);
+        return refused;
+    }
     ngx_http_core_loc_conf_t *location =
         ngx_http_conf_get_module_loc_conf(parser, ngx_http_core_module);
-    location->handler = report_send_status;
+    location->handler = has_format ? metrics_send : status_send_json;
     return NGX_CONF_OK;
 }
 
@@ -289,8 +353,12 @@ ngx_command_t directives[] = {
      .type = NGX_HTTP_UPS_CONF | NGX_CONF_TAKE12,
      .set = read_postprice_queue,
      .conf = NGX_HTTP_SRV_CONF_OFFSET},
+    {.name = ngx_string("postprice_errors"),
+     .type = NGX_HTTP_UPS_CONF | NGX_CONF_1MORE,
+     .set = read_postprice_errors,
+     .conf = NGX_HTTP_SRV_CONF_OFFSET},
     {.name = ngx_string("postprice_status"),
-     .type = NGX_HTTP_LOC_CONF | NGX_CONF_NOARGS,
+     .type = NGX_HTTP_LOC_CONF | NGX_CONF_NOARGS | NGX_CONF_TAKE1,
      .set = read_postprice_status},
     ngx_null_command,
 };

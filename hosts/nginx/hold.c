@@ -66,12 +66,23 @@ static void remove_placeholder(struct request_state *state)
     state->request->upstream->peer.connection = NULL;
 }
 
+/* Adds a wait to the histogram. Needs the lock. */
+static void count_wait(struct ledger *ledger, ngx_msec_t waited)
+{
+    size_t bucket = 0;
+    while (bucket + 1 < WAIT_BUCKETS && waited > wait_bounds[bucket])
+        bucket++;
+    ledger->counts.waits.in_bucket[bucket]++;
+    ledger->counts.waits.milliseconds += waited;
+}
+
 /* Takes a request out of the queue, and adds it to one of the ledger's counts. */
 static void leave_queue(struct request_state *state, uint64_t *count)
 {
     ledger_lock(state->upstream);
     queue_leave(state->upstream, state->hold->entry);
     ++*count;
+    count_wait(state->upstream->ledger, ngx_current_msec - state->hold->since);
     ledger_unlock(state->upstream);
     stop_waiting(state);
 }
@@ -232,6 +243,7 @@ static void resume_decided(struct upstream *upstream)
         if (state) {
             state->booking = booking;
             record(state, admission);
+            count_wait(upstream->ledger, ngx_current_msec - state->hold->since);
         }
         ledger_unlock(upstream);
         if (!state)
@@ -323,6 +335,8 @@ ngx_int_t hold_get_slot(struct request_state *state)
     booking_prepare(upstream, &state->booking, state->declared);
     enum admission admission = queue_join(upstream, &state->booking, state->tried, state, &entry);
     record(state, admission);
+    if (admission == ADMISSION_GRANTED)
+        count_wait(upstream->ledger, 0);
     ledger_unlock(upstream);
     if (admission == ADMISSION_GRANTED)
         return NGX_OK;

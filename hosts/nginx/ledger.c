@@ -108,21 +108,22 @@ void ledger_restart(struct upstream *upstream, ngx_log_t *log)
         queue_rebuild(upstream);
 }
 
-static ngx_http_upstream_rr_peer_t *peer_of(const struct upstream *upstream, size_t slot)
+static void add_conns(const struct upstream *upstream, size_t slot, ngx_uint_t count)
 {
-    return upstream->servers[upstream->server_of_slot[slot]].peer;
+    ngx_http_upstream_rr_peer_t *peer = upstream->servers[upstream->server_of_slot[slot]].peer;
+    peer_set_conns(peer, peer->conns + count);
 }
 
 /* Trusts only the workers' shares, the queue's entries and the remembered speeds and loads. */
 static void recover(struct upstream *upstream, const char *cause)
 {
     for (size_t i = 0; i < upstream->server_count; i++)
-        upstream->servers[i].peer->conns = 0;
+        peer_set_conns(upstream->servers[i].peer, 0);
     for (size_t i = 0; i < upstream->slot_count; i++) {
         upstream->ledger->slots[i].active = 0;
         for (size_t worker = 0; worker < upstream->workers; worker++) {
             upstream->ledger->slots[i].active += shares_of(upstream, worker)[i].active;
-            peer_of(upstream, i)->conns += shares_of(upstream, worker)[i].conns;
+            add_conns(upstream, i, shares_of(upstream, worker)[i].conns);
         }
     }
     upstream->ledger->counts.recoveries++;
@@ -178,7 +179,7 @@ void ledger_open_request(struct upstream *upstream, const struct booking *bookin
     share->active++;
     share->conns++;
     upstream->ledger->slots[booking->slot].active++;
-    peer_of(upstream, booking->slot)->conns++;
+    add_conns(upstream, booking->slot, 1);
     counts_of(upstream, booking->slot)->requests++;
 }
 
@@ -200,7 +201,8 @@ void ledger_close_request(struct upstream *upstream, const struct booking *booki
     struct slot *slot = &ledger->slots[booking->slot];
     shares_of(upstream, ngx_worker)[booking->slot].active--;
     slot->active--;
-    counts_of(upstream, booking->slot)->failed += outcome == OUTCOME_FAILED;
+    counts_of(upstream, booking->slot)->failed +=
+        outcome == OUTCOME_ERROR || outcome == OUTCOME_UNANSWERED;
     counts_of(upstream, booking->slot)->abandoned += outcome == OUTCOME_ABANDONED;
     if (booking->epoch != ledger->epoch)
         slot->backlog.requests--;

@@ -29,7 +29,7 @@ nginx-module: $(nginx_tree)/objs/Makefile hosts/nginx/libpic.la
 	$(AM_V_at)mv $(nginx_tree)/objs/$(nginx_module) modules
 
 nginx-check: nginx-module
-	$(nginx_python) -m pytest -q -p no:cacheprovider $(srcdir)/hosts/nginx/tests $(ARGS)
+	$(nginx_python) -m pytest -q -rs -p no:cacheprovider $(srcdir)/hosts/nginx/tests $(ARGS)
 
 nginx-demo: nginx-module
 	$(nginx_python) -m race demo --requests 3000 --rate 100 --seeds 1

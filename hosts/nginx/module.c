@@ -4,7 +4,8 @@
  *
  * A request comes to peer.c, which books it a slot through booking.c, or with a queue has hold.c
  * keep it until queue.c grants one. response.c, stream.c and hangup.c tell when the slot is free
- * again. ledger.c guards what the workers share, and reload.c carries it over to the next ones.
+ * again, and health.c pauses a server that gives only errors. ledger.c guards what the workers
+ * share, reload.c carries it over to the next ones, and status.c and metrics.c show it.
  */
 #include "module.h"
 
@@ -56,7 +57,7 @@ static ngx_http_module_t http_hooks = {
     .preconfiguration = report_add_variables,
     .postconfiguration = stream_add_filter,
     .create_main_conf = create_upstream_list,
-    .init_main_conf = directives_check_queues,
+    .init_main_conf = directives_check_methods,
     .create_srv_conf = create_upstream,
 };
 

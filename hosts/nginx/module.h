@@ -7,8 +7,8 @@
 
 /* directives.c: the module's directives. */
 extern ngx_command_t directives[];
-/* Called when all upstreams are set up. Refuses a postprice_queue that would have no effect. */
-char *directives_check_queues(ngx_conf_t *parser, void *upstreams);
+/* Called when all upstreams are set up. Refuses a directive that would have no effect. */
+char *directives_check_methods(ngx_conf_t *parser, void *upstreams);
 
 /*
  * reload.c: starts a configuration's upstreams from where the one before it left off. Called in the
@@ -21,7 +21,9 @@ ngx_int_t peer_init(ngx_http_request_t *request, ngx_http_upstream_srv_conf_t *c
 
 /* report.c: adds the variables for the access log. */
 ngx_int_t report_add_variables(ngx_conf_t *parser);
-/* Answers a request with every upstream's state, in JSON. */
-ngx_int_t report_send_status(ngx_http_request_t *request);
+
+/* status.c and metrics.c: answer postprice_status, in JSON and in Prometheus's text format. */
+ngx_int_t status_send_json(ngx_http_request_t *request);
+ngx_int_t metrics_send(ngx_http_request_t *request);
 
 #endif

@@ -68,7 +68,7 @@ static ngx_int_t choose_by_round_robin(ngx_peer_connection_t *connection,
     while (server->peer != state->round_robin.current)
         server++;
     /* ledger_open_request() counts the connection, as it does for every booking. */
-    server->peer->conns--;
+    peer_set_conns(server->peer, server->peer->conns - 1);
     state->booking = (struct booking){.slot = server->slots[0],
                                       .epoch = state->upstream->ledger->epoch,
                                       .estimate = state->booking.estimate};
@@ -134,6 +134,18 @@ static void exclude_server(ngx_peer_connection_t *connection, struct request_sta
         connection->tries = 0;
 }
 
+static void check_references(const ngx_http_upstream_rr_peer_t *peer)
+{
+#ifdef ngx_http_upstream_rr_peer_ref
+    if (peer->refs != peer->conns)
+        ngx_log_error(NGX_LOG_ALERT, ngx_cycle->log, 0,
+                      "postprice: server %V has %ui references for %ui connections", &peer->name,
+                      peer->refs, peer->conns);
+#else
+    (void)peer;
+#endif
+}
+
 static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t flags)
 {
     struct request_state *state = data;
@@ -143,17 +155,16 @@ static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t 
     if (flags && upstream->queue_limit)
         exclude_server(connection, state);
     const ngx_http_upstream_t *exchange = state->request->upstream;
-    enum outcome outcome = response_outcome(state->request, flags);
+    enum outcome outcome = response_outcome(state, flags);
     if (state->is_booked && outcome == OUTCOME_ABANDONED && exchange->request_sent &&
-        connection->connection &&
-        hangup_watch(upstream, &state->booking, connection->connection,
-                     exchange->conf->read_timeout)) {
+        connection->connection && hangup_watch(state, connection->connection)) {
         connection->connection = NULL;
         state->is_booked = false;
     }
     ledger_lock(upstream);
     stream_end(state);
     ngx_http_upstream_free_round_robin_peer(connection, &state->round_robin, flags);
+    check_references(state->round_robin.current);
     ledger_drop_connection(upstream, &state->booking);
     if (state->is_booked)
         ledger_close_request(upstream, &state->booking, outcome);

@@ -18,6 +18,8 @@
  */
 #include "queue.h"
 
+#include "health.h"
+
 #include <stdlib.h>
 
 /* How long a superseded configuration's wish for a slot lasts. Every poll renews it. */
@@ -47,6 +49,8 @@ enum slot_state {
 
 enum server_state {
     SERVER_OPEN,
+    /* See health.c. Only retries that have tried all open servers may use it. */
+    SERVER_PAUSED,
     /* A backup while a primary is open. Only retries that have tried all of those may use it. */
     SERVER_STANDBY,
     SERVER_OUT
@@ -225,8 +229,9 @@ static void decide(struct queue *queue, struct queue_entry *entry, enum admissio
 static bool is_unusable(const struct upstream *upstream, size_t slot)
 {
     const struct queue *queue = upstream->ledger->queue;
-    return queue->slot_states[slot] == SLOT_BLOCKED ||
-           queue->server_states[upstream->server_of_slot[slot]] == SERVER_OUT;
+    enum server_state state = queue->server_states[upstream->server_of_slot[slot]];
+    return queue->slot_states[slot] == SLOT_BLOCKED || state == SERVER_OUT ||
+           state == SERVER_PAUSED;
 }
 
 static void unplace_from_unusable_slots(struct upstream *upstream)
@@ -276,8 +281,8 @@ static void unblock_free_slots(struct upstream *upstream, double now)
             set_blocked(upstream, i, false);
 }
 
-/* Follows nginx's word on the servers. Those that go out lose the requests that waited for them. */
-static void update_servers(struct upstream *upstream)
+/* Servers that nginx takes out, or that are paused, lose the requests that waited for them. */
+static void update_servers(struct upstream *upstream, double now)
 {
     struct queue *queue = upstream->ledger->queue;
     bool has_primary = false;
@@ -288,12 +293,14 @@ static void update_servers(struct upstream *upstream)
         if (!peer_is_out(server->peer))
             state = is_primary || !has_primary ? SERVER_OPEN : SERVER_STANDBY;
         has_primary = has_primary || (is_primary && state == SERVER_OPEN);
+        if (state == SERVER_OPEN && health_is_paused(upstream, i, now))
+            state = SERVER_PAUSED;
         if (state == queue->server_states[i])
             continue;
         queue->server_states[i] = state;
         for (size_t rank = 0; rank < server->slot_count; rank++)
             update_drain(upstream, server->slots[rank]);
-        if (state == SERVER_OUT)
+        if (state == SERVER_OUT || state == SERVER_PAUSED)
             unplace_from_unusable_slots(upstream);
     }
 }
@@ -314,6 +321,7 @@ static bool mark_eligible_in(struct upstream *upstream, const struct queue_entry
 static bool mark_eligible(struct upstream *upstream, const struct queue_entry *entry)
 {
     return mark_eligible_in(upstream, entry, SERVER_OPEN) ||
+           mark_eligible_in(upstream, entry, SERVER_PAUSED) ||
            mark_eligible_in(upstream, entry, SERVER_STANDBY);
 }
 
@@ -337,7 +345,7 @@ static size_t allow_slots(struct upstream *upstream, enum slot_state state, size
 static pp_status commit(struct upstream *upstream, struct queue_entry *entry, size_t count)
 {
     struct queue *queue = upstream->ledger->queue;
-    /* A backup on standby opens for this round only. */
+    /* A paused server, or a backup on standby, opens for this round only. */
     for (size_t i = 0; i < count; i++)
         booking_set_drained(upstream->ledger, upstream->allowed[i], false);
     pp_status status = booking_commit(upstream, &entry->booking, count);
@@ -410,7 +418,7 @@ static bool start_next(struct upstream *upstream, size_t slot, double now)
     peer_note_attempt(peer);
     if (!peer_is_out(peer))
         return false;
-    update_servers(upstream);
+    update_servers(upstream, now);
     return true;
 }
 
@@ -459,7 +467,7 @@ static void dispatch(struct upstream *upstream, size_t first, double now)
 static double catch_up(struct upstream *upstream)
 {
     double now = booking_advance(upstream);
-    update_servers(upstream);
+    update_servers(upstream, now);
     unblock_free_slots(upstream, now);
     return now;
 }

@@ -10,11 +10,6 @@
 /* Another copy of the module has its own, and so never reads a foreign layout. */
 static ngx_array_t *running;
 
-static bool is_same(const ngx_str_t *a, const ngx_str_t *b)
-{
-    return ngx_memn2cmp(a->data, b->data, a->len, b->len) == 0;
-}
-
 static struct upstream *find_running(const ngx_str_t *name)
 {
     for (size_t i = 0; running && i < running->nelts; i++) {
@@ -25,23 +20,14 @@ static struct upstream *find_running(const ngx_str_t *name)
     return NULL;
 }
 
-/* An address that is listed twice is two servers, so its earlier mentions are counted. */
-static size_t count_mentions(const struct upstream *upstream, size_t before, const ngx_str_t *name)
-{
-    size_t mentions = 0;
-    for (size_t i = 0; i < before; i++)
-        mentions += is_same(&upstream->servers[i].peer->name, name);
-    return mentions;
-}
-
 /* Gives the same server in `old`, or NULL if it was not there. */
 static struct server *find_server(const struct upstream *old, const struct upstream *upstream,
                                   size_t number)
 {
-    const ngx_str_t *name = &upstream->servers[number].peer->name;
-    size_t earlier = count_mentions(upstream, number, name);
+    const struct server *server = &upstream->servers[number];
     for (size_t i = 0; old && i < old->server_count; i++)
-        if (is_same(&old->servers[i].peer->name, name) && earlier-- == 0)
+        if (is_same(&old->servers[i].peer->name, &server->peer->name) &&
+            old->servers[i].repeat == server->repeat)
             return &old->servers[i];
     return NULL;
 }
@@ -73,7 +59,7 @@ static void inherit_server(struct upstream *upstream, size_t number, const struc
         ledger->speeds[server->slots[i]] = old->ledger->speeds[from];
         ledger->loads[server->slots[i]] = old->ledger->loads[from];
     }
-    ledger->backends[number].counts = old->ledger->backends[source - old->servers].counts;
+    ledger->backends[number] = old->ledger->backends[source - old->servers];
 }
 
 static double weight_of(const struct upstream *upstream, size_t slot)

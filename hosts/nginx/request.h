@@ -46,7 +46,10 @@ bool hold_end(struct request_state *state, ngx_uint_t flags);
 /* response.c reads from nginx's state of a response what it says about the backend. */
 
 /* How the request's present attempt has ended. `flags` are those that nginx gives to peer.free. */
-enum outcome response_outcome(const ngx_http_request_t *request, ngx_uint_t flags);
+enum outcome response_outcome(const struct request_state *state, ngx_uint_t flags);
+
+/* Whether the final header has come, on a connection that carries nothing but this response. */
+bool response_is_streaming(const ngx_http_request_t *request);
 
 /* Whether the whole response has come with its header, which nginx has just read. */
 bool response_is_complete(const ngx_http_request_t *request);
@@ -67,10 +70,9 @@ void stream_end(struct request_state *state);
 /* hangup.c keeps a backend booked while it works for a client who has gone. */
 
 /*
- * Takes over the connection to the backend, and closes the booking when the backend is done or
- * after `timeout`. If it returns false, both are still the caller's.
+ * Takes over the connection to the backend, and closes the request's booking when the backend is
+ * done or after proxy_read_timeout. If it returns false, both are still the caller's.
  */
-bool hangup_watch(struct upstream *upstream, const struct booking *booking,
-                  ngx_connection_t *connection, ngx_msec_t timeout);
+bool hangup_watch(const struct request_state *state, ngx_connection_t *connection);
 
 #endif

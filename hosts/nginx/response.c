@@ -1,20 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * A backend that answers every request with an error at once looks fast and idle, and would draw
- * all traffic. nginx tells a balancer of few such errors, so the module reads the response itself.
- */
+/* nginx tells a balancer little of how an attempt went, so the module reads the response itself. */
 #include "request.h"
-
-enum grpc_status {
-    GRPC_OK = 0,
-    GRPC_UNKNOWN = 2,
-    GRPC_DEADLINE_EXCEEDED = 4,
-    GRPC_RESOURCE_EXHAUSTED = 8,
-    GRPC_UNIMPLEMENTED = 12,
-    GRPC_INTERNAL = 13,
-    GRPC_UNAVAILABLE = 14,
-    GRPC_DATA_LOSS = 15
-};
 
 static bool has_header(const ngx_http_upstream_t *exchange)
 {
@@ -28,13 +14,13 @@ static bool has_content_type(const ngx_http_upstream_t *exchange, const char *pr
            ngx_strncasecmp(type->value.data, (u_char *)prefix, strlen(prefix)) == 0;
 }
 
-/* Whether the backend broke off, or stalled, after its header. */
+/* Whether the backend broke off after its header. */
 static bool is_cut_short(const ngx_http_upstream_t *exchange)
 {
     const ngx_connection_t *connection = exchange->peer.connection;
     if (!connection)
         return false;
-    if (connection->read->timedout || connection->read->error || exchange->error)
+    if (connection->read->error || exchange->error)
         return true;
     if (!exchange->buffering)
         return connection->read->eof && exchange->length > 0;
@@ -55,44 +41,75 @@ static const ngx_str_t *find_grpc_status(const ngx_list_t *fields)
     return NULL;
 }
 
-/* gRPC always answers 200. Its own status is in the trailers, or in a header with no body. */
-static enum outcome grpc_outcome(const ngx_http_upstream_t *exchange)
+/*
+ * gRPC always answers 200. Its own code is in the trailers, or in a header with no body, and stands
+ * for the HTTP status that gRPC's gateways give it.
+ */
+static ngx_uint_t status_of(const ngx_http_upstream_t *exchange)
 {
-    const ngx_str_t *status = find_grpc_status(&exchange->headers_in.trailers);
-    if (!status)
-        status = find_grpc_status(&exchange->headers_in.headers);
-    switch (status ? ngx_atoi(status->data, status->len) : GRPC_OK) {
-    case GRPC_OK:
-        return OUTCOME_SERVED;
-    case GRPC_UNKNOWN:
-    case GRPC_DEADLINE_EXCEEDED:
-    case GRPC_RESOURCE_EXHAUSTED:
-    case GRPC_UNIMPLEMENTED:
-    case GRPC_INTERNAL:
-    case GRPC_UNAVAILABLE:
-    case GRPC_DATA_LOSS:
-        return OUTCOME_FAILED;
-    default:
-        return OUTCOME_SKIPPED;
-    }
+    static const uint16_t status_of_code[] = {200, 499, 500, 400, 504, 404, 409, 403, 429,
+                                              400, 409, 400, 501, 500, 503, 500, 401};
+    if (exchange->headers_in.status_n != NGX_HTTP_OK ||
+        !has_content_type(exchange, "application/grpc"))
+        return exchange->headers_in.status_n;
+    const ngx_str_t *text = find_grpc_status(&exchange->headers_in.trailers);
+    if (!text)
+        text = find_grpc_status(&exchange->headers_in.headers);
+    size_t code = text ? (size_t)ngx_atoi(text->data, text->len) : 0;
+    return code < sizeof status_of_code / sizeof *status_of_code ? status_of_code[code]
+                                                                 : NGX_HTTP_BAD_REQUEST;
 }
 
-enum outcome response_outcome(const ngx_http_request_t *request, ngx_uint_t flags)
+static bool is_error(const struct upstream *upstream, ngx_uint_t status)
 {
+    if (upstream->error_statuses)
+        return status <= MAX_ERROR_STATUS && upstream->error_statuses[status];
+    return status >= NGX_HTTP_INTERNAL_SERVER_ERROR || status == NGX_HTTP_TOO_MANY_REQUESTS;
+}
+
+/* A redirect is the usual answer to a form that was processed, but takes the place of a page. */
+static bool has_done_the_work(const ngx_http_request_t *request, ngx_uint_t status)
+{
+    if (request->method & (NGX_HTTP_HEAD | NGX_HTTP_OPTIONS))
+        return false;
+    if (status == NGX_HTTP_MOVED_TEMPORARILY || status == NGX_HTTP_SEE_OTHER)
+        return request->method != NGX_HTTP_GET;
+    return status >= NGX_HTTP_OK && status < NGX_HTTP_SPECIAL_RESPONSE;
+}
+
+static bool has_timed_out(const ngx_http_upstream_t *exchange)
+{
+    const ngx_connection_t *connection = exchange->peer.connection;
+    return connection && (connection->read->timedout || connection->write->timedout);
+}
+
+enum outcome response_outcome(const struct request_state *state, ngx_uint_t flags)
+{
+    const ngx_http_request_t *request = state->request;
     const ngx_http_upstream_t *exchange = request->upstream;
-    if (flags & NGX_PEER_FAILED)
-        return OUTCOME_FAILED;
+    bool has_failed = flags & NGX_PEER_FAILED;
     /* A mirror subrequest runs in the background, and goes on without its client. */
-    if (!has_header(exchange) || (request->connection->error && !request->background))
+    if (!has_failed &&
+        (!has_header(exchange) || (request->connection->error && !request->background)))
         return OUTCOME_ABANDONED;
-    ngx_uint_t status = exchange->headers_in.status_n;
-    if (status >= NGX_HTTP_INTERNAL_SERVER_ERROR || status == NGX_HTTP_TOO_MANY_REQUESTS ||
-        is_cut_short(exchange))
-        return OUTCOME_FAILED;
-    if (status < NGX_HTTP_OK || status >= NGX_HTTP_BAD_REQUEST || status == NGX_HTTP_NOT_MODIFIED ||
-        request->method == NGX_HTTP_HEAD)
-        return OUTCOME_SKIPPED;
-    return has_content_type(exchange, "application/grpc") ? grpc_outcome(exchange) : OUTCOME_SERVED;
+    if ((has_failed && !exchange->request_sent) || has_timed_out(exchange))
+        return OUTCOME_UNANSWERED;
+    if (!has_header(exchange))
+        return OUTCOME_ERROR;
+    ngx_uint_t status = status_of(exchange);
+    /* With `flags`, proxy_next_upstream has passed over this status, and no body was read. */
+    if (is_error(state->upstream, status) || (!flags && is_cut_short(exchange)))
+        return OUTCOME_ERROR;
+    return has_done_the_work(request, status) ? OUTCOME_SERVED : OUTCOME_SKIPPED;
+}
+
+bool response_is_streaming(const ngx_http_request_t *request)
+{
+    static const ngx_str_t fastcgi = ngx_string("fastcgi://");
+    const ngx_http_upstream_t *exchange = request->upstream;
+    /* HTTP/2 has no status line, and FastCGI need not have one. */
+    return has_header(exchange) && exchange->headers_in.status_n >= NGX_HTTP_OK &&
+           (exchange->headers_in.status_line.len > 0 || is_same(&exchange->schema, &fastcgi));
 }
 
 bool response_is_complete(const ngx_http_request_t *request)

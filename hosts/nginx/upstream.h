@@ -21,6 +21,10 @@
 #include <postprice.h>
 #include <pthread.h>
 
+/* The statuses that postprice_errors may name. */
+#define MIN_ERROR_STATUS 300
+#define MAX_ERROR_STATUS 599
+
 /* Without a queue: work that a slot took on before this scheduler was made, under one ticket. */
 struct backlog {
     uint64_t ticket;
@@ -46,9 +50,17 @@ struct backend_counts {
     uint64_t abandoned;
 };
 
+/* A server's latest errors, for health.c. */
+struct health {
+    uint64_t errors_in_a_row;
+    double first_error_at;
+    double paused_until;
+};
+
 /* The shared part of a server. */
 struct backend {
     double next_timed_at;
+    struct health health;
     struct backend_counts counts;
 };
 
@@ -56,6 +68,17 @@ struct backend {
 struct worker_share {
     uint32_t active;
     uint32_t conns;
+};
+
+/* In milliseconds: the longest wait in each bucket of the histogram. A last bucket has the rest. */
+static const ngx_msec_t wait_bounds[] = {0,   5,    10,   25,   50,    100,   250,
+                                         500, 1000, 2500, 5000, 10000, 30000, 60000};
+#define WAIT_BUCKETS (sizeof wait_bounds / sizeof *wait_bounds + 1)
+
+/* The waits in the queue that have ended, with a wait of 0 for each slot granted at once. */
+struct wait_counts {
+    uint64_t in_bucket[WAIT_BUCKETS];
+    uint64_t milliseconds;
 };
 
 struct upstream_counts {
@@ -68,6 +91,7 @@ struct upstream_counts {
     uint64_t rejected;
     uint64_t timed_out;
     uint64_t left;
+    struct wait_counts waits;
 };
 
 /*
@@ -108,6 +132,8 @@ struct server {
     ngx_http_upstream_rr_peer_t *peer;
     /* The copy outside the zone, which keeps this worker's TLS session. */
     ngx_http_upstream_rr_peer_t *own_peer;
+    /* An address that is listed twice is two servers. This counts its earlier mentions. */
+    size_t repeat;
     /* The numbers of its slots. */
     size_t *slots;
     size_t slot_count;
@@ -128,6 +154,8 @@ struct upstream {
     size_t slots_per_server;
     size_t queue_limit;
     ngx_msec_t queue_timeout;
+    /* From postprice_errors: a flag for each status up to MAX_ERROR_STATUS. NULL if not given. */
+    bool *error_statuses;
     /* The primary servers, then the backups. */
     struct server *servers;
     size_t server_count;
@@ -144,11 +172,18 @@ struct upstream {
     /* This process's posting, and the epoch of the scheduler that it belongs to. */
     pp_posting *posting;
     uint64_t posting_epoch;
+    /* Whether this process has said that a size came from nginx's cache of variables. */
+    bool has_warned_of_cache;
     /* Room for a list of slots. */
     size_t *allowed;
     /* NULL if there is no room for it. */
     struct ledger *ledger;
 };
+
+static inline bool is_same(const ngx_str_t *a, const ngx_str_t *b)
+{
+    return ngx_memn2cmp(a->data, b->data, a->len, b->len) == 0;
+}
 
 static inline struct claim *claim_of(const struct upstream *upstream, size_t slot)
 {
@@ -173,6 +208,15 @@ static inline void peer_note_attempt(ngx_http_upstream_rr_peer_t *peer)
 {
     if (ngx_time() - peer->checked > peer->fail_timeout)
         peer->checked = ngx_time();
+}
+
+/* Since 1.27.3, nginx also counts a reference for each connection, and drops the two together. */
+static inline void peer_set_conns(ngx_http_upstream_rr_peer_t *peer, ngx_uint_t conns)
+{
+    peer->conns = conns;
+#ifdef ngx_http_upstream_rr_peer_ref
+    peer->refs = conns;
+#endif
 }
 
 /* Its configuration for an upstream block is a struct upstream, and for http an array of those. */

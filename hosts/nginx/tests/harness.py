@@ -13,11 +13,13 @@ import time
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from nginx_server import Nginx, address_of
+from nginx_server import Nginx, address_of, version
 
 PATIENCE = 30
 DIRECT = "postprice $http_x_size;"
 QUEUE = "postprice $http_x_size; postprice_queue 100;"
+# Since 1.29.7, nginx keeps connections to backends unless it is told not to.
+NO_KEEPALIVE = "keepalive 0;" if version() >= (1, 29, 7) else ""
 LOCATIONS = """
     add_header X-Tried $upstream_addr always;
     add_header X-Worker $pid always;
@@ -45,6 +47,7 @@ def wait_for_more(results, count):
 class Handler(http.server.BaseHTTPRequestHandler):
     """/hold waits to be released, /work/N sleeps, /cut breaks off, and the rest answer at once.
 
+    /answer/STATUS gives that status, and /drop closes the connection with no answer.
     /stream/KIND begins an answer and then waits to be released. A request's body is echoed.
     """
 
@@ -57,6 +60,9 @@ class Handler(http.server.BaseHTTPRequestHandler):
         if self.path.startswith("/stream/"):
             self.stream(self.path[len("/stream/"):])
             return
+        if self.path == "/drop":
+            self.close_connection = True
+            return
         with backend.counting():
             if self.path.startswith("/hold"):
                 self.announce()
@@ -65,12 +71,13 @@ class Handler(http.server.BaseHTTPRequestHandler):
                 with backend.one_at_a_time if backend.is_serial else nullcontext():
                     time.sleep(float(self.path[len("/work/"):]) / backend.speed)
         self.close_connection = self.close_connection or self.path.endswith("/cut")
-        self.send_response(backend.status)
+        asked = re.fullmatch(r"/answer/(\d+)", self.path)
+        self.send_response(int(asked[1]) if asked else backend.status)
         self.send_header("Content-Length", 9 if self.path.endswith("/cut") else len(body))
         self.end_headers()
         self.wfile.write(body)
 
-    do_POST = do_GET
+    do_POST = do_HEAD = do_OPTIONS = do_GET
 
     def announce(self):
         self.released = threading.Event()
@@ -166,22 +173,25 @@ class Proxy:
             self.backends[-1].start()
         return self.backends[-1]
 
-    def tls_backend(self):
+    def tls_context(self):
         pem = self.nginx.folder / "backend.pem"
         subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj",
                         "/CN=test", "-keyout", pem, "-out", pem], check=True, capture_output=True)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         context.load_cert_chain(pem)
+        return context
+
+    def tls_backend(self):
         backend = self.backend(alive=False)
-        backend.socket = context.wrap_socket(backend.socket, server_side=True)
+        backend.socket = self.tls_context().wrap_socket(backend.socket, server_side=True)
         backend.start()
         return backend
 
-    def configure(self, *servers, balancer=DIRECT, zone="1m", more="",
-                  http="", server=""):
+    def configure(self, *servers, balancer=DIRECT, zone="1m", more="", http="", server=""):
         """A server is a backend, or a backend and its parameters."""
         pairs = [entry if isinstance(entry, tuple) else (entry, "") for entry in servers]
         lines = "".join(f"server {backend.address} {words};" for backend, words in pairs)
+        more += "" if "keepalive" in more else NO_KEEPALIVE
         self.nginx.configure(
             f"{http} upstream pool {{ zone pool {zone}; {balancer} {lines} {more} }}",
             LOCATIONS + server)

@@ -3,6 +3,8 @@
 
 import pytest
 
+from nginx_server import version
+
 
 def check(nginx, lines):
     nginx.configure(f"upstream pool {{ {lines} server 127.0.0.1:1; }}", "")
@@ -36,6 +38,13 @@ def check(nginx, lines):
     ("postprice_queue 1 timeout=0;", "expected a time above 0"),
     ("postprice_queue 1 timeout=soon;", "expected a time above 0"),
     ("postprice_queue 1; postprice_queue 1;", '"postprice_queue" directive is duplicate'),
+    ("postprice_errors 200;", 'invalid status "200", expected 300 to 599'),
+    ("postprice_errors 500-600;", "invalid status"),
+    ("postprice_errors 504-502;", "invalid status"),
+    ("postprice_errors 500-;", "invalid status"),
+    ("postprice_errors off 500;", 'invalid status "off"'),
+    ("postprice_errors 500; postprice_errors 502;", '"postprice_errors" directive is duplicate'),
+    ("postprice_errors 500;", '"postprice_errors" needs "postprice"'),
     ("postprice $arg_n;", '"postprice" needs a "zone"'),
     ("zone z 1m; postprice $arg_n; postprice_status;", "directive is not allowed here"),
 ])
@@ -64,6 +73,24 @@ def test_a_second_balancer_draws_nginxs_own_warning(nginx, lines):
     result = check(nginx, "zone z 1m; " + lines)
     assert result.returncode == 0
     assert "load balancing method redefined" in result.stderr
+
+
+def test_an_unknown_format_of_the_status_is_refused(nginx):
+    nginx.configure("", "location / { postprice_status xml; }")
+    assert 'invalid format "xml", expected "prometheus"' in nginx.check().stderr
+
+
+@pytest.mark.skipif(version() < (1, 29, 6), reason="this nginx has no sticky")
+@pytest.mark.parametrize("lines, message", [
+    ("postprice 1; sticky cookie id;", '"sticky" does not work with "postprice"'),
+    ("sticky route $arg_id; postprice 1;", '"sticky" does not work with "postprice"'),
+    ("postprice 1; server localhost resolve;", "does not support"),
+    ("server localhost resolve; postprice 1;", "does not support"),
+])
+def test_what_newer_nginx_has_and_the_module_lacks_is_refused(nginx, lines, message):
+    result = check(nginx, "zone z 1m; " + lines)
+    assert result.returncode == 1
+    assert message in result.stderr
 
 
 @pytest.mark.parametrize("scheme", ["express", "greedy", "guarded", "dynamic-related"])

@@ -78,6 +78,14 @@ def test_only_a_successful_call_teaches_a_speed(proxy, start, code, teaches):
     assert (proxy.column("speed") != [1], proxy.column("failed")) == (teaches, [0])
 
 
+@pytest.mark.parametrize("code, failed", [(grpc.StatusCode.NOT_FOUND, 1),
+                                          (grpc.StatusCode.UNAVAILABLE, 0)])
+def test_a_code_counts_as_its_http_status(proxy, start, code, failed):
+    assert start(GrpcBackend(code), more="postprice_errors 404;")().code() == code
+    proxy.wait_until_idle()
+    assert proxy.column("failed") == [failed]
+
+
 @pytest.mark.parametrize("more", ["", "keepalive 4;"])
 def test_calls_wait_in_the_queue(proxy, start, more):
     call = start(GrpcBackend(), balancer=QUEUE, parameters="max_conns=1", more=more)

@@ -66,6 +66,36 @@ def test_a_mirror_subrequest_teaches_its_backends_speed(proxy):
     wait_for(lambda: proxy.column("speed")[0] > 1000)
 
 
+ROUTES = "map $uri $route { default 7; /hold 5000; } map $route $size { default $route; }"
+# The subrequest's 403 teaches no speed, so a load is still a size.
+AUTH = """location /hold { auth_request /answer/403; error_page 403 = @on; }
+          location @on { proxy_pass http://pool; }"""
+
+
+@pytest.mark.parametrize("lines, path", [
+    (AUTH, "/hold"),
+    ("proxy_intercept_errors on; error_page 404 = /hold;", "/answer/404"),
+    ("location /hold/set { set $size 5000; proxy_pass http://pool; }", "/hold/set"),
+], ids=["subrequest", "redirect", "set"])
+def test_a_request_gets_its_own_size_from_a_map(proxy, lines, path):
+    proxy.start(proxy.backend(), balancer="postprice $size;", http=ROUTES, server=lines)
+    proxy.hold(path=path)
+    assert proxy.column("load") == pytest.approx([5000], abs=100)
+    assert "postprice:" not in proxy.nginx.log()
+
+
+@pytest.mark.parametrize("is_volatile", [False, True])
+def test_a_size_that_another_directive_has_cached_draws_one_warning(proxy, is_volatile):
+    proxy.nginx.workers = 1
+    proxy.start(proxy.backend(), balancer="postprice $size;",
+                http=ROUTES.replace("{", "{ volatile;") if is_volatile else ROUTES,
+                server=AUTH + "proxy_set_header X-Size $size;")
+    for _ in range(2):
+        proxy.hold()
+    assert (proxy.column("load")[0] > 9000) == is_volatile
+    assert proxy.nginx.log().count('add "volatile" to the maps behind $size') == (not is_volatile)
+
+
 def test_a_refusal_teaches_no_speed(proxy):
     backend = proxy.backend()
     backend.status = 404
