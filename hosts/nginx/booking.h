@@ -22,17 +22,6 @@ struct booking {
     double rate;
 };
 
-enum outcome {
-    OUTCOME_SERVED,
-    /* It ended without the work that its size stands for, as a 404 does. */
-    OUTCOME_SKIPPED,
-    OUTCOME_ABANDONED,
-    /* An error status, or an answer that broke off. The request may be the cause. */
-    OUTCOME_ERROR,
-    /* The server could not be reached, or timed out and may still be working. */
-    OUTCOME_UNANSWERED
-};
-
 /* Seconds on a clock that all workers share. */
 double booking_now(void);
 

@@ -3,7 +3,7 @@
 #ifndef POSTPRICE_NGINX_HEALTH_H
 #define POSTPRICE_NGINX_HEALTH_H
 
-#include "booking.h"
+#include "upstream.h"
 
 /* Records how an attempt on a server has ended. */
 void health_record(struct upstream *upstream, size_t server, enum outcome outcome, double now);

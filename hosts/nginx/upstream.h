@@ -50,6 +50,18 @@ struct backend_counts {
     uint64_t abandoned;
 };
 
+/* How an attempt has ended. */
+enum outcome {
+    OUTCOME_SERVED,
+    /* It ended without the work that its size stands for, as a 404 does. */
+    OUTCOME_SKIPPED,
+    OUTCOME_ABANDONED,
+    /* An error status, or an answer that broke off. The request may be the cause. */
+    OUTCOME_ERROR,
+    /* The server could not be reached, or timed out and may still be working. */
+    OUTCOME_UNANSWERED
+};
+
 /* A server's latest errors, for health.c. */
 struct health {
     uint64_t errors_in_a_row;
