@@ -315,8 +315,8 @@ pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **na
  * learnt speeds are kept. The scheme starts afresh on the present loads, and postings become stale.
  *
  * A scheduler that is restored or replayed keeps the rules of the release that made it, faults
- * included. PP_COUNT_RULES tells which: 1 for release 1.0, 2 for 1.1 and 3 for this one. To bring
- * it up to date, call this with the name that pp_scheduler_get_scheme() gives.
+ * included. PP_COUNT_RULES tells which: 1 to 3 for releases 1.0 to 1.2, and 4 for this one. To
+ * bring it up to date, call this with the name that pp_scheduler_get_scheme() gives.
  *
  * Given static prices, epsilon and the first estimate are kept if the scheme stays the same, and
  * otherwise take their defaults. The scheme "host" needs the callbacks to have been in the options

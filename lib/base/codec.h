@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 /* The format of snapshots and journals that this release writes. */
-#define PP_FORMAT 3
+#define PP_FORMAT 4
 #define PP_MAGIC_SIZE 8
 #define PP_PREAMBLE_SIZE (PP_MAGIC_SIZE + 4)
 #define PP_CHECKSUM_SIZE 4

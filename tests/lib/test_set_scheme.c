@@ -141,7 +141,7 @@ START_TEST(stored_data_keeps_its_rules_until_the_scheme_is_set)
     static const struct {
         const char *name;
         uint64_t rules;
-    } sets[] = {{"v1", 1}, {"v2", 2}, {"v2-large", 2}};
+    } sets[] = {{"v1", 1}, {"v2", 2}, {"v2-large", 2}, {"v3", 3}};
     struct setup setup = pairing((size_t)_i);
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
     for (size_t i = 0; i < LENGTH_OF(sets); i++) {

@@ -33,7 +33,7 @@ START_TEST(the_frame_is_as_documented)
     expect_equal(crc32_of(0, "123456789", 9), 0xcbf43926);
     struct bytes snapshot = lived_snapshot(_i);
     size_t checked = snapshot.size - CHECKSUM_SIZE;
-    expect(memcmp(snapshot.data, "PPSTATE\n\3\0\0\0", PREAMBLE_SIZE) == 0);
+    expect(memcmp(snapshot.data, "PPSTATE\n\4\0\0\0", PREAMBLE_SIZE) == 0);
     expect_equal(get_integer(snapshot.data + PREAMBLE_SIZE, 8), snapshot.size);
     expect_equal(get_integer(snapshot.data + checked, 4), crc32_of(0, snapshot.data, checked));
     bytes_free(&snapshot);

@@ -89,7 +89,7 @@ def test_every_constant_is_mirrored():
 
 @pytest.mark.parametrize("name", _library.COUNTS + _library.TIMES)
 def test_every_reading_is_a_property(name):
-    assert getattr(postprice.Scheduler(1), name) == {"machines": 1, "rules": 3}.get(name, 0)
+    assert getattr(postprice.Scheduler(1), name) == {"machines": 1, "rules": 4}.get(name, 0)
 
 
 def test_the_wheel_is_compiled_to_round_as_make_does():

@@ -6,7 +6,7 @@
 #include "calls.h"
 
 enum {
-    FORMAT = 3,
+    FORMAT = 4,
     VERSION_OFFSET = 8,
     PREAMBLE_SIZE = 12,
     SNAPSHOT_HEADER_SIZE = 20,
