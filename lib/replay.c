@@ -130,15 +130,17 @@ static pp_status replay_report(struct replay *replay, uint32_t type, uint64_t ti
     return pp_ticket_fail_as(replay->scheduler, ticket, has_result ? &penalty : NULL);
 }
 
-static pp_status replay_scheme(pp_scheduler *scheduler, struct pp_reader *payload)
+/* The call brought the rules up to those of the release that wrote the journal, and no further. */
+static pp_status replay_scheme(pp_scheduler *scheduler, struct pp_reader *payload, uint32_t format)
 {
     size_t length = payload->left;
-    if (length == 0)
+    if (length == 0 || format < scheduler->cluster.fleet.rules)
         return PP_ERR_CORRUPT;
     const char *name = (const char *)pp_read_bytes(payload, length);
-    const struct pp_scheme *scheme = pp_scheme_find(name, length, PP_FORMAT);
+    const struct pp_scheme *scheme = pp_scheme_find(name, length, format);
     /* The record is intact, so an unknown scheme is one that came later. */
-    return scheme ? pp_scheduler_set_scheme(scheduler, scheme->name) : PP_ERR_NEWER_FORMAT;
+    return scheme ? pp_scheduler_set_scheme_as(scheduler, scheme->name, format)
+                  : PP_ERR_NEWER_FORMAT;
 }
 
 /* The machine must take over a job now, and that very one. */
@@ -167,7 +169,7 @@ static pp_status apply(struct replay *replay, const struct pp_event *event)
     case PP_RECORD_CANCEL:
         return pp_ticket_cancel(scheduler, event->number);
     case PP_RECORD_SCHEME:
-        return replay_scheme(scheduler, &replay->payload);
+        return replay_scheme(scheduler, &replay->payload, replay->reader.format);
     case PP_RECORD_MOVE:
         return replay_move(scheduler, event->machine, event->number);
     case PP_RECORD_EPOCH:

@@ -94,6 +94,8 @@ pp_status pp_scheduler_fit(pp_scheduler *scheduler);
  */
 pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler);
 void pp_scheduler_restart(pp_scheduler *scheduler);
+/* pp_scheduler_set_scheme(), as the release that wrote format `rules` did it. */
+pp_status pp_scheduler_set_scheme_as(pp_scheduler *scheduler, const char *scheme, uint32_t rules);
 
 /* Writes a whole snapshot, framed as doc/storage.md describes. */
 void pp_snapshot_write(const pp_scheduler *scheduler, struct pp_writer *writer);

@@ -18,7 +18,8 @@ struct scheme_parts {
 };
 
 /* Does all that can fail. Whatever it gives, the parts can be released. */
-static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *scheduler)
+static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *scheduler,
+                             uint32_t rules)
 {
     const struct pp_scheme *scheme = parts->scheme;
     parts->state = pp_allocate(&scheduler->allocator, scheme->state_size);
@@ -37,6 +38,7 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
     parts->cluster = (struct pp_cluster){.model = scheduler->cluster.model,
                                          .fleet = pp_scheduler_empty_fleet(scheduler, scheme),
                                          .callbacks = scheduler->cluster.callbacks};
+    parts->cluster.fleet.rules = (uint8_t)rules;
     pp_status status = pp_fleet_copy(&parts->cluster.fleet, &scheduler->cluster.fleet);
     if (status == PP_OK && scheme->init)
         status = scheme->init(parts->state, &parts->cluster, pp_options_or_defaults(NULL));
@@ -85,17 +87,17 @@ static void swap_parts(pp_scheduler *scheduler, struct scheme_parts *parts)
     *parts = old;
 }
 
-pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
+pp_status pp_scheduler_set_scheme_as(pp_scheduler *scheduler, const char *scheme, uint32_t rules)
 {
     pp_status status = scheme ? pp_scheduler_check_changeable(scheduler) : PP_ERR_NULL;
     if (status != PP_OK)
         return status;
-    struct scheme_parts parts = {.scheme = pp_scheme_find(scheme, strlen(scheme), PP_FORMAT)};
+    struct scheme_parts parts = {.scheme = pp_scheme_find(scheme, strlen(scheme), rules)};
     if (!parts.scheme)
         return PP_ERR_UNKNOWN_SCHEME;
     if (!(parts.scheme->models >> scheduler->cluster.model & 1))
         return PP_ERR_MODEL;
-    status = build_parts(&parts, scheduler);
+    status = build_parts(&parts, scheduler, rules);
     if (status == PP_OK)
         status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_SCHEME, .name = parts.scheme->name);
     if (status == PP_OK) {
@@ -104,4 +106,9 @@ pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
     }
     release_parts(&parts);
     return status;
+}
+
+pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme)
+{
+    return pp_scheduler_set_scheme_as(scheduler, scheme, PP_FORMAT);
 }
