@@ -48,8 +48,11 @@ SIZES: dict[str, Callable[[random.Random, int], float]] = {
 class Episode:
     """Draws each call from its seed and from what the scheduler shows, and notes what it sees."""
 
-    def __init__(self, scheduler: Scheduler, load: str, is_live: bool, seed: str) -> None:
+    def __init__(self, scheduler: Scheduler, load: str, is_live: bool, seed: str,
+                 is_sequel: bool) -> None:
         self.scheduler = scheduler
+        # Setting the scheme brings in the rules of the library at hand, so a sequel must not.
+        self.sets_scheme = IS_SINCE_1_2 and not is_sequel
         self.sizes = SIZES[load]
         self.crowds_last_machine = load == "crowding"
         # An estimate reaches its limit only if vast jobs keep leaving while the clock stands.
@@ -126,7 +129,7 @@ class Episode:
             self.upset()
         elif draw < 0.8 and IS_SINCE_1_2:
             self.move_jobs()
-        elif draw < 0.81 and IS_SINCE_1_2 and scheduler.scheme != "host":
+        elif draw < 0.81 and self.sets_scheme and scheduler.scheme != "host":
             scheduler.set_scheme(scheduler.scheme)
 
     def move_jobs(self) -> None:
@@ -224,7 +227,7 @@ class Switching(Episode):
 
     def disturb(self) -> None:
         scheduler, dice = self.scheduler, self.dice
-        if dice.random() < 0.08:
+        if dice.random() < 0.08 and self.sets_scheme:
             scheme = dice.choice(("overtake", dice.choice(SCHEMES_OF_1_2)))
             is_change = scheme != scheduler.scheme
             scheduler.set_scheme(scheme)

@@ -65,7 +65,7 @@ class Case(NamedTuple):
 
     def episode(self, scheduler: Scheduler, seed: str) -> Episode:
         kind = Switching if self.switches else Learning if self.learns_speeds else Episode
-        return kind(scheduler, self.load, self.is_live, self.name + seed)
+        return kind(scheduler, self.load, self.is_live, self.name + seed, is_sequel=seed != "")
 
     @property
     def host(self) -> Tolls | None:
