@@ -128,7 +128,8 @@ pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
     const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
     struct pp_penalty penalty = {0};
     if (!is_stranded(scheduler, ticket))
-        penalty = pp_holds_penalty(&scheduler->holds, fleet, job->machine, job->time);
+        penalty = pp_holds_penalty(&scheduler->holds, fleet, job->machine,
+                                   pp_queues_time_of(&scheduler->queues, job));
     return spend(scheduler, ticket, PP_RECORD_FAIL, NULL, recorded ? recorded : &penalty);
 }
 

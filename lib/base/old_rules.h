@@ -42,6 +42,11 @@ enum pp_old_rule {
     PP_OLD_HOLDS = 2,
     /* No job goes ahead of another. */
     PP_OLD_NO_PLACES = 2,
+
+    /* A move counts on an eighth more of a barely late job's time, and on gains from rounding. */
+    PP_OLD_MOVES = 3,
+    /* A queue's total time is a plain sum, and a new speed changes each of its jobs at once. */
+    PP_OLD_QUEUE_TIMES = 3,
 };
 
 static inline bool pp_follows(uint32_t rules, enum pp_old_rule rule)

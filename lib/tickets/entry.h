@@ -26,8 +26,9 @@
 
 struct pp_entry {
     double size;
+    /* Its running time, and the work without tickets that is queued right behind it. While the job
+     * waits, both are in units of its queue's `scale`: see pp_queues_time_of(). */
     double time;
-    /* The work without tickets that is queued right behind this job. */
     double after;
     /* For learning speeds: its machine's stopwatch.shared when the job joined the queue. */
     double shared_before;

@@ -4,4 +4,6 @@ libpostprice_la_SOURCES += \
 	lib/tickets/move_search.h \
 	lib/tickets/queues.c \
 	lib/tickets/queues.h \
+	lib/tickets/sum.c \
+	lib/tickets/sum.h \
 	lib/tickets/tickets.c

@@ -4,8 +4,12 @@
 
 /* A sum is made anew once it falls to this share of its peak. */
 #define MIN_SHARE_OF_PEAK 0x1p-10
+/* Times from 1 / MAX_SCALED_TIME to this neither overflow nor lose digits at any scale. */
+#define MAX_SCALED_TIME 0x1p800
 /* Enough for the rounding of billions of steps, as a share of the numbers that they worked on. */
 #define TOLERANCE 1e-6
+/* What a time can lose on its way out of a queue's unit and back. */
+#define MAX_UNDERFLOW (DBL_MIN * PP_MAX_SCALE)
 /*
  * Format 1 lets the rounding of long-gone times stay in a queue, and a slower speed magnify it. Its
  * true queues can be off by this many times the longest time, which is all that can be required.
@@ -16,10 +20,12 @@ static inline void check_queue(const struct pp_queues *queues, size_t machine)
 {
     const struct pp_queue *queue = &queues->of_machine[machine];
     const double *alarms = pp_min_tree_values(&queues->alarms);
+    (void)queue;
+    (void)alarms;
     PP_ASSERT((queue->head == PP_NO_ENTRY) == (queue->tail == PP_NO_ENTRY));
     PP_ASSERT(queue->head != PP_NO_ENTRY || alarms[machine] == INFINITY);
     PP_ASSERT(queue->head == PP_NO_ENTRY ||
-              (alarms[machine] <= queue->head_end && queue->behind_head >= 0 &&
+              (alarms[machine] <= queue->head_end && queue->behind.value >= 0 &&
                pp_entry(queues, queue->head)->previous == PP_NO_ENTRY &&
                pp_entry(queues, queue->tail)->next == PP_NO_ENTRY &&
                pp_entry(queues, queue->head)->machine == machine &&
@@ -60,6 +66,84 @@ static void start_head(struct pp_queues *queues, size_t machine, double start)
     pp_min_tree_set(&queues->alarms, machine, queue->head_end);
 }
 
+static double end_of(const struct pp_queue *queue)
+{
+    return queue->head_end + pp_queue_behind_head(queue);
+}
+
+static inline void add_time(const struct pp_fleet *fleet, struct pp_sum *sum, double time)
+{
+    if (sum->value == 0 || pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES))
+        sum->value += time;
+    else
+        pp_sum_add(sum, time);
+}
+
+/* Work without tickets is kept as one rounded number behind each job, and leaves as one. */
+static void note_after(const struct pp_fleet *fleet, struct pp_sum *sum, double after)
+{
+    if (!pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES))
+        pp_sum_note_rounding(sum, after);
+}
+
+static inline struct pp_sum sum_behind_head(const struct pp_queues *queues,
+                                            const struct pp_fleet *fleet,
+                                            const struct pp_queue *queue)
+{
+    const struct pp_entry *job = pp_entry(queues, queue->head);
+    struct pp_sum sum = {.value = job->after / queue->scale};
+    while (job->next != PP_NO_ENTRY) {
+        job = pp_entry(queues, job->next);
+        add_time(fleet, &sum, job->time + job->after);
+        note_after(fleet, &sum, job->after > 0 ? job->time + job->after : 0);
+    }
+    return sum;
+}
+
+static void stretch_job(struct pp_entry *job, double old_speed, double speed)
+{
+    job->time = job->time * old_speed / speed;
+    job->after = job->after * old_speed / speed;
+}
+
+/* Gives each waiting job its true time at a new speed, so that the scale is 1. */
+static void reset_scale(const struct pp_queues *queues, struct pp_queue *queue, double old_speed,
+                        double speed)
+{
+    for (struct pp_entry *job = pp_entry(queues, queue->head); job->next != PP_NO_ENTRY;) {
+        job = pp_entry(queues, job->next);
+        stretch_job(job, queue->scale, 1);
+        stretch_job(job, old_speed, speed);
+    }
+    queue->scale = 1;
+}
+
+/* Counts more work behind the head, and gives its time in the queue's unit. */
+static inline double lengthen(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                              struct pp_queue *queue, double time)
+{
+    if (PP_UNLIKELY(queue->scale != 1)) {
+        if (time > 0 && !pp_within(time, 1 / MAX_SCALED_TIME, MAX_SCALED_TIME)) {
+            reset_scale(queues, queue, 1, 1);
+            queue->behind = sum_behind_head(queues, fleet, queue);
+        }
+        time /= queue->scale;
+    }
+    add_time(fleet, &queue->behind, time);
+    return time;
+}
+
+/* Puts work without tickets right behind a job. It is in the queue's unit, and already counted. */
+static void add_after(const struct pp_queues *queues, const struct pp_fleet *fleet, uint32_t entry,
+                      double after)
+{
+    struct pp_entry *job = pp_entry(queues, entry);
+    struct pp_queue *queue = &queues->of_machine[job->machine];
+    double factor = entry == queue->head ? queue->scale : 1;
+    job->after += after * factor;
+    note_after(fleet, &queue->behind, job->after / factor);
+}
+
 /* The job just ahead of this place in a machine's queue, or PP_NO_ENTRY. */
 static uint32_t ahead_of_place(const struct pp_queues *queues, size_t machine, uint32_t ahead_of)
 {
@@ -77,11 +161,11 @@ static void link_job(struct pp_queues *queues, uint32_t entry, uint32_t next, do
     *(next == PP_NO_ENTRY ? &queue->tail : &pp_entry(queues, next)->previous) = entry;
     if (job->previous == PP_NO_ENTRY) {
         queue->head = entry;
-        queue->behind_head = queue->peak = 0;
+        queue->scale = 1;
+        queue->behind = (struct pp_sum){0};
         start_head(queues, job->machine, start);
     } else {
         pp_entry(queues, job->previous)->next = entry;
-        queue->behind_head += job->time;
     }
 }
 
@@ -100,10 +184,11 @@ uint32_t pp_queues_add(struct pp_queues *queues, struct pp_fleet *fleet,
         queues->tickets > 0 ? ahead_of_place(queues, machine, arrival->ahead_of) : PP_NO_ENTRY;
     if (has_ticket) {
         entry = pp_queues_open_entry(queues, arrival);
+        if (previous != PP_NO_ENTRY)
+            pp_entry(queues, entry)->time = lengthen(queues, fleet, queue, arrival->time);
         link_job(queues, entry, arrival->ahead_of, start);
     } else if (previous != PP_NO_ENTRY) {
-        pp_entry(queues, previous)->after += arrival->time;
-        queue->behind_head += arrival->time;
+        add_after(queues, fleet, previous, lengthen(queues, fleet, queue, arrival->time));
     }
     publish(queues, fleet,
             (struct pp_queue_change){PP_QUEUE_JOINED, machine, entry, previous, arrival, 1},
@@ -133,34 +218,29 @@ static void unlink_job(struct pp_queues *queues, const struct pp_entry *job)
         job->previous;
 }
 
-static double sum_behind_head(const struct pp_queues *queues, const struct pp_queue *queue)
-{
-    const struct pp_entry *job = pp_entry(queues, queue->head);
-    double sum = job->after;
-    while (job->next != PP_NO_ENTRY) {
-        job = pp_entry(queues, job->next);
-        sum += job->time + job->after;
-    }
-    return sum;
-}
-
-static void add_up_anew(const struct pp_queues *queues, struct pp_queue *queue)
-{
-    queue->behind_head = sum_behind_head(queues, queue);
-    queue->peak = 0;
-}
-
-/* Subtracts while that is safe, and adds up anew when little is left, so that no residue stays. */
+/*
+ * Subtracts a job's time and some work without tickets while that is safe. It adds up anew when
+ * little is left beside the sum's error, so that no residue stays.
+ */
 static void shorten(const struct pp_queues *queues, const struct pp_fleet *fleet,
-                    struct pp_queue *queue, double time)
+                    struct pp_queue *queue, double time, double after)
 {
-    queue->peak = pp_max(queue->peak, queue->behind_head);
-    double least = pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS) ? queue->behind_head * 0x1p-20
-                                                               : queue->peak * MIN_SHARE_OF_PEAK;
-    if (queue->head != queue->tail && queue->behind_head - time >= least)
-        queue->behind_head -= time;
-    else
-        add_up_anew(queues, queue);
+    if (queue->head == queue->tail) {
+        queue->behind = sum_behind_head(queues, fleet, queue);
+        return;
+    }
+    struct pp_sum *behind = &queue->behind;
+    double before = behind->value;
+    time += after;
+    if (pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES))
+        pp_sum_note_rounding(behind, before);
+    else if (after > 0)
+        pp_sum_note_rounding(behind, time);
+    add_time(fleet, behind, -time);
+    double least = pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS) ? before * 0x1p-20
+                                                               : behind->peak * MIN_SHARE_OF_PEAK;
+    if (behind->value < least)
+        queue->behind = sum_behind_head(queues, fleet, queue);
 }
 
 /*
@@ -183,20 +263,25 @@ static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
     struct pp_queue *queue = &queues->of_machine[job->machine];
     double now = fleet->now;
     if (job->previous != PP_NO_ENTRY) {
-        pp_entry(queues, job->previous)->after += job->after;
-        shorten(queues, fleet, queue, job->time);
+        if (job->after > 0)
+            add_after(queues, fleet, job->previous, job->after);
+        shorten(queues, fleet, queue, job->time, 0);
         if (has_run && !pp_follows(fleet->rules, PP_OLD_OVERTAKEN_IS_LATE))
-            postpone_head(queues, job->machine, now, job->time);
+            postpone_head(queues, job->machine, now, pp_queues_time_of(queues, job));
     } else {
         double start = (has_run ? now : pp_max(now, queue->head_start)) + job->after;
         if (queue->head == PP_NO_ENTRY) {
             pp_min_tree_set(&queues->alarms, job->machine, INFINITY);
             return start;
         }
+        struct pp_entry *head = pp_entry(queues, queue->head);
+        double time = head->time;
+        note_after(fleet, &queue->behind, head->after);
+        stretch_job(head, queue->scale, 1);
         start_head(queues, job->machine, start);
-        shorten(queues, fleet, queue, job->after + pp_entry(queues, queue->head)->time);
+        shorten(queues, fleet, queue, time, job->after / queue->scale);
     }
-    return queue->head_end + queue->behind_head;
+    return end_of(queue);
 }
 
 /* Takes a job out of the queue of a machine that is not removed. Its entry stays as it is. */
@@ -242,7 +327,7 @@ double pp_queues_drop(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t
 static double extension_of(const struct pp_queues *queues, const struct pp_queue *queue, double now)
 {
     double time = pp_entry(queues, queue->head)->time;
-    return pp_max(now - (queue->head_start + time), time / 8);
+    return pp_max(now - (queue->head_start + time), time * PP_MIN_EXTENSION);
 }
 
 static void extend_head(struct pp_queues *queues, size_t machine, double now)
@@ -260,7 +345,7 @@ void pp_queues_extend_late(struct pp_queues *queues, struct pp_fleet *fleet)
         size_t machine = pp_min_tree_first(&queues->alarms, pp_min_tree_least(&queues->alarms));
         const struct pp_queue *queue = &queues->of_machine[machine];
         extend_head(queues, machine, fleet->now);
-        shift_end(queues, fleet, machine, queue->head_end + queue->behind_head);
+        shift_end(queues, fleet, machine, end_of(queue));
     }
 }
 
@@ -274,7 +359,7 @@ static void retime(struct pp_queues *queues, struct pp_fleet *fleet, size_t mach
         extend_head(queues, machine, fleet->now);
     publish(queues, fleet,
             (struct pp_queue_change){PP_QUEUE_RETIMED, .machine = machine, .factor = factor},
-            queue->head_end + queue->behind_head);
+            end_of(queue));
 }
 
 void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
@@ -289,7 +374,7 @@ void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_
 void pp_queues_recompute(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
-    add_up_anew(queues, queue);
+    queue->behind = sum_behind_head(queues, fleet, queue);
     retime(queues, fleet, machine, queue->head_start, 1);
 }
 
@@ -348,15 +433,17 @@ void pp_queues_orphan(struct pp_queues *queues, size_t machine)
 }
 
 /* How far the times of a queue of format 1 are from adding up to `end`. */
-static double mismatch(const struct pp_queues *queues, size_t machine, double now, double end)
+static double mismatch(const struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine,
+                       double end)
 {
+    double now = fleet->now;
     const struct pp_queue *queue = &queues->of_machine[machine];
     double due = queue->head_start + pp_entry(queues, queue->head)->time;
     double latest = due < now ? now + extension_of(queues, queue, now) : due;
     return pp_load_of(due, pp_min_tree_values(&queues->alarms)[machine]) +
            pp_load_of(queue->head_end, latest) +
-           fabs(sum_behind_head(queues, queue) - queue->behind_head) +
-           fabs(queue->head_end + queue->behind_head - end);
+           fabs(sum_behind_head(queues, fleet, queue).value - queue->behind.value) +
+           fabs(end_of(queue) - end);
 }
 
 static bool head_adds_up(const struct pp_queues *queues, size_t machine, double now)
@@ -368,6 +455,21 @@ static bool head_adds_up(const struct pp_queues *queues, size_t machine, double 
     return queue->head_end == due && pp_min_tree_values(&queues->alarms)[machine] == due;
 }
 
+static double error_behind_head(const struct pp_queues *queues, const struct pp_queue *queue)
+{
+    struct pp_exact_sum error = {{0}};
+    const struct pp_entry *job = pp_entry(queues, queue->head);
+    pp_exact_sum_add(&error, -queue->behind.value);
+    pp_exact_sum_add(&error, -queue->behind.rest);
+    pp_exact_sum_add(&error, job->after / queue->scale);
+    while (job->next != PP_NO_ENTRY) {
+        job = pp_entry(queues, job->next);
+        pp_exact_sum_add(&error, job->time);
+        pp_exact_sum_add(&error, job->after);
+    }
+    return fabs(pp_exact_sum_value(&error));
+}
+
 bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine)
 {
     const struct pp_queue *queue = &queues->of_machine[machine];
@@ -375,17 +477,21 @@ bool pp_queues_add_up(const struct pp_queues *queues, const struct pp_fleet *fle
     if (queue->head == PP_NO_ENTRY || fleet->machines[machine].state == PP_MACHINE_REMOVED)
         return true;
     /* Whatever end is worked out from these later must fit a snapshot. */
-    double sum = sum_behind_head(queues, queue);
-    double total = pp_entry(queues, queue->head)->time + sum;
-    if (total > 10 * PP_MAX_TIME ||
+    struct pp_sum sum = sum_behind_head(queues, fleet, queue);
+    double total = pp_entry(queues, queue->head)->time + sum.value * queue->scale;
+    if (!(total <= 10 * PP_MAX_TIME && sum.value <= 10 * PP_MAX_TIME) ||
         !pp_within(queue->head_start, -2 * PP_MAX_TIME, 20 * PP_MAX_TIME - total))
         return false;
     if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
-        return mismatch(queues, machine, fleet->now, end) <= FORMAT_1_SLACK * PP_MAX_TIME;
-    double behind = queue->behind_head;
-    return head_adds_up(queues, machine, fleet->now) && behind >= queue->peak * MIN_SHARE_OF_PEAK &&
-           fabs(sum - behind) <= TOLERANCE * pp_max(queue->peak, behind) &&
-           fabs(queue->head_end + behind - end) <= TOLERANCE * end;
+        return mismatch(queues, fleet, machine, end) <= FORMAT_1_SLACK * PP_MAX_TIME;
+    const struct pp_sum *behind = &queue->behind;
+    bool is_close =
+        pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES)
+            ? fabs(sum.value - behind->value) <= TOLERANCE * pp_max(behind->peak, behind->value)
+            : error_behind_head(queues, queue) <= TOLERANCE * behind->peak + MAX_UNDERFLOW;
+    return is_close && head_adds_up(queues, machine, fleet->now) &&
+           behind->value + MAX_UNDERFLOW >= behind->peak * MIN_SHARE_OF_PEAK &&
+           fabs(end_of(queue) - end) <= TOLERANCE * end;
 }
 
 bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet *fleet,
@@ -396,19 +502,16 @@ bool pp_queues_can_rescale(const struct pp_queues *queues, const struct pp_fleet
     double old_speed = fleet->machines[machine].speed;
     double span = pp_load_of(end, fleet->now);
     if (queue->head != PP_NO_ENTRY) {
+        double behind = pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES)
+                            ? sum_behind_head(queues, fleet, queue).value
+                            : pp_queue_behind_head(queue);
         /* The end does not show the head's past, nor times that were lost in its rounding. */
         span = pp_max(pp_max(span, fleet->now - queue->head_start),
-                      pp_max(pp_entry(queues, queue->head)->time, sum_behind_head(queues, queue)));
+                      pp_max(pp_entry(queues, queue->head)->time, behind));
         if (pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
-            span = pp_max(span, mismatch(queues, machine, fleet->now, end) / FORMAT_1_SLACK);
+            span = pp_max(span, mismatch(queues, fleet, machine, end) / FORMAT_1_SLACK);
     }
     return fleet->now + span * old_speed / speed <= PP_MAX_TIME;
-}
-
-/* Where a moment lands when the machine's past and future are both stretched around the present. */
-static double stretched(double moment, double now, double old_speed, double speed)
-{
-    return now + (moment - now) * old_speed / speed;
 }
 
 void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
@@ -416,28 +519,36 @@ void pp_queues_rescale(struct pp_queues *queues, struct pp_fleet *fleet, size_t 
 {
     struct pp_queue *queue = &queues->of_machine[machine];
     double old_speed = fleet->machines[machine].speed;
+    if (speed == old_speed && !pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES))
+        return;
     double now = fleet->now;
     double end = pp_queues_work_end(queues, fleet, machine);
-    end = end > now ? stretched(end, now, old_speed, speed) : end;
+    end = end > now ? pp_stretched(end, now, old_speed, speed) : end;
     if (queue->head == PP_NO_ENTRY) {
         shift_end(queues, fleet, machine, end);
         return;
     }
-    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY;
-         entry = pp_entry(queues, entry)->next) {
-        pp_entry(queues, entry)->time = pp_entry(queues, entry)->time * old_speed / speed;
-        pp_entry(queues, entry)->after = pp_entry(queues, entry)->after * old_speed / speed;
+    struct pp_entry *head = pp_entry(queues, queue->head);
+    double scale = queue->scale * (old_speed / speed);
+    if (pp_is_scale(scale) && !pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES)) {
+        stretch_job(head, old_speed / speed, 1);
+        queue->scale = scale;
+        note_after(fleet, &queue->behind, head->after / scale);
+    } else {
+        stretch_job(head, old_speed, speed);
+        reset_scale(queues, queue, old_speed, speed);
+        if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS))
+            queue->behind = sum_behind_head(queues, fleet, queue);
     }
     if (!is_correction || queue->head_start > now)
-        queue->head_start = stretched(queue->head_start, now, old_speed, speed);
+        queue->head_start = pp_stretched(queue->head_start, now, old_speed, speed);
     if (!pp_follows(fleet->rules, PP_OLD_QUEUE_SUMS)) {
-        add_up_anew(queues, queue);
         retime(queues, fleet, machine, queue->head_start, old_speed / speed);
         return;
     }
     double alarm = pp_min_tree_values(&queues->alarms)[machine];
-    pp_min_tree_set(&queues->alarms, machine, stretched(alarm, now, old_speed, speed));
-    queue->head_end = stretched(queue->head_end, now, old_speed, speed);
-    queue->behind_head = queue->behind_head * old_speed / speed;
+    pp_min_tree_set(&queues->alarms, machine, pp_stretched(alarm, now, old_speed, speed));
+    queue->head_end = pp_stretched(queue->head_end, now, old_speed, speed);
+    queue->behind.value = queue->behind.value * old_speed / speed;
     shift_end(queues, fleet, machine, end);
 }

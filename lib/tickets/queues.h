@@ -9,8 +9,8 @@
  * Every change of a queue ends in publish(), in queues.c. That alone sets the machine's end in the
  * fleet, and tells the listener. Invariants, for a machine that is not removed:
  * - Its list is linked both ways, from `head` to `tail`, and each entry in it names the machine.
- * - With a head, its work ends at `head_end` + `behind_head`, within rounding, and its alarm is no
- *   later than `head_end`. Without one it has no alarm.
+ * - With a head, its work ends at `head_end` + pp_queue_behind_head(), within rounding, and its
+ *   alarm is no later than `head_end`. Without one it has no alarm.
  * - Its end in the fleet is that of its work, or of its hold if that is later.
  */
 #ifndef PP_QUEUES_H
@@ -18,6 +18,12 @@
 
 #include "fleet/fleet.h"
 #include "tickets/entry.h"
+#include "tickets/sum.h"
+
+/* A late head is expected to need at least this share of its time again. */
+#define PP_MIN_EXTENSION 0.125
+/* Any scale is from 1 / PP_MAX_SCALE to this. */
+#define PP_MAX_SCALE 0x1p100
 
 struct pp_queue {
     uint32_t head;
@@ -26,9 +32,10 @@ struct pp_queue {
     double head_start;
     /* Later than head_start + time once the head is late. */
     double head_end;
-    double behind_head;
-    /* The most from which `behind_head` was reached by subtracting, which bounds its error. */
-    double peak;
+    /* The unit of the waiting jobs' times, so that a new speed need not touch them. */
+    double scale;
+    /* All work behind the head, in that unit. */
+    struct pp_sum behind;
     /* While it is held: when the hold ends, and when its work does. */
     double hold_end;
     double work_end;
@@ -171,6 +178,39 @@ size_t pp_queues_list(const struct pp_queues *queues, size_t machine, uint64_t *
 static inline struct pp_entry *pp_entry(const struct pp_queues *queues, size_t number)
 {
     return (struct pp_entry *)(queues->entries + number * queues->entry_size);
+}
+
+/* What a job's `time` and `after` are in units of. This holds for one that has just left, too. */
+static inline double pp_queues_unit_of(const struct pp_queues *queues, const struct pp_entry *job)
+{
+    return job->previous == PP_NO_ENTRY ? 1 : queues->of_machine[job->machine].scale;
+}
+
+/* How long a job takes on its machine, whether it runs or waits. */
+static inline double pp_queues_time_of(const struct pp_queues *queues, const struct pp_entry *job)
+{
+    return job->time * pp_queues_unit_of(queues, job);
+}
+
+static inline double pp_queues_after_of(const struct pp_queues *queues, const struct pp_entry *job)
+{
+    return job->after * pp_queues_unit_of(queues, job);
+}
+
+static inline double pp_queue_behind_head(const struct pp_queue *queue)
+{
+    return queue->behind.value * queue->scale;
+}
+
+static inline bool pp_is_scale(double scale)
+{
+    return pp_within(scale, 1 / PP_MAX_SCALE, PP_MAX_SCALE);
+}
+
+/* Where a moment lands when a machine's past and future are both stretched around the present. */
+static inline double pp_stretched(double moment, double now, double old_speed, double speed)
+{
+    return now + (moment - now) * old_speed / speed;
 }
 
 static inline bool pp_queues_is_held(const struct pp_queues *queues, size_t machine)

@@ -43,7 +43,7 @@ bool pp_queues_reserve_ticket(struct pp_queues *queues)
 void pp_queues_add_machine(struct pp_queues *queues)
 {
     queues->of_machine[queues->alarms.count] =
-        (struct pp_queue){.head = PP_NO_ENTRY, .tail = PP_NO_ENTRY};
+        (struct pp_queue){.head = PP_NO_ENTRY, .tail = PP_NO_ENTRY, .scale = 1};
     pp_min_tree_push(&queues->alarms, INFINITY);
 }
 
@@ -136,9 +136,11 @@ static void save_queue(const struct pp_queues *queues, size_t machine, struct pp
         return;
     pp_write_double(writer, queue->head_start);
     pp_write_double(writer, queue->head_end);
-    pp_write_double(writer, queue->behind_head);
+    pp_write_double(writer, queue->behind.value);
     pp_write_double(writer, pp_min_tree_values(&queues->alarms)[machine]);
-    pp_write_double(writer, queue->peak);
+    pp_write_double(writer, queue->behind.peak);
+    pp_write_double(writer, queue->behind.rest);
+    pp_write_double(writer, queue->scale);
     for (uint32_t entry = queue->head; entry != PP_NO_ENTRY;
          entry = pp_entry(queues, entry)->next) {
         const struct pp_entry *job = pp_entry(queues, entry);
@@ -245,7 +247,7 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
     /* A slower speed stretches the past, which can take a start below 0. */
     queue->head_start = pp_read_within(reader, -PP_MAX_STORED_TIME, PP_MAX_STORED_TIME);
     queue->head_end = pp_read_time(reader);
-    queue->behind_head = pp_read_time(reader);
+    queue->behind.value = pp_read_time(reader);
     if (fleet->machines[machine].state == PP_MACHINE_REMOVED) {
         pp_read_require(reader, pp_read_double(reader) == INFINITY);
         queues->stranded += count;
@@ -253,7 +255,14 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
         double alarm = pp_read_within(reader, fleet->now, queue->head_end);
         pp_min_tree_set(&queues->alarms, machine, alarm);
     }
-    queue->peak = reader->format > 1 ? pp_read_time(reader) : 0;
+    queue->behind.peak = reader->format > 1 ? pp_read_time(reader) : 0;
+    if (reader->format > 3) {
+        bool is_plain = pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES);
+        double most = is_plain ? 0 : queue->behind.value * DBL_EPSILON;
+        queue->behind.rest = pp_read_within(reader, -most, most);
+        queue->scale = pp_read_double(reader);
+        pp_read_require(reader, is_plain ? queue->scale == 1 : pp_is_scale(queue->scale));
+    }
     load_jobs(queues, machine, count, has_lists, reader);
 }
 

@@ -4,7 +4,8 @@
 #include "support/format.h"
 
 enum {
-    MAX_JOBS = 2000
+    MAX_JOBS = 2000,
+    LARGE_FLEET = 2500
 };
 
 static uint64_t next_job(struct rig *rig, size_t machine)
@@ -72,6 +73,96 @@ START_TEST(nothing_changes_if_no_job_would_end_sooner)
     /* Now the running job is 5 late, and is expected to need 5 more. */
     advance(&rig, 15);
     expect_equal(next_job(&rig, slow), tickets[2]);
+    rig_close(&rig);
+}
+END_TEST
+
+/* On speeds 50 and 1, a job of size 50 waits behind one that is due at 800. */
+static struct rig behind_a_long_job(uint64_t tickets[2])
+{
+    struct rig rig = rig_open((struct setup){.scheme = "overtake"}, (const double[]){50, 1}, 2);
+    tickets[0] = place_with_ticket(&rig, 40000);
+    advance(&rig, 799);
+    tickets[1] = place_with_ticket(&rig, 50);
+    expect_exactly(load_of(&rig, 0), 2);
+    return rig;
+}
+
+START_TEST(a_report_that_is_barely_late_sends_no_job_to_a_slow_machine)
+{
+    uint64_t tickets[2];
+    struct rig rig = behind_a_long_job(tickets);
+    advance(&rig, _i ? nextafter(800, INFINITY) : 800.0005);
+    expect_equal(next_job(&rig, 1), 0);
+    advance(&rig, 800.001);
+    expect_ok(pp_ticket_finish(rig.scheduler, tickets[0]));
+    expect_equal(next_job(&rig, 0), tickets[1]);
+    rig_close(&rig);
+}
+END_TEST
+
+/* The move costs the job 49 more time to run. Nothing but the clock changes meanwhile. */
+START_TEST(a_job_behind_a_stuck_one_moves_once_the_delay_is_about_what_the_move_costs)
+{
+    uint64_t tickets[2];
+    struct rig rig = behind_a_long_job(tickets);
+    int lateness = 0;
+    while (next_job(&rig, 1) == 0 && lateness < 1000)
+        advance(&rig, 800 + ++lateness);
+    expect(lateness >= 49 / 2 && lateness <= 49 * 2);
+    expect_equal(next_job(&rig, 1), tickets[1]);
+    rig_close(&rig);
+}
+END_TEST
+
+/* Each machine has a job of size 0.1 behind its first. Odd machines got there by other sums. */
+START_TEST(equal_gains_go_to_the_lowest_machine)
+{
+    enum {
+        MACHINES = 40
+    };
+    struct rig rig = rig_open((struct setup){.scheme = "greedy"}, (const double[]){1}, 1);
+    uint64_t tickets[MACHINES];
+    for (size_t i = 0; i < MACHINES; i++) {
+        place_with_ticket(&rig, i % 2 ? 0.1 + 0.2 + 0.3 : 0.6);
+        tickets[i] = place_with_ticket(&rig, 0.1);
+        expect_ok(pp_machine_set_state(rig.scheduler, i, PP_MACHINE_DRAINED));
+        add_machine(&rig, 1, 0);
+    }
+    for (size_t i = 0; i < MACHINES; i++)
+        expect_equal(next_job(&rig, add_machine(&rig, 0.5 + 0.1 * (double)i, 0)), tickets[i]);
+    rig_close(&rig);
+}
+END_TEST
+
+/* Giants of any size, and speeds whose ratios are beyond any scale, leave no trace in a load. */
+START_TEST(a_queue_keeps_its_load_through_giants_and_new_speeds)
+{
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    struct setup setup = {.scheme = _i % 2 ? "overtake" : "greedy"};
+    struct rig rig = rig_open(setup, (const double[]){1}, 1);
+    double work = 0;
+    for (size_t step = 0; step < 100; step++) {
+        double size = draw_size(&dice);
+        work += size;
+        if (step % 4 == 3 && _i < 2)
+            place(&rig, size);
+        else
+            place_with_ticket(&rig, size);
+        uint64_t giants[3];
+        size_t count = draw_below(&dice, LENGTH_OF(giants) + 1);
+        for (size_t i = 0; i < count; i++)
+            giants[i] = place_with_ticket(&rig, ldexp(1.1, (int)draw_below(&dice, 400)));
+        double speed =
+            ldexp(draw_speed(&dice), one_in(&dice, 4) ? (int)draw_below(&dice, 300) - 150 : 0);
+        expect_ok(pp_machine_set_speed(rig.scheduler, 0, speed));
+        struct rig twin = rig_clone(&rig);
+        for (size_t i = 0; i < count; i++)
+            perform_on_twins(&rig, &twin, &(struct call){.kind = CALL_CANCEL, .ticket = giants[i]});
+        expect_near(load_of(&rig, 0), work / speed, 1e-12 * work / speed);
+        expect_state(twin.scheduler, snapshot_of(rig.scheduler));
+        rig_close(&twin);
+    }
     rig_close(&rig);
 }
 END_TEST
@@ -217,7 +308,40 @@ struct trial {
     /* The tickets of the jobs that named their machines or times. */
     uint64_t fixed[MAX_JOBS];
     size_t moves;
+    /* When the first job of each machine is due. */
+    double due[MAX_MACHINES];
 };
+
+/* Call it when a job has joined a machine. */
+static void note_start(struct trial *trial, size_t machine)
+{
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(trial->rig.scheduler, machine, NULL, NULL, 0, &count));
+    if (count == 1)
+        trial->due[machine] = time_of(&trial->rig, PP_TIME_CLOCK) + load_of(&trial->rig, machine);
+}
+
+/* A machine's load as a move counts it. It must have a job. */
+static double load_for_moves(const struct trial *trial, const struct rig *rig, size_t machine,
+                             const double *sizes, size_t count)
+{
+    double lateness = time_of(rig, PP_TIME_CLOCK) - trial->due[machine];
+    double eighth = sizes[0] / speed_of(rig, machine) / 8;
+    if (lateness <= 0 || lateness > eighth)
+        return load_of(rig, machine);
+    double load = 1.5 * eighth * exp2(ceil(log2(lateness / eighth))) - lateness;
+    while (count-- > 1)
+        load += sizes[count] / speed_of(rig, machine);
+    return load;
+}
+
+static void change_speed(struct trial *trial, size_t machine, double speed)
+{
+    double now = time_of(&trial->rig, PP_TIME_CLOCK);
+    trial->due[machine] =
+        now + (trial->due[machine] - now) * speed_of(&trial->rig, machine) / speed;
+    expect_ok(pp_machine_set_speed(trial->rig.scheduler, machine, speed));
+}
 
 static bool can_move(const struct trial *trial, uint64_t ticket)
 {
@@ -234,6 +358,7 @@ static void commit_drawn_job(struct trial *trial)
     draw_demand(&call.demand, &trial->rig, &trial->dice);
     struct outcome outcome = perform(&trial->rig, &call);
     expect_ok(outcome.status);
+    note_start(trial, outcome.machine);
     if (call.demand.is_restricted || call.demand.model == PP_MODEL_UNRELATED)
         trial->fixed[trial->fixed_count++] = outcome.ticket;
 }
@@ -243,8 +368,7 @@ static void check_move(struct trial *trial, size_t free_machine)
 {
     struct rig before = rig_clone(&trial->rig);
     uint64_t moved = next_job(&trial->rig, free_machine);
-    double loads[MAX_MACHINES];
-    expect_ok(pp_scheduler_get_loads(before.scheduler, loads, machines_of(&before)));
+    note_start(trial, free_machine);
     double best = 0;
     double chosen = moved ? -INFINITY : 0;
     for (size_t machine = 0; machine < machines_of(&before); machine++) {
@@ -253,7 +377,8 @@ static void check_move(struct trial *trial, size_t free_machine)
         size_t count = 0;
         expect_ok(
             pp_machine_list_jobs(before.scheduler, machine, tickets, sizes, MAX_JOBS, &count));
-        for (double end = loads[machine]; count-- > 1;) {
+        double end = count > 1 ? load_for_moves(trial, &before, machine, sizes, count) : 0;
+        while (count-- > 1) {
             double gain = end - sizes[count] / speed_of(&before, free_machine);
             end -= sizes[count] / speed_of(&before, machine);
             if ((gain > best || tickets[count] == moved) && can_move(trial, tickets[count])) {
@@ -293,8 +418,7 @@ START_TEST(no_waiting_job_would_have_gained_more)
             advance(&trial.rig, time_of(&trial.rig, PP_TIME_CLOCK) + draw_size(&trial.dice) / 16);
             size_t machine = draw_below(&trial.dice, fleets[i]);
             if (has_speeds(setup.model) && one_in(&trial.dice, 8))
-                expect_ok(
-                    pp_machine_set_speed(trial.rig.scheduler, machine, draw_speed(&trial.dice)));
+                change_speed(&trial, machine, draw_speed(&trial.dice));
             machine = draw_below(&trial.dice, fleets[i]);
             empty_queue(&trial, machine);
             check_move(&trial, machine);
@@ -305,10 +429,70 @@ START_TEST(no_waiting_job_would_have_gained_more)
 }
 END_TEST
 
+/* What the job that gains most at this speed gains, and in `gain` what the given one does. */
+static double best_gain(const struct rig *rig, double speed, uint64_t ticket, double *gain)
+{
+    double loads[LARGE_FLEET];
+    size_t machines = (size_t)count_of(rig, PP_COUNT_MACHINES);
+    expect_ok(pp_scheduler_get_loads(rig->scheduler, loads, machines));
+    double best = 0;
+    for (size_t machine = 0; machine < machines; machine++) {
+        uint64_t tickets[MAX_JOBS];
+        double sizes[MAX_JOBS];
+        size_t count = 0;
+        expect_ok(pp_machine_list_jobs(rig->scheduler, machine, tickets, sizes, MAX_JOBS, &count));
+        while (count-- > 1) {
+            best = fmax(best, loads[machine] - sizes[count] / speed);
+            *gain = tickets[count] == ticket ? loads[machine] - sizes[count] / speed : *gain;
+            loads[machine] -= sizes[count] / speed_of(rig, machine);
+        }
+    }
+    return best;
+}
+
+/* The search keeps more for a larger fleet. The takers join one by one, some at unheard-of speeds.
+ */
+START_TEST(the_best_job_is_found_in_a_large_fleet)
+{
+    enum {
+        TAKERS = 40
+    };
+    size_t machines = _i / 2 ? LARGE_FLEET - TAKERS : 240;
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    double speeds[LARGE_FLEET];
+    for (size_t i = 0; i < machines; i++)
+        speeds[i] = _i % 2 ? draw_power(&dice, 0, 3) : (double)(1 + i % 5);
+    struct rig rig = rig_open((struct setup){.scheme = "greedy"}, speeds, machines);
+    for (size_t job = 0; job < 3 * machines; job++) {
+        double size = draw_power(&dice, 0, 4);
+        expect_ok(pp_scheduler_place(rig.scheduler, &size, 1, NULL, &(uint64_t){0}, NULL));
+    }
+    size_t moves = 0;
+    for (size_t i = 0; i < TAKERS; i++) {
+        double speed = i % 2 ? speeds[i] : draw_power(&dice, -3, 6);
+        size_t taker = add_machine(&rig, speed, 0);
+        struct rig before = rig_clone(&rig);
+        uint64_t ticket = next_job(&rig, taker);
+        double gain = ticket ? -INFINITY : 0;
+        double best = best_gain(&before, speed, ticket, &gain);
+        expect_near(gain, best, 1e-9);
+        moves += ticket != 0;
+        rig_close(&before);
+    }
+    expect(moves > TAKERS / 2);
+    rig_close(&rig);
+}
+END_TEST
+
 void add_moves_tests(TCase *tests)
 {
     tcase_add_test(tests, a_free_machine_takes_the_job_that_gains_most);
     tcase_add_test(tests, nothing_changes_if_no_job_would_end_sooner);
+    tcase_add_loop_test(tests, a_report_that_is_barely_late_sends_no_job_to_a_slow_machine, 0, 2);
+    tcase_add_test(tests,
+                   a_job_behind_a_stuck_one_moves_once_the_delay_is_about_what_the_move_costs);
+    tcase_add_test(tests, equal_gains_go_to_the_lowest_machine);
+    tcase_add_loop_test(tests, a_queue_keeps_its_load_through_giants_and_new_speeds, 0, 4);
     tcase_add_test(tests, only_an_active_machine_without_load_takes_a_job);
     tcase_add_test(tests, bad_arguments_are_refused);
     tcase_add_test(tests, a_moved_job_teaches_the_speed_of_its_new_machine);
@@ -316,4 +500,5 @@ void add_moves_tests(TCase *tests)
     tcase_add_test(tests, a_move_that_cannot_be_journalled_is_not_made);
     tcase_add_test(tests, replay_accepts_only_the_move_that_was_due);
     add_for_each_pairing(tests, no_waiting_job_would_have_gained_more);
+    tcase_add_loop_test(tests, the_best_job_is_found_in_a_large_fleet, 0, 4);
 }

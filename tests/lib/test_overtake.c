@@ -146,6 +146,76 @@ START_TEST(cancelling_the_jobs_behind_a_job_does_not_raise_its_limit)
 }
 END_TEST
 
+/* The places ahead of waiting jobs have the same rates, and loads in this ratio. */
+static void expect_same_places(struct rig *rig, struct rig *other, double factor)
+{
+    struct board boards[2];
+    post(rig);
+    post(other);
+    read_board(&boards[0], rig);
+    read_board(&boards[1], other);
+    expect(boards[0].place_count > 0);
+    expect_equal(boards[0].place_count, boards[1].place_count);
+    for (size_t i = 0; i < boards[0].place_count; i++) {
+        expect_exactly(boards[0].places[i].load, boards[1].places[i].load * factor);
+        expect_exactly(boards[0].places[i].rate, boards[1].places[i].rate);
+    }
+}
+
+/* Behind a late job waits one group: a job that has come near its limit, and some new ones. */
+static struct rig with_an_old_job_in_a_group(uint64_t *new_jobs, size_t count)
+{
+    struct rig rig = with_one_useful_machine("overtake");
+    place_with_ticket(&rig, 1);
+    place_with_ticket(&rig, 1);
+    advance(&rig, 2.25);
+    for (size_t i = 0; i < count; i++)
+        new_jobs[i] = place_with_ticket(&rig, 1);
+    /* These take up all other groups for a moment. */
+    uint64_t long_jobs[7];
+    for (size_t i = 0; i < LENGTH_OF(long_jobs); i++)
+        long_jobs[i] = place_with_ticket(&rig, ldexp(8, 3 * (int)i));
+    for (size_t i = 0; i < LENGTH_OF(long_jobs); i++)
+        expect_ok(pp_ticket_cancel(rig.scheduler, long_jobs[i]));
+    return rig;
+}
+
+/* The group ends sooner, but the old job does not. */
+START_TEST(cancelling_a_job_behind_an_old_one_leaves_the_rate_as_if_it_had_never_come)
+{
+    uint64_t tickets[2];
+    struct rig other = with_an_old_job_in_a_group(tickets, 1);
+    struct rig rig = with_an_old_job_in_a_group(tickets, 2);
+    expect_ok(pp_ticket_cancel(rig.scheduler, tickets[0]));
+    expect_same_places(&rig, &other, 1);
+    rig_close(&other);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_new_speed_leaves_each_job_at_the_same_share_of_its_limit)
+{
+    double speed = _i ? 4 : 0.25;
+    uint64_t tickets[30];
+    struct rig rig = with_one_useful_machine("greedy");
+    place_with_ticket(&rig, 64);
+    for (size_t i = 0; i < LENGTH_OF(tickets); i++)
+        tickets[i] = place_with_ticket(&rig, 1);
+    expect_ok(pp_scheduler_set_scheme(rig.scheduler, "overtake"));
+    advance(&rig, 48);
+    struct rig other = rig_clone(&rig);
+    expect_ok(pp_machine_set_speed(rig.scheduler, 0, speed));
+    /* The cancellations make the group work its times out from its jobs again. */
+    for (size_t i = 0; i < 20; i++) {
+        expect_same_places(&rig, &other, 1 / speed);
+        expect_ok(pp_ticket_cancel(rig.scheduler, tickets[i]));
+        expect_ok(pp_ticket_cancel(other.scheduler, tickets[i]));
+    }
+    rig_close(&other);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(work_without_a_ticket_keeps_its_place_when_the_job_ahead_is_cancelled)
 {
     struct rig rig = rig_open((struct setup){.scheme = "overtake"}, (const double[]){1}, 1);
@@ -229,6 +299,9 @@ void add_overtake_tests(TCase *tests)
     tcase_add_test(tests, a_change_to_overtake_limits_each_job_to_thrice_its_expected_flow);
     tcase_add_loop_test(tests, a_new_speed_scales_the_limits_with_the_times, 0, 2);
     tcase_add_test(tests, cancelling_the_jobs_behind_a_job_does_not_raise_its_limit);
+    tcase_add_test(tests,
+                   cancelling_a_job_behind_an_old_one_leaves_the_rate_as_if_it_had_never_come);
+    tcase_add_loop_test(tests, a_new_speed_leaves_each_job_at_the_same_share_of_its_limit, 0, 2);
     tcase_add_test(tests, work_without_a_ticket_keeps_its_place_when_the_job_ahead_is_cancelled);
     tcase_add_loop_test(tests, the_choice_is_the_best_of_every_open_place, 0, 10);
 }

@@ -29,6 +29,8 @@ struct quote {
 struct run {
     struct simulator sim;
     struct quote quotes[JOBS];
+    /* Each job takes this share longer than it declares, so that its report comes late. */
+    double overrun;
 };
 
 /* Places a job that arrives now, and notes the offer that its declared size takes. */
@@ -92,7 +94,7 @@ static void submit_hard_jobs(struct run *run, size_t jobs, uint64_t *seed)
         bool is_long = is_flood && j % 250 < 2 * run->sim.machine_count;
         double size =
             is_flood ? (is_long ? 5 : 1) * draw_lognormal(seed, 0.2) : draw_lognormal(seed, 2);
-        submit(run, size, size);
+        submit(run, size * (1 + run->overrun), size);
         double gap = is_flood ? (is_long ? 0 : size) : -7 * log(draw_uniform(seed)) / load;
         sim_advance(&run->sim, run->sim.loop.now + gap / capacity);
     }
@@ -110,7 +112,7 @@ static double check_limits(const struct run *run)
     for (size_t j = 0; j < run->sim.job_count; j++) {
         const struct quote *quote = &run->quotes[j];
         double limit = fmax(3 * (quote->offer.load + quote->time), 4 * quote->least_load);
-        expect_that(!(flow_of(run, j) > limit + 1e-9 * run->sim.loop.now),
+        expect_that(!(flow_of(run, j) > limit + (1e-9 + 3 * run->overrun) * run->sim.loop.now),
                     "job %zu took %g, not %g", j, flow_of(run, j), limit);
         closest = fmax(closest, flow_of(run, j) / limit);
     }
@@ -168,6 +170,38 @@ START_TEST(every_job_ends_within_its_limit)
      * shortened in a model with no idle machine. */
     if (!cancels || has_speeds(model))
         expect_that(closest > 0.7, "no job used more than %g of its limit", closest);
+}
+END_TEST
+
+/*
+ * The fast machine's long jobs overrun by a hair, and just then the idle slow machines ask for
+ * work. Short jobs have queued up meanwhile, which would take far beyond their limits there.
+ */
+START_TEST(reports_that_are_barely_late_keep_every_job_within_its_limit)
+{
+    uint64_t seed = (uint64_t)_i;
+    struct run *run = allocate_zeroed(1, sizeof *run);
+    struct simulator *sim = &run->sim;
+    *sim = sim_open(
+        (struct scenario){.scheme = "overtake", .speeds = {50, 1, 2}, .discipline = HELD_BY_HOST});
+    run->overrun = pow(10, -7 - _i);
+    while (sim->job_count < JOBS / 2) {
+        double size = 40000 * draw_lognormal(&seed, 0.5);
+        double due = sim->loop.now + size / 50;
+        submit(run, size * (1 + run->overrun), size);
+        sim_advance(sim, due - draw_uniform(&seed));
+        for (size_t j = 0; j < 4; j++) {
+            double other = 20 * draw_lognormal(&seed, 1);
+            submit(run, other * (1 + run->overrun), other);
+        }
+        sim_advance(sim, due + run->overrun * size / 50 * draw_uniform(&seed));
+        sim_drain(sim);
+    }
+    submit_hard_jobs(run, JOBS - sim->job_count, &seed);
+    sim_drain(sim);
+    expect_equal(sim_flows(sim, 0).finished, JOBS);
+    check_limits(run);
+    close_run(run);
 }
 END_TEST
 
@@ -276,6 +310,7 @@ int main(void)
 {
     TCase *tests = tcase_create("all");
     tcase_add_loop_test(tests, every_job_ends_within_its_limit, 0, 2 * MODELS);
+    tcase_add_loop_test(tests, reports_that_are_barely_late_keep_every_job_within_its_limit, 0, 7);
     tcase_add_loop_test(tests, equal_machines_stay_within_a_constant_of_the_optimum, 0, 6);
     tcase_add_test(tests, no_job_gains_by_lying_if_it_is_billed);
     tcase_add_loop_test(tests, the_rates_pay_for_the_refunds, 0, MODELS);

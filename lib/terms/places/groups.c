@@ -68,6 +68,38 @@ static void append(struct pp_group *group, double time, double arrival, double d
     group->deadline = pp_min(group->deadline + time, deadline);
 }
 
+static double bounded(double time)
+{
+    return pp_clamp(time, -PP_MAX_STORED_TIME, PP_MAX_STORED_TIME);
+}
+
+static double arrival_of(const struct pp_group_list *list, const struct pp_waiting_job *job)
+{
+    return bounded(list->origin + job->arrival * list->scale);
+}
+
+static double limit_of(const struct pp_group_list *list, const struct pp_waiting_job *job)
+{
+    return pp_min(job->limit * list->scale, PP_MAX_STORED_TIME);
+}
+
+/* Sets a list's own clock to the fleet's, and multiplies each job's limit by `factor`. */
+static void reset_clock(const struct pp_groups *groups, const struct pp_queues *queues,
+                        struct pp_group_list *list, double factor)
+{
+    for (size_t position = 0; position < list->count; position++) {
+        const struct pp_group *group = &groups->pool[list->groups[position]];
+        uint32_t entry = group->first;
+        for (uint32_t i = 0; i < group->jobs; i++, entry = pp_entry(queues, entry)->next) {
+            struct pp_waiting_job *job = job_at(queues, entry);
+            job->arrival = arrival_of(list, job);
+            job->limit = bounded(limit_of(list, job) * factor);
+        }
+    }
+    list->origin = 0;
+    list->scale = 1;
+}
+
 /* Works a group's times out from its jobs. */
 static void recompute(struct pp_groups *groups, const struct pp_queues *queues,
                       struct pp_group *group, double now)
@@ -75,14 +107,17 @@ static void recompute(struct pp_groups *groups, const struct pp_queues *queues,
     *group = (struct pp_group){
         .arrival = INFINITY, .deadline = INFINITY, .first = group->first, .jobs = group->jobs};
     uint32_t entry = group->first;
+    size_t machine = pp_entry(queues, entry)->machine;
+    const struct pp_group_list *list = &groups->of_machine[machine];
+    double unit = queues->of_machine[machine].scale;
     for (uint32_t i = 0; i < group->jobs; i++, entry = pp_entry(queues, entry)->next) {
         const struct pp_waiting_job *job = job_at(queues, entry);
         PP_ASSERT(group == &groups->pool[job->group] &&
                   pp_entry(queues, entry)->previous != PP_NO_ENTRY);
         /* An arrival lies ahead only if the clock has been put back. */
-        double arrival = pp_min(job->arrival, now);
-        append(group, pp_entry(queues, entry)->time, arrival, arrival + job->limit);
-        append(group, pp_entry(queues, entry)->after, INFINITY, INFINITY);
+        double arrival = pp_min(arrival_of(list, job), now);
+        append(group, job->entry.time * unit, arrival, arrival + limit_of(list, job));
+        append(group, job->entry.after * unit, INFINITY, INFINITY);
     }
 }
 
@@ -132,9 +167,15 @@ void pp_groups_add(struct pp_groups *groups, const struct pp_queues *queues, uin
 {
     const struct pp_entry *job = pp_entry(queues, entry);
     struct pp_group_list *list = &groups->of_machine[job->machine];
+    limit = pp_min(limit, PP_MAX_STORED_TIME);
+    if (list->count == 0 ||
+        pp_max(fabs(arrival - list->origin), limit) / list->scale > PP_MAX_STORED_TIME)
+        reset_clock(groups, queues, list, 1);
     uint32_t number = insert_group(groups, list, position_of(groups, list, job->next));
-    *job_at(queues, entry) =
-        (struct pp_waiting_job){*job, arrival, pp_min(limit, PP_MAX_STORED_TIME), number};
+    struct pp_waiting_job *waiting = job_at(queues, entry);
+    waiting->arrival = (arrival - list->origin) / list->scale;
+    waiting->limit = limit / list->scale;
+    waiting->group = number;
     groups->waiting_jobs++;
     groups->pool[number] = (struct pp_group){.first = entry, .jobs = 1};
     recompute(groups, queues, &groups->pool[number], arrival);
@@ -160,7 +201,7 @@ static void leave_group(struct pp_groups *groups, const struct pp_queues *queues
         delete_group(groups, list, position_of(groups, list, entry));
         return;
     }
-    double time = job->time + job->after;
+    double time = (job->time + job->after) * pp_queues_unit_of(queues, job);
     group->time -= time;
     if (group->first == entry) {
         group->first = job->next;
@@ -187,7 +228,7 @@ static void remove_job(struct pp_groups *groups, const struct pp_queues *queues,
     }
     /* The work without tickets behind it has passed to the job before it. */
     if (pp_entry(queues, job->previous)->previous != PP_NO_ENTRY)
-        group_of(groups, queues, job->previous)->time += job->after;
+        group_of(groups, queues, job->previous)->time += pp_queues_after_of(queues, job);
     leave_group(groups, queues, entry, now);
 }
 
@@ -200,9 +241,29 @@ static void clear(struct pp_groups *groups, size_t machine)
     }
 }
 
-/* Follows a queue whose jobs now take `factor` times as long, or whose clock was put back. */
-static void retime(struct pp_groups *groups, const struct pp_queues *queues, size_t machine,
-                   double factor, double now)
+/*
+ * Stretches the past and the future around the present, so that each job has used the same share of
+ * its limit as before. Gives false, and does nothing, if the list's clock cannot go that far.
+ */
+static bool stretch(struct pp_groups *groups, struct pp_group_list *list, double factor, double now)
+{
+    double origin = pp_stretched(list->origin, now, factor, 1);
+    if (!pp_is_scale(list->scale * factor) || origin != bounded(origin))
+        return false;
+    list->origin = origin;
+    list->scale *= factor;
+    for (size_t position = 0; position < list->count; position++) {
+        struct pp_group *group = &groups->pool[list->groups[position]];
+        group->time *= factor;
+        group->arrival = bounded(pp_stretched(group->arrival, now, factor, 1));
+        group->deadline = bounded(pp_stretched(group->deadline, now, factor, 1));
+    }
+    return true;
+}
+
+/* The queue's jobs now take `factor` times as long. With 1, the clock may have been put back. */
+static void retime(struct pp_groups *groups, const struct pp_queues *queues,
+                   const struct pp_fleet *fleet, size_t machine, double factor)
 {
     struct pp_group_list *list = &groups->of_machine[machine];
     if (list->count == 0)
@@ -210,21 +271,21 @@ static void retime(struct pp_groups *groups, const struct pp_queues *queues, siz
     /* Two extreme speeds can have an infinite ratio, which a limit of 0 must survive. */
     factor = pp_min(factor, DBL_MAX);
     list->min_limit = pp_min(list->min_limit * factor, PP_MAX_STORED_TIME);
-    uint32_t entry = groups->pool[list->groups[0]].first;
-    for (; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next)
-        job_at(queues, entry)->limit =
-            pp_min(job_at(queues, entry)->limit * factor, PP_MAX_STORED_TIME);
+    if (factor != 1 && !pp_follows(fleet->rules, PP_OLD_QUEUE_TIMES) &&
+        stretch(groups, list, factor, fleet->now))
+        return;
+    reset_clock(groups, queues, list, factor);
     for (size_t position = 0; position < list->count; position++)
-        recompute(groups, queues, &groups->pool[list->groups[position]], now);
+        recompute(groups, queues, &groups->pool[list->groups[position]], fleet->now);
 }
 
 void pp_groups_note(struct pp_groups *groups, const struct pp_queues *queues,
-                    const struct pp_queue_change *change, double now)
+                    const struct pp_queue_change *change, const struct pp_fleet *fleet)
 {
     if (change->event == PP_QUEUE_LEFT)
-        remove_job(groups, queues, change->entry, now);
+        remove_job(groups, queues, change->entry, fleet->now);
     else if (change->event == PP_QUEUE_RETIMED)
-        retime(groups, queues, change->machine, change->factor, now);
+        retime(groups, queues, fleet, change->machine, change->factor);
     else if (change->event == PP_QUEUE_REMOVED)
         clear(groups, change->machine);
     /* Work without a ticket counts in the group of the waiting job that it follows. */
@@ -253,8 +314,11 @@ void pp_groups_save(const struct pp_groups *groups, const struct pp_queues *queu
                     struct pp_writer *writer)
 {
     const struct pp_group_list *list = &groups->of_machine[machine];
-    if (list->count > 0)
-        pp_write_double(writer, list->min_limit);
+    if (list->count == 0)
+        return;
+    pp_write_double(writer, list->min_limit);
+    pp_write_double(writer, list->origin);
+    pp_write_double(writer, list->scale);
     for (size_t position = 0; position < list->count; position++)
         save_group(queues, &groups->pool[list->groups[position]], writer);
 }
@@ -276,7 +340,7 @@ static uint32_t load_group(struct pp_groups *groups, const struct pp_queues *que
     group->deadline = pp_read_within(reader, -INFINITY, INFINITY);
     for (uint32_t i = 0; i < group->jobs && pp_read_require(reader, entry != PP_NO_ENTRY); i++) {
         struct pp_waiting_job *job = job_at(queues, entry);
-        job->arrival = pp_read_time(reader);
+        job->arrival = pp_read_within(reader, -PP_MAX_STORED_TIME, PP_MAX_STORED_TIME);
         job->limit = pp_read_time(reader);
         job->group = number;
         entry = pp_entry(queues, entry)->next;
@@ -291,6 +355,9 @@ void pp_groups_load(struct pp_groups *groups, const struct pp_queues *queues, ui
         return;
     struct pp_group_list *list = &groups->of_machine[pp_entry(queues, first)->machine];
     list->min_limit = pp_read_time(reader);
+    list->origin = reader->format > 3 ? pp_read_double(reader) : 0;
+    list->scale = reader->format > 3 ? pp_read_double(reader) : 1;
+    pp_read_require(reader, list->origin == bounded(list->origin) && pp_is_scale(list->scale));
     /* The groups run to the end of the queue. */
     while (first != PP_NO_ENTRY && pp_read_require(reader, list->count < PP_MAX_QUEUE_GROUPS))
         first = load_group(groups, queues, list, first, reader);

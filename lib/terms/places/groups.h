@@ -35,7 +35,8 @@ struct pp_group {
     uint32_t departures;
 };
 
-/* A ticket's entry. The fields after the first mean something only while it is in a group. */
+/* A ticket's entry. The fields after the first mean something only while it is in a group, and are
+ * on its list's own clock. */
 struct pp_waiting_job {
     struct pp_entry entry;
     double arrival;
@@ -47,6 +48,9 @@ struct pp_waiting_job {
 struct pp_group_list {
     /* Every job here may take this long, even if its own limit is less. */
     double min_limit;
+    /* A moment t on the list's own clock is origin + t * scale. A new speed changes just these. */
+    double origin;
+    double scale;
     uint32_t count;
     /* One more than may stay, for the moment before a merge. */
     uint32_t groups[PP_MAX_QUEUE_GROUPS + 1];
@@ -77,6 +81,6 @@ void pp_groups_add(struct pp_groups *groups, const struct pp_queues *queues, uin
                    double arrival, double limit);
 /* Follows any other change of a queue. */
 void pp_groups_note(struct pp_groups *groups, const struct pp_queues *queues,
-                    const struct pp_queue_change *change, double now);
+                    const struct pp_queue_change *change, const struct pp_fleet *fleet);
 
 #endif

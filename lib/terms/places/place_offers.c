@@ -121,7 +121,7 @@ static void note(void *index, const struct pp_queues *queues, const struct pp_fl
             return;
         }
     }
-    pp_groups_note(&places->groups, queues, change, fleet->now);
+    pp_groups_note(&places->groups, queues, change, fleet);
 }
 
 /* Each waiting job is quoted as if it arrived now. */
@@ -134,7 +134,8 @@ static void adopt(struct pp_terms *terms, const struct pp_queues *queues,
         for (uint32_t entry = pp_queues_first_waiting(queues, fleet, machine);
              entry != PP_NO_ENTRY;) {
             const struct pp_entry *job = pp_entry(queues, entry);
-            flow += pp_entry(queues, job->previous)->after + job->time;
+            flow += pp_queues_after_of(queues, pp_entry(queues, job->previous)) +
+                    pp_queues_time_of(queues, job);
             pp_groups_add(&places->groups, queues, entry, fleet->now,
                           places->rule->quote_factor * flow);
             entry = job->next;
