@@ -101,6 +101,7 @@ void heap_push(struct heap_entry *heap, size_t count, struct heap_entry entry);
 void report_rounds(void);
 void report_live(void);
 void report_held_queues(void);
+void report_moves(void);
 void report_changes(void);
 void report_calls(void);
 void report_memory(void);
