@@ -14,8 +14,8 @@ extern "C" {
  * @page postprice - balance jobs over machines with posted prices
  *
  * The library decides which machine each job goes to. The program that links it and owns the
- * machines is called the host. A machine runs one job at a time, and its load is how long a new job
- * would wait for it.
+ * machines is called the host. A machine runs one job at a time, unless it has several slots, and
+ * its load is how long a new job would wait for it.
  *
  * Placing one job is a round, of three steps. pp_post_prices() fixes a price for each machine
  * before the job is known. The job takes the machine with the least load + processing time + price,
@@ -26,9 +26,13 @@ extern "C" {
  * A scheme is a rule that sets the prices from what has happened so far. pp_scheduler_new() takes
  * one of these names:
  *
- * "overtake" answers a stream of jobs soonest. Its rates let a short job go ahead of waiting ones,
- * within a limit for each. The host must hold the waiting jobs, and start the one that
- * pp_machine_next_job() names.
+ * "pooled" is for a stream of jobs with unknown sizes, tenants, weights, deadlines, labels or
+ * several slots. Similar machines share their waiting jobs. The host must hold those, and start the
+ * ones that pp_scheduler_dispatch() names. It does not serve unrelated machines.
+ *
+ * "overtake" is for a stream whose sizes are known. Its rates let a short job go ahead of waiting
+ * ones, within a limit for each. The host must hold the waiting jobs, and start the ones that
+ * pp_scheduler_dispatch() names.
  *
  * "express" is for a stream when the host cannot reorder its queues. Its rates keep long jobs out
  * of the queues of short ones. It does not serve unrelated machines.
@@ -101,9 +105,9 @@ enum {
     PP_OK = 0,
     PP_ERR_NULL = 1,           /**< A required pointer is NULL. */
     PP_ERR_NO_MEMORY = 2,      /**< An allocation failed. */
-    PP_ERR_ARGUMENT = 3,       /**< An option or a selector is out of range. */
+    PP_ERR_ARGUMENT = 3,       /**< An option, a selector or a setting is out of range. */
     PP_ERR_UNKNOWN_SCHEME = 4, /**< No scheme has this name. */
-    PP_ERR_MODEL = 5,          /**< The scheme, job or call does not fit the machine model. */
+    PP_ERR_MODEL = 5,          /**< The scheme, model, job or call do not fit each other. */
     PP_ERR_MACHINE_COUNT = 6,  /**< No machines, too many, or an array of another length. */
     PP_ERR_SPEED = 7,          /**< A speed is not positive and finite. */
     PP_ERR_SIZE = 8,           /**< A size or a time is negative, NaN, infinite or not set. */
@@ -127,7 +131,8 @@ enum {
     PP_ERR_MISMATCH = 26,      /**< A journal record does not follow from those before it. */
     PP_ERR_JOURNAL = 27,       /**< A journal callback reported a failure. */
     PP_ERR_CALLBACK = 28,      /**< The pricing callback failed, or is missing. */
-    PP_ERR_REENTERED = 29      /**< A callback tried to change the scheduler that called it. */
+    PP_ERR_REENTERED = 29,     /**< A callback tried to change the scheduler that called it. */
+    PP_ERR_DEADLINE = 30       /**< No place would end the job by its deadline. */
 };
 
 /** Describes a status in a static string, never NULL. */
@@ -321,8 +326,13 @@ pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **na
  * Given static prices, epsilon and the first estimate are kept if the scheme stays the same, and
  * otherwise take their defaults. The scheme "host" needs the callbacks to have been in the options
  * with which the scheduler was made, restored or replayed.
- * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_UNKNOWN_SCHEME, PP_ERR_MODEL, PP_ERR_JOURNAL,
- * PP_ERR_CALLBACK, PP_ERR_REENTERED
+ *
+ * On the way to "pooled", the first job of each queue goes on running, unless the caller uses
+ * pp_scheduler_dispatch() and that has yet to name it. On the way from it, each job's expected size
+ * becomes its size. That gives PP_ERR_MODEL while there is a setting that only "pooled" honours, or
+ * an open job with one other than a kind, or a job that no machine can run.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_UNKNOWN_SCHEME, PP_ERR_MODEL, PP_ERR_OVERFLOW,
+ * PP_ERR_JOURNAL, PP_ERR_CALLBACK, PP_ERR_REENTERED
  */
 pp_status pp_scheduler_set_scheme(pp_scheduler *scheduler, const char *scheme);
 
@@ -365,11 +375,16 @@ pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, do
  */
 pp_status pp_scheduler_get_loads(const pp_scheduler *scheduler, double *loads, size_t machines);
 
-/** @page pp_job - describe a job */
+/**
+ * @page pp_job - describe a job
+ *
+ * pp_job_set_size(), pp_job_set_restricted() and pp_job_set_times() start a description, and put
+ * all else back to its default. The other setters add to it. Only the scheme "pooled" honours
+ * those: under any other, a round gives PP_ERR_MODEL unless all are at their defaults.
+ */
 
 /**
- * Makes a job with no size yet. Free it with pp_job_free(). It can be used again and again: each
- * setter replaces the whole description.
+ * Makes a job with no size yet. Free it with pp_job_free(). It can be used again and again.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY
  */
 pp_status pp_job_new(pp_job **out);
@@ -394,6 +409,53 @@ pp_status pp_job_set_restricted(pp_job *job, double size, const size_t *allowed,
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MACHINE_COUNT, PP_ERR_SIZE, PP_ERR_NO_MACHINE
  */
 pp_status pp_job_set_times(pp_job *job, const double *times, size_t machines);
+
+/**
+ * Names the job's kind, such as a hash of its program or route. Its size is then multiplied by a
+ * factor that is learnt from the kind's finished tickets, so a caller with no sizes gives 1. With
+ * 0, the default, the size is trusted. All tenants share a kind's factor. Beyond 131,072 kinds, the
+ * one that was reported longest ago is forgotten.
+ * @errors PP_ERR_NULL
+ */
+pp_status pp_job_set_kind(pp_job *job, uint64_t kind);
+
+/**
+ * Names the job's tenant; the default is 0. Tenants with waiting jobs get work in proportion to
+ * their shares, and a job goes ahead only of its own tenant's. See pp_tenant_set_share().
+ * @errors PP_ERR_NULL
+ */
+pp_status pp_job_set_tenant(pp_job *job, uint64_t tenant);
+
+/**
+ * Says what a unit of the job's time is worth, from 1e-9 to 1e9; the default is 1. A job of weight
+ * 10 goes ahead as if it were a tenth as long. It gives its tenant no larger share.
+ * @errors PP_ERR_NULL, PP_ERR_ARGUMENT
+ */
+pp_status pp_job_set_weight(pp_job *job, double weight);
+
+/**
+ * Gives the longest that the job may take from its commit to its end: 0 or more, and by default
+ * INFINITY. A round gives PP_ERR_DEADLINE unless some place is sure to end it in time, if the
+ * expected sizes are true. Once committed it is not passed beyond its deadline. It is never
+ * dropped, so cancel it if it is of no use late.
+ * @errors PP_ERR_NULL, PP_ERR_ARGUMENT
+ */
+pp_status pp_job_set_deadline(pp_job *job, double within);
+
+/**
+ * Gives the bits that the job's machine must all have; the default is 0. See
+ * pp_machine_set_labels().
+ * @errors PP_ERR_NULL
+ */
+pp_status pp_job_set_labels(pp_job *job, uint64_t needs);
+
+/**
+ * Gives the number of slots that the job holds on one machine, at least 1 and by default 1. Its
+ * running time is its size divided by the speed, whatever its width. A round gives
+ * PP_ERR_NO_MACHINE if no machine has that many.
+ * @errors PP_ERR_NULL, PP_ERR_ARGUMENT
+ */
+pp_status pp_job_set_width(pp_job *job, size_t slots);
 
 /** @page pp_round - post prices, choose a machine, commit */
 
@@ -445,27 +507,47 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
  * Under "overtake" the places ahead of waiting jobs follow, so a machine may appear several times.
  * Such an offer's load is the wait at that place. There are a few dozen of them, or in the
  * restricted and unrelated models up to eight for each machine.
+ *
+ * Under "pooled" they are the offers to a job that has only a size: the back of each pool's line
+ * and up to 16 places ahead, on the machine that is free first, or in the restricted model on each.
+ * pp_agent_quote() gives any other job its terms.
  * @errors PP_ERR_NULL, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_BUFFER
  */
 pp_status pp_posting_read_offers(const pp_posting *posting, size_t *machines, double *loads,
                                  double *prices, double *rates, size_t capacity, size_t *count);
 
 /**
- * Finds the machine on which load + price + time * (1 + rate) is least for this job.
+ * Finds the machine on which load + price + time * (1 + rate) is least for this job. Under "pooled"
+ * it names a machine of the pool with the least weight * (load + price + time) + rate * time *
+ * width, and the job may start on another.
  * @errors PP_ERR_NULL, PP_ERR_MODEL, PP_ERR_MACHINE_COUNT, PP_ERR_SIZE, PP_ERR_OVERFLOW,
- * PP_ERR_NO_MACHINE, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_MACHINE
+ * PP_ERR_NO_MACHINE, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_MACHINE,
+ * PP_ERR_DEADLINE
  */
 pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *machine);
 
 /**
+ * Gives the terms of the place that pp_agent_choose() finds: the job's expected wait and running
+ * time there, and its charge, which is weight * price + rate * time * width. Any output may be
+ * NULL. It works under every scheme.
+ * @errors PP_ERR_NULL, PP_ERR_MODEL, PP_ERR_MACHINE_COUNT, PP_ERR_SIZE, PP_ERR_OVERFLOW,
+ * PP_ERR_NO_MACHINE, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_MACHINE,
+ * PP_ERR_DEADLINE
+ */
+pp_status pp_agent_quote(const pp_posting *posting, const pp_job *job, double *wait, double *time,
+                         double *charge);
+
+/**
  * Queues the job on `machine`, which must be its best choice within rounding, and ends the round.
- * The job goes to the back of the queue, or under "overtake" to its best place there.
+ * The job goes to the back of the queue, or under "overtake" to its best place there. Under
+ * "pooled" a job with a ticket takes its best place in the machine's pool, and waits to be started.
  *
- * With `ticket` NULL no record is kept, and the job is taken to end on time. Otherwise the job gets
- * a ticket, never 0, and keeps its machine busy until the ticket is spent.
+ * With `ticket` NULL no record is kept, and the job is taken to run on `machine` and end on time;
+ * it counts as time * width / slots on all of its slots. Otherwise the job gets a ticket, never 0,
+ * and keeps its machine busy until the ticket is spent.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MODEL, PP_ERR_MACHINE_COUNT, PP_ERR_SIZE,
  * PP_ERR_OVERFLOW, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_MACHINE, PP_ERR_CLOSED,
- * PP_ERR_FORBIDDEN, PP_ERR_NOT_BEST, PP_ERR_JOURNAL, PP_ERR_REENTERED
+ * PP_ERR_FORBIDDEN, PP_ERR_NOT_BEST, PP_ERR_JOURNAL, PP_ERR_REENTERED, PP_ERR_DEADLINE
  */
 pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
                     size_t machine, uint64_t *ticket);
@@ -483,14 +565,28 @@ pp_status pp_commit(pp_scheduler *scheduler, const pp_posting *posting, const pp
 pp_status pp_scheduler_place(pp_scheduler *scheduler, const double *sizes, size_t count,
                              size_t *machines, uint64_t *tickets, size_t *placed);
 
-/** @page pp_clock - advance time and report on jobs */
+/** @page pp_clock - advance time, start jobs and report on them */
+
+/**
+ * Starts a waiting job in a free slot and names both, or gives ticket 0 and leaves `machine` alone
+ * if nothing should start now. It is for a caller that holds the jobs itself and commits them with
+ * tickets. After any change, an advance included, call it until it gives 0. It names each job once,
+ * and postings then become stale.
+ *
+ * It works under every scheme. Under any but "pooled" it names the first job of each queue, and
+ * then moves jobs to free machines as pp_machine_next_job() does, also those with a list of
+ * machines. It cannot tell which jobs that call has named there, so use one of the two.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_JOURNAL, PP_ERR_REENTERED
+ */
+pp_status pp_scheduler_dispatch(pp_scheduler *scheduler, uint64_t *ticket, size_t *machine);
 
 /**
  * Moves the clock to `now`, so that loads drain. A step back is refused with PP_ERR_CLOCK; the same
  * time again changes nothing. The scheme starts afresh whenever all machines fall idle.
  *
  * A job with a ticket that is late is expected to need its lateness again, or an eighth of its time
- * if that is more. The guess is renewed once half of it has passed.
+ * if that is more; under "pooled" all of its time if it has a kind, and else a thousandth. The
+ * guess is renewed once half of it has passed.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_CLOCK, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_scheduler_advance(pp_scheduler *scheduler, double now);
@@ -539,6 +635,9 @@ pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket);
  * fleet has taken a number of jobs for each of its machines: 2 after one failure, doubling up
  * to 32. Failures often share a cause, so when a machine finishes a job after three or more in a
  * row, all other holds end too.
+ *
+ * Under "pooled" a held machine starts only jobs that no other can run. And a failure holds no
+ * machine that has finished a job since this job's kind began to fail everywhere.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_TICKET, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket);
@@ -593,6 +692,35 @@ pp_status pp_machine_set_state(pp_scheduler *scheduler, size_t machine, pp_machi
 pp_status pp_machine_set_speed(pp_scheduler *scheduler, size_t machine, double speed);
 
 /**
+ * Lets a machine run up to `slots` jobs at once, from 1 to 1,048,576, each at the machine's speed.
+ * A new machine has 1. Any other number needs the scheme "pooled".
+ *
+ * No change of slots, labels or state stops a running job or loses a waiting one. A job that its
+ * pool can no longer run joins the back of one that can. If there is none, it waits until there is,
+ * or until it is cancelled.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_ARGUMENT, PP_ERR_MODEL, PP_ERR_MACHINE,
+ * PP_ERR_MACHINE_STATE, PP_ERR_JOURNAL, PP_ERR_REENTERED
+ */
+pp_status pp_machine_set_slots(pp_scheduler *scheduler, size_t machine, size_t slots);
+
+/**
+ * Gives a machine its labels: a bit for each thing that jobs may need, such as a GPU or a region. A
+ * new machine has 0. Any other value needs the scheme "pooled".
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MODEL, PP_ERR_MACHINE, PP_ERR_MACHINE_STATE,
+ * PP_ERR_JOURNAL, PP_ERR_REENTERED
+ */
+pp_status pp_machine_set_labels(pp_scheduler *scheduler, size_t machine, uint64_t labels);
+
+/**
+ * Sets a tenant's share of the fleet, relative to the others': from 1e-9 to 1e9, and by default 1.
+ * Any other share needs the scheme "pooled", and is kept until it is set to 1 again. Of the tenants
+ * with share 1 and no open job, the 131,072 that were last active are remembered.
+ * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_ARGUMENT, PP_ERR_MODEL, PP_ERR_JOURNAL,
+ * PP_ERR_REENTERED
+ */
+pp_status pp_tenant_set_share(pp_scheduler *scheduler, uint64_t tenant, double share);
+
+/**
  * Reads a machine's speed and state. Either output may be NULL.
  * @errors PP_ERR_NULL, PP_ERR_MACHINE
  */
@@ -602,7 +730,8 @@ pp_status pp_machine_get(const pp_scheduler *scheduler, size_t machine, double *
 /**
  * Lists a machine's jobs that hold tickets, in queue order, with their sizes (in the unrelated
  * model, their times). Either array may be NULL; with both NULL it only counts. `count` gets the
- * number of jobs, also with PP_ERR_BUFFER when that exceeds `capacity`.
+ * number of jobs, also with PP_ERR_BUFFER when that exceeds `capacity`. Under "pooled" a machine
+ * has only the jobs that it has started, and those that wait are not lost with it.
  * @errors PP_ERR_NULL, PP_ERR_MACHINE, PP_ERR_BUFFER
  */
 pp_status pp_machine_list_jobs(const pp_scheduler *scheduler, size_t machine, uint64_t *tickets,
@@ -618,7 +747,8 @@ pp_status pp_machine_list_jobs(const pp_scheduler *scheduler, size_t machine, ui
  * elsewhere. The job keeps its ticket, and postings become stale. Only jobs described with
  * pp_job_set_size() move, and never the first of a queue. A removed machine gives 0.
  *
- * It works under every scheme, and nothing moves unless it is called.
+ * It works under every scheme, and nothing moves unless it or pp_scheduler_dispatch() is called.
+ * Under "pooled" it gives a job that the machine is running, or else starts one there.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_MACHINE, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_machine_next_job(pp_scheduler *scheduler, size_t machine, uint64_t *ticket);

@@ -32,6 +32,10 @@ static const struct {
     [PP_RECORD_EPOCH] = {NUMBER, 2},
     [PP_RECORD_SCHEME] = {0, 3},
     [PP_RECORD_MOVE] = {MACHINE | NUMBER, 3},
+    [PP_RECORD_DISPATCH] = {MACHINE | NUMBER, 4},
+    [PP_RECORD_SLOTS] = {MACHINE | NUMBER, 4},
+    [PP_RECORD_LABELS] = {MACHINE | NUMBER, 4},
+    [PP_RECORD_SHARE] = {NUMBER | SPEED, 4},
 };
 
 bool pp_event_read(struct pp_event *event, struct pp_reader *reader, uint32_t format)
@@ -51,8 +55,14 @@ bool pp_event_read(struct pp_event *event, struct pp_reader *reader, uint32_t fo
 
 static void write_job(struct pp_writer *writer, const pp_job *job)
 {
-    pp_write_u8(writer, job->kind);
-    if (job->kind == PP_JOB_TIMED) {
+    const uint64_t traits[] = {
+        job->kind,   job->tenant, pp_bits_of(job->weight), pp_bits_of(job->deadline),
+        job->labels, job->width};
+    for (size_t i = 0; job->traits >> i; i++)
+        if (job->traits >> i & 1)
+            pp_write_u64(writer, traits[i]);
+    pp_write_u8(writer, job->form);
+    if (job->form == PP_JOB_TIMED) {
         pp_write_doubles(writer, job->times, job->count);
         return;
     }

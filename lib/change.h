@@ -13,11 +13,12 @@
 struct pp_event {
     uint32_t type;
     size_t machine;
-    /* A digest, a ticket, a state, an epoch, or whether a job got a ticket. */
+    /* A digest, a ticket, a state, an epoch, a tenant, slots, labels, or a commit's flags. */
     uint64_t number;
     /* A time on the clock, or a starting load. */
     double time;
     double elapsed;
+    /* A speed or a share. */
     double speed;
     const pp_job *job;
     const char *name;

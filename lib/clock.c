@@ -17,6 +17,8 @@ static inline void set_clock(pp_scheduler *scheduler, double now)
     scheduler->cluster.fleet.now = pp_scheduler_time_at(scheduler, now);
     if (pp_queues_have_late(&scheduler->queues, scheduler->cluster.fleet.now))
         pp_queues_extend_late(&scheduler->queues, &scheduler->cluster.fleet);
+    if (scheduler->shared)
+        scheduler->shared->advance(scheduler->index);
     pp_scheduler_restart_if_idle(scheduler);
 }
 
@@ -91,6 +93,8 @@ static void undo_leap(pp_scheduler *scheduler, double now)
         double start = queue->head == PP_NO_ENTRY ? pp_fleet_end(fleet, i) : queue->head_start;
         pp_queues_set_start(&scheduler->queues, fleet, i, true_moment(leap, start, false_now, now));
     }
+    if (scheduler->shared)
+        scheduler->shared->rewind(scheduler->index);
     pp_learning_rewind(&scheduler->learning, fleet);
     pp_scheduler_restart(scheduler);
 }

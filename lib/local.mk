@@ -11,8 +11,8 @@ libpostprice_la_SOURCES = \
 	lib/change.h \
 	lib/clock.c \
 	lib/commit.c \
+	lib/dispatch.c \
 	lib/machine.c \
-	lib/move.c \
 	lib/posting.c \
 	lib/replay.c \
 	lib/scheduler.c \

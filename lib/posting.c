@@ -89,7 +89,7 @@ pp_status pp_posting_read(const pp_posting *posting, double *loads, double *pric
     if (machines != scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE_COUNT;
     if (loads)
-        pp_fleet_read_loads(&scheduler->cluster.fleet, loads);
+        pp_scheduler_read_loads(scheduler, loads);
     if (prices)
         scheduler->terms->kind->read_prices(scheduler->terms, &scheduler->cluster.fleet, prices);
     return PP_OK;
@@ -105,7 +105,8 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
     if (machine >= scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE;
     if (load)
-        *load = pp_fleet_wait(&scheduler->cluster.fleet, machine);
+        *load = scheduler->shared ? scheduler->shared->load_of(scheduler->index, machine)
+                                  : pp_fleet_wait(&scheduler->cluster.fleet, machine);
     if (price)
         *price =
             scheduler->terms->kind->charge_of(scheduler->terms, &scheduler->cluster.fleet, machine)
@@ -143,17 +144,43 @@ pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *
         return status;
     const pp_scheduler *scheduler = posting->anchor->scheduler;
     const struct pp_fleet *fleet = &scheduler->cluster.fleet;
-    status = pp_job_check(job, scheduler->cluster.model, fleet->count);
+    status = pp_scheduler_check_job(scheduler, job);
     if (status != PP_OK)
         return status;
-    size_t best = pp_agent_search(scheduler->terms, fleet, job);
-    if (best == PP_NO_MACHINE)
-        return PP_ERR_NO_MACHINE;
-    /* Multiplying spares the usual job a division. */
-    double size = job->kind == PP_JOB_TIMED ? job->times[best] : job->size;
-    if (size > PP_MAX_TIME * fleet->machines[best].speed)
-        return PP_ERR_OVERFLOW;
-    pp_last_choice_set(&((pp_posting *)posting)->last_choice, job, best);
-    *machine = best;
+    if (PP_UNLIKELY(scheduler->shared)) {
+        struct pp_choice choice;
+        status = pp_agent_best_place(scheduler->terms, fleet, job, &choice);
+        if (status == PP_OK)
+            *machine = choice.machine;
+    } else {
+        status = pp_agent_best_machine(scheduler->terms, fleet, job, machine);
+    }
+    if (status == PP_OK)
+        pp_last_choice_set(&((pp_posting *)posting)->last_choice, job, *machine);
+    return status;
+}
+
+pp_status pp_agent_quote(const pp_posting *posting, const pp_job *job, double *wait, double *time,
+                         double *charge)
+{
+    pp_status status = job ? pp_posting_check(posting) : PP_ERR_NULL;
+    if (status != PP_OK)
+        return status;
+    const pp_scheduler *scheduler = posting->anchor->scheduler;
+    struct pp_choice choice;
+    status = pp_scheduler_check_job(scheduler, job);
+    if (status == PP_OK)
+        status = pp_agent_best_place(scheduler->terms, &scheduler->cluster.fleet, job, &choice);
+    if (status != PP_OK)
+        return status;
+    struct pp_request request = pp_job_request(job);
+    struct pp_charge terms = choice.position.charge;
+    if (wait)
+        *wait = scheduler->shared ? scheduler->shared->wait_of(scheduler->terms, &request, &choice)
+                                  : choice.position.load;
+    if (time)
+        *time = choice.time;
+    if (charge)
+        *charge = request.weight * terms.price + terms.rate * choice.time * request.needs.width;
     return PP_OK;
 }

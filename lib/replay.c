@@ -101,11 +101,36 @@ static pp_status read_job(struct replay *replay)
     }
 }
 
-/* A commit's `flags` have bit 0 for a ticket. The other bits are for optional fields of the job. */
+static pp_status set_traits(pp_job *job, unsigned traits, struct pp_reader *fields)
+{
+    pp_status status = traits & PP_HAS_KIND ? pp_job_set_kind(job, pp_read_u64(fields)) : PP_OK;
+    if (status == PP_OK && traits & PP_HAS_TENANT)
+        status = pp_job_set_tenant(job, pp_read_u64(fields));
+    if (status == PP_OK && traits & PP_HAS_WEIGHT)
+        status = pp_job_set_weight(job, pp_read_double(fields));
+    if (status == PP_OK && traits & PP_HAS_DEADLINE)
+        status = pp_job_set_deadline(job, pp_read_double(fields));
+    if (status == PP_OK && traits & PP_HAS_LABELS)
+        status = pp_job_set_labels(job, pp_read_u64(fields));
+    if (status == PP_OK && traits & PP_HAS_WIDTH) {
+        uint64_t width = pp_read_u64(fields);
+        status = pp_job_set_width(job, width <= PP_MAX_SLOTS ? (size_t)width : 0);
+    }
+    return status;
+}
+
+/* A commit's `flags` have bit 0 for a ticket, and above it one for each optional field. */
 static pp_status replay_commit(struct replay *replay, size_t machine, uint64_t flags)
 {
-    pp_read_require(&replay->payload, flags <= 1);
+    unsigned traits = (unsigned)flags >> 1;
+    struct pp_reader fields = replay->payload;
+    pp_read_bytes(&replay->payload, sizeof(uint64_t) * (size_t)__builtin_popcount(traits));
+    if (!pp_read_require(&replay->payload,
+                         traits < (replay->reader.format < 4 ? 1 : 2 * PP_HAS_WIDTH)))
+        return PP_ERR_CORRUPT;
     pp_status status = read_job(replay);
+    if (status == PP_OK)
+        status = set_traits(&replay->job, traits, &fields);
     if (status != PP_OK)
         return status;
     uint64_t ticket;
@@ -153,6 +178,15 @@ static pp_status replay_move(pp_scheduler *scheduler, size_t machine, uint64_t s
     return status == PP_OK && !has_moved ? PP_ERR_MISMATCH : status;
 }
 
+static pp_status replay_dispatch(pp_scheduler *scheduler, size_t stated_machine, uint64_t stated)
+{
+    size_t machine = 0;
+    uint64_t ticket = 0;
+    pp_status status = pp_scheduler_dispatch(scheduler, &ticket, &machine);
+    bool is_same = ticket != 0 && ticket == stated && machine == stated_machine;
+    return status == PP_OK && !is_same ? PP_ERR_MISMATCH : status;
+}
+
 static pp_status apply(struct replay *replay, const struct pp_event *event)
 {
     pp_scheduler *scheduler = replay->scheduler;
@@ -185,6 +219,15 @@ static pp_status apply(struct replay *replay, const struct pp_event *event)
         return pp_machine_set_state(scheduler, event->machine, (pp_machine_state)event->number);
     case PP_RECORD_SPEED:
         return pp_machine_set_speed(scheduler, event->machine, event->speed);
+    case PP_RECORD_DISPATCH:
+        return replay_dispatch(scheduler, event->machine, event->number);
+    case PP_RECORD_SLOTS:
+        return pp_machine_set_slots(scheduler, event->machine,
+                                    event->number <= PP_MAX_SLOTS ? (size_t)event->number : 0);
+    case PP_RECORD_LABELS:
+        return pp_machine_set_labels(scheduler, event->machine, event->number);
+    case PP_RECORD_SHARE:
+        return pp_tenant_set_share(scheduler, event->number, event->speed);
     default:
         return PP_ERR_CORRUPT;
     }
@@ -239,6 +282,8 @@ static pp_status replay_events(struct replay *replay, const pp_options *options,
         *used = replay->reader.position;
         status = replay_event(replay);
     } while (status == PP_OK);
+    if (replay->reader.format < 4)
+        pp_queues_start_heads(&scheduler->queues);
     scheduler->accept_any_choice = accepts_any_choice;
     *callbacks = options->callbacks;
     return status == PP_ERR_TRUNCATED ? PP_OK : status;

@@ -12,10 +12,13 @@ struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
                              .allocator = &scheduler->allocator};
 }
 
-struct pp_terms *pp_scheme_attach(const struct pp_scheme *scheme, void *state,
-                                  struct pp_queues *queues)
+struct pp_terms *pp_scheme_attach(pp_scheduler *scheduler, const struct pp_scheme *scheme,
+                                  void *state, struct pp_queues *queues)
 {
     struct pp_terms *index = scheme->index ? scheme->index(state) : NULL;
+    if (index && index->kind->shared)
+        index->kind->shared->attach(index, &scheduler->queues, &scheduler->cluster.fleet,
+                                    &scheduler->learning);
     queues->index = index;
     queues->listener = index ? index->kind->listener : (struct pp_queue_listener){0};
     queues->entry_size =
@@ -49,7 +52,8 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
     scheduler->scheme = scheme;
     scheduler->scheme_state = state;
     scheduler->cluster.fleet = pp_scheduler_empty_fleet(scheduler, scheme);
-    scheduler->index = pp_scheme_attach(scheme, state, &scheduler->queues);
+    scheduler->index = pp_scheme_attach(scheduler, scheme, state, &scheduler->queues);
+    scheduler->shared = scheduler->index ? scheduler->index->kind->shared : NULL;
     scheduler->cluster.callbacks = options->callbacks;
     return scheduler;
 }
@@ -75,6 +79,7 @@ void pp_scheduler_free(pp_scheduler *scheduler)
     pp_holds_release(&scheduler->holds);
     pp_queues_release(&scheduler->queues);
     pp_move_search_release(&scheduler->move_search);
+    pp_free(scheduler->starts.unstarted.nodes);
     pp_bound_release(&scheduler->cluster.bound);
     pp_fleet_release(&scheduler->cluster.fleet);
     pp_free(scheduler);
@@ -107,6 +112,7 @@ pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler)
     while (queues->changed_count > 0) {
         size_t machine = pp_queues_take_changed(queues);
         pp_move_search_note(&scheduler->move_search, queues, fleet, machine);
+        pp_starts_note(&scheduler->starts, queues, fleet, machine);
         if (index && index->kind->refresh)
             index->kind->refresh(index, queues, fleet, machine);
     }
@@ -230,6 +236,12 @@ pp_status pp_scheduler_get_count(const pp_scheduler *scheduler, pp_count which, 
     }
 }
 
+static double makespan_of(const pp_scheduler *scheduler)
+{
+    double end = pp_fleet_makespan(&scheduler->cluster.fleet);
+    return scheduler->shared ? pp_max(end, scheduler->shared->makespan(scheduler->index)) : end;
+}
+
 pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, double *value)
 {
     if (!scheduler || !value)
@@ -239,9 +251,7 @@ pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, do
         *value = scheduler->clock;
         return PP_OK;
     case PP_TIME_MAKESPAN:
-        *value = pp_max(scheduler->origin +
-                            (pp_fleet_makespan(&scheduler->cluster.fleet) - scheduler->base),
-                        0);
+        *value = pp_max(scheduler->origin + (makespan_of(scheduler) - scheduler->base), 0);
         return PP_OK;
     case PP_TIME_LOWER_BOUND:
         /* Jobs that are long gone may be beyond measure at the speeds learnt since. */
@@ -256,12 +266,20 @@ pp_status pp_scheduler_get_time(const pp_scheduler *scheduler, pp_time which, do
     }
 }
 
+void pp_scheduler_read_loads(const pp_scheduler *scheduler, double *loads)
+{
+    if (!scheduler->shared)
+        pp_fleet_read_loads(&scheduler->cluster.fleet, loads);
+    for (size_t i = 0; scheduler->shared && i < scheduler->cluster.fleet.count; i++)
+        loads[i] = scheduler->shared->load_of(scheduler->index, i);
+}
+
 pp_status pp_scheduler_get_loads(const pp_scheduler *scheduler, double *loads, size_t machines)
 {
     if (!scheduler || !loads)
         return PP_ERR_NULL;
     if (machines != scheduler->cluster.fleet.count)
         return PP_ERR_MACHINE_COUNT;
-    pp_fleet_read_loads(&scheduler->cluster.fleet, loads);
+    pp_scheduler_read_loads(scheduler, loads);
     return PP_OK;
 }

@@ -9,6 +9,7 @@
 #include "feedback/learning.h"
 #include "schemes/scheme.h"
 #include "tickets/move_search.h"
+#include "tickets/starts.h"
 
 #include <stdatomic.h>
 
@@ -52,6 +53,8 @@ struct pp_scheduler {
     void *scheme_state;
     /* The terms in the scheme's state that keep an index of the queues, or NULL. */
     struct pp_terms *index;
+    /* Its further steps if machines share their jobs, and otherwise NULL. */
+    const struct pp_shared_steps *shared;
     /* Whether that index must be refreshed before each posting. */
     bool refreshes;
     enum pp_list_state list_state;
@@ -69,6 +72,8 @@ struct pp_scheduler {
     struct pp_queues queues;
     /* Empty until a free machine first asks for a job. */
     struct pp_move_search move_search;
+    /* Empty until the first dispatch. */
+    struct pp_starts starts;
     struct pp_holds holds;
     struct pp_learning learning;
     struct pp_journal journal;
@@ -83,8 +88,8 @@ pp_scheduler *pp_scheduler_allocate(const struct pp_scheme *scheme, const pp_opt
 struct pp_fleet pp_scheduler_empty_fleet(const pp_scheduler *scheduler,
                                          const struct pp_scheme *scheme);
 /* Sets up the scheme's index, and has `queues` make entries for it and tell it of their changes. */
-struct pp_terms *pp_scheme_attach(const struct pp_scheme *scheme, void *state,
-                                  struct pp_queues *queues);
+struct pp_terms *pp_scheme_attach(pp_scheduler *scheduler, const struct pp_scheme *scheme,
+                                  void *state, struct pp_queues *queues);
 /* Does nothing for a NULL state. */
 void pp_scheme_state_free(const struct pp_scheme *scheme, void *state);
 void pp_anchor_release(struct pp_anchor *anchor);
@@ -97,9 +102,13 @@ void pp_scheduler_restart(pp_scheduler *scheduler);
 /* pp_scheduler_set_scheme(), as the release that wrote format `rules` did it. */
 pp_status pp_scheduler_set_scheme_as(pp_scheduler *scheduler, const char *scheme, uint32_t rules);
 
+/* Reads every machine's load. */
+void pp_scheduler_read_loads(const pp_scheduler *scheduler, double *loads);
 /* Writes a whole snapshot, framed as doc/storage.md describes. */
 void pp_snapshot_write(const pp_scheduler *scheduler, struct pp_writer *writer);
 
+/* Makes room for a machine to take this speed. */
+bool pp_speeds_reserve(pp_scheduler *scheduler, size_t machine, double speed);
 /*
  * Gives a machine a new speed, already reserved, without restarting the scheme. A correction says
  * that the machine had this speed all along, so the start of its running job stays where it is.
@@ -148,6 +157,12 @@ static inline bool pp_scheduler_has_lists(const pp_scheduler *scheduler)
 {
     return scheduler->cluster.model == PP_MODEL_RESTRICTED ||
            scheduler->cluster.model == PP_MODEL_UNRELATED;
+}
+
+static inline pp_status pp_scheduler_check_job(const pp_scheduler *scheduler, const pp_job *job)
+{
+    return pp_job_check(job, scheduler->cluster.model, scheduler->cluster.fleet.count,
+                        scheduler->shared);
 }
 
 static inline void pp_scheduler_recall_postings(pp_scheduler *scheduler)

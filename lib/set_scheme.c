@@ -18,8 +18,7 @@ struct scheme_parts {
 };
 
 /* Does all that can fail. Whatever it gives, the parts can be released. */
-static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *scheduler,
-                             uint32_t rules)
+static pp_status build_parts(struct scheme_parts *parts, pp_scheduler *scheduler, uint32_t rules)
 {
     const struct pp_scheme *scheme = parts->scheme;
     parts->state = pp_allocate(&scheduler->allocator, scheme->state_size);
@@ -27,7 +26,7 @@ static pp_status build_parts(struct scheme_parts *parts, const pp_scheduler *sch
         return PP_ERR_NO_MEMORY;
     /* The index makes its room by a copy of the queues, which is then dropped. */
     struct pp_queues queues = scheduler->queues;
-    struct pp_terms *index = pp_scheme_attach(scheme, parts->state, &queues);
+    struct pp_terms *index = pp_scheme_attach(scheduler, scheme, parts->state, &queues);
     if (queues.listener.reserve && !queues.listener.reserve(index, &queues))
         return PP_ERR_NO_MEMORY;
     if (scheme != scheduler->scheme) {
@@ -73,12 +72,23 @@ static void swap_parts(pp_scheduler *scheduler, struct scheme_parts *parts)
     scheduler->cluster = parts->cluster;
     scheduler->is_fitted = false;
     struct pp_queues *queues = &scheduler->queues;
-    struct pp_terms *index = pp_scheme_attach(parts->scheme, parts->state, queues);
-    scheduler->index = index;
+    struct pp_queues old_queues = *queues;
+    struct pp_terms *index = pp_scheme_attach(scheduler, parts->scheme, parts->state, queues);
     if (parts->entries) {
         old.entries = queues->entries;
         queues->entries = parts->entries;
     }
+    if (parts->entries && scheduler->shared) {
+        /* The new index hears nothing of this, since it adopts the queues afterwards. */
+        struct pp_queue_listener listener = queues->listener;
+        queues->listener = (struct pp_queue_listener){0};
+        scheduler->shared->attach(scheduler->index, &old_queues, &old.cluster.fleet,
+                                  &scheduler->learning);
+        scheduler->shared->leave(scheduler->index, queues, &scheduler->cluster.fleet);
+        queues->listener = listener;
+    }
+    scheduler->index = index;
+    scheduler->shared = index ? index->kind->shared : NULL;
     repair_queues(queues, &scheduler->cluster.fleet);
     if (parts->entries && index && index->kind->adopt)
         index->kind->adopt(index, queues, &scheduler->cluster.fleet);
@@ -97,6 +107,10 @@ pp_status pp_scheduler_set_scheme_as(pp_scheduler *scheduler, const char *scheme
         return PP_ERR_UNKNOWN_SCHEME;
     if (!(parts.scheme->models >> scheduler->cluster.model & 1))
         return PP_ERR_MODEL;
+    if (scheduler->shared && parts.scheme != scheduler->scheme)
+        status = scheduler->shared->check_leaving(scheduler->index);
+    if (status != PP_OK)
+        return status;
     status = build_parts(&parts, scheduler, rules);
     if (status == PP_OK)
         status = PP_BEGIN_CHANGE(scheduler, .type = PP_RECORD_SCHEME, .name = parts.scheme->name);

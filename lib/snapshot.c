@@ -129,8 +129,8 @@ static pp_status read_queues(pp_scheduler *scheduler, struct pp_reader *reader)
 {
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
     struct pp_terms *index = scheduler->index;
-    pp_status status =
-        pp_queues_load(&scheduler->queues, fleet, pp_scheduler_has_lists(scheduler), reader);
+    pp_status status = pp_queues_load(&scheduler->queues, fleet, scheduler->cluster.model,
+                                      scheduler->shared, reader);
     if (status == PP_OK && index && index->kind->load)
         index->kind->load(index, &scheduler->queues, fleet, reader);
     if (status == PP_OK && reader->format > 1)

@@ -2,12 +2,20 @@
 /* Tells the queues, the fleet, the bound and the scheme of new speeds. */
 #include "scheduler.h"
 
+bool pp_speeds_reserve(pp_scheduler *scheduler, size_t machine, double speed)
+{
+    return pp_fleet_reserve_speed(&scheduler->cluster.fleet, speed) &&
+           (!scheduler->shared || scheduler->shared->reserve_machine(scheduler->index, machine));
+}
+
 void pp_speeds_change(pp_scheduler *scheduler, size_t machine, double speed, bool is_correction)
 {
     struct pp_cluster *cluster = &scheduler->cluster;
     double ratio = speed / cluster->fleet.machines[machine].speed;
     pp_queues_rescale(&scheduler->queues, &cluster->fleet, machine, speed, is_correction);
     pp_fleet_set_speed(&cluster->fleet, machine, speed);
+    if (scheduler->shared)
+        scheduler->shared->follow_machine(scheduler->index, machine, is_correction);
     pp_bound_change_speed(&cluster->bound, machine, ratio);
     scheduler->is_fitted = false;
 }
@@ -34,6 +42,8 @@ static void scale(pp_scheduler *scheduler, double factor)
             pp_queues_rescale(&scheduler->queues, &cluster->fleet, i,
                               fleet->machines[i].speed * factor, true);
     pp_fleet_scale(fleet, factor);
+    if (scheduler->shared)
+        scheduler->shared->scale(scheduler->index, factor);
     pp_bound_scale(&cluster->bound, factor);
     if (scheduler->scheme->stretch)
         scheduler->scheme->stretch(scheduler->scheme_state, cluster, 1 / factor);
@@ -56,7 +66,7 @@ bool pp_speeds_reserve_probe_end(pp_scheduler *scheduler, size_t machine)
 {
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
     double speed = pp_learning_speed_after_probe(&scheduler->learning, fleet, machine);
-    return speed == 0 || pp_fleet_reserve_speed(fleet, speed);
+    return speed == 0 || pp_speeds_reserve(scheduler, machine, speed);
 }
 
 void pp_speeds_end_probe(pp_scheduler *scheduler, size_t machine)

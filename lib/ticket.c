@@ -16,49 +16,58 @@ static pp_status check_ticket(const pp_scheduler *scheduler, uint64_t ticket)
     return pp_queues_know(&scheduler->queues, ticket) ? PP_OK : PP_ERR_TICKET;
 }
 
-/* Whether the job's machine has been removed or replaced, so that a report says nothing of it. */
-static bool is_stranded(const pp_scheduler *scheduler, uint64_t ticket)
+/* What a report on this job means for its machine. A removed or replaced one learns nothing. */
+static inline struct pp_report report_on(const pp_scheduler *scheduler, uint32_t entry,
+                                         enum pp_outcome outcome)
 {
-    return pp_queues_is_stranded(&scheduler->queues, &scheduler->cluster.fleet,
-                                 pp_entry_number(ticket));
+    const struct pp_entry *job = pp_entry(&scheduler->queues, entry);
+    if (PP_UNLIKELY(job->previous == PP_SHARED_ENTRY))
+        return scheduler->shared->report(scheduler->index, entry, outcome);
+    if (pp_queues_is_stranded(&scheduler->queues, &scheduler->cluster.fleet, entry))
+        return (struct pp_report){.machine = PP_NO_MACHINE};
+    return (struct pp_report){
+        job->machine, pp_queues_time_of(&scheduler->queues, job), job->size, -1, true, false};
 }
 
-/*
- * Takes a job out of its queue. `penalty` is NULL unless the machine failed it. Gives the declared
- * work that the active machines no longer have to do.
- */
-static double leave_machine(pp_scheduler *scheduler, uint64_t ticket, bool has_run,
-                            const struct pp_penalty *penalty)
+/* Takes a job out of the scheduler. Gives the declared work that active machines no longer have. */
+static double drop(pp_scheduler *scheduler, uint32_t entry, size_t machine, enum pp_outcome outcome)
 {
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
-    if (is_stranded(scheduler, ticket))
-        return pp_queues_drop(&scheduler->queues, fleet, pp_entry_number(ticket), false);
-    const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
-    size_t machine = job->machine;
-    bool used_machine = has_run || job->previous == PP_NO_ENTRY;
-    if (has_run)
-        pp_holds_add_success(&scheduler->holds, &scheduler->queues, fleet, machine);
-    double size = pp_queues_drop(&scheduler->queues, fleet, pp_entry_number(ticket), has_run);
-    if (scheduler->learning.is_on)
-        pp_learning_remove_job(&scheduler->learning, fleet, &scheduler->queues, machine,
-                               used_machine);
-    if (penalty) {
-        pp_holds_add_failure(&scheduler->holds, &scheduler->queues, fleet, machine, penalty);
-        pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
+    struct pp_queues *queues = &scheduler->queues;
+    uint32_t previous = pp_entry(queues, entry)->previous;
+    if (PP_UNLIKELY(previous == PP_SHARED_ENTRY)) {
+        scheduler->shared->drop(scheduler->index, entry, outcome);
+        pp_queues_close_entry(queues, entry);
+        return 0;
     }
+    double size = pp_queues_drop(queues, fleet, entry, outcome == PP_FINISHED);
+    if (scheduler->learning.is_on && machine != PP_NO_MACHINE)
+        pp_learning_remove_job(&scheduler->learning, fleet, queues, machine,
+                               outcome == PP_FINISHED || previous == PP_NO_ENTRY);
     return size;
 }
 
-/* Journals a report, spends its ticket and tells the scheme. */
-static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, enum pp_record_type type,
-                       const struct pp_speed_correction *correction,
+/* Journals a report, spends its ticket and tells the scheme. `penalty` is for a failure alone. */
+static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, size_t machine,
+                       enum pp_outcome outcome, const struct pp_speed_correction *correction,
                        const struct pp_penalty *penalty)
 {
-    pp_status status = PP_BEGIN_CHANGE(scheduler, .type = type, .number = ticket,
+    static const enum pp_record_type types[] = {PP_RECORD_FINISH, PP_RECORD_CANCEL, PP_RECORD_FAIL};
+    struct pp_fleet *fleet = &scheduler->cluster.fleet;
+    if (PP_UNLIKELY(scheduler->shared) && outcome != PP_CANCELLED &&
+        !scheduler->shared->reserve_report(scheduler->index, pp_entry_number(ticket)))
+        return PP_ERR_NO_MEMORY;
+    pp_status status = PP_BEGIN_CHANGE(scheduler, .type = types[outcome], .number = ticket,
                                        .correction = correction, .penalty = penalty);
     if (status != PP_OK)
         return status;
-    double size = leave_machine(scheduler, ticket, type == PP_RECORD_FINISH, penalty);
+    if (outcome == PP_FINISHED && machine < scheduler->holds.expiries.count)
+        pp_holds_add_success(&scheduler->holds, &scheduler->queues, fleet, machine);
+    double size = drop(scheduler, pp_entry_number(ticket), machine, outcome);
+    if (penalty && machine != PP_NO_MACHINE) {
+        pp_holds_add_failure(&scheduler->holds, &scheduler->queues, fleet, machine, penalty);
+        pp_learning_postpone_probe(&scheduler->learning, fleet, machine);
+    }
     if (scheduler->scheme->withdraw)
         scheduler->scheme->withdraw(scheduler->scheme_state, &scheduler->cluster, size);
     pp_scheduler_restart_if_idle(scheduler);
@@ -74,17 +83,24 @@ static bool is_possible(const struct pp_speed_correction *correction, const stru
 }
 
 static pp_status finish_and_learn(pp_scheduler *scheduler, uint64_t ticket,
+                                  const struct pp_report *report,
                                   const struct pp_speed_correction *recorded)
 {
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (recorded && !is_possible(recorded, fleet))
         return PP_ERR_MISMATCH;
+    const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
+    struct pp_finish finish = {
+        fleet->now,         report->size,
+        job->shared_before, report->elapsed < 0 && job->previous != PP_NO_ENTRY,
+        report->elapsed,    report->is_guess};
     struct pp_learning_update update =
-        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, pp_entry_number(ticket));
+        pp_learning_plan(&scheduler->learning, fleet, &scheduler->queues, report->machine, &finish);
     const struct pp_speed_correction *correction = recorded ? recorded : &update.correction;
-    if (correction->speed > 0 && !pp_fleet_reserve_speed(fleet, correction->speed))
+    if (correction->speed > 0 &&
+        !pp_speeds_reserve(scheduler, correction->machine, correction->speed))
         return PP_ERR_NO_MEMORY;
-    pp_status status = spend(scheduler, ticket, PP_RECORD_FINISH, correction, NULL);
+    pp_status status = spend(scheduler, ticket, report->machine, PP_FINISHED, correction, NULL);
     if (status != PP_OK)
         return status;
     pp_learning_apply(&scheduler->learning, fleet, &update);
@@ -98,11 +114,12 @@ pp_status pp_ticket_finish_as(pp_scheduler *scheduler, uint64_t ticket,
     pp_status status = check_ticket(scheduler, ticket);
     if (status != PP_OK)
         return status;
-    if (scheduler->learning.is_on && !is_stranded(scheduler, ticket))
-        return finish_and_learn(scheduler, ticket, recorded);
+    struct pp_report report = report_on(scheduler, pp_entry_number(ticket), PP_FINISHED);
+    if (scheduler->learning.is_on && report.machine != PP_NO_MACHINE)
+        return finish_and_learn(scheduler, ticket, &report, recorded);
     if (recorded && (recorded->speed > 0 || recorded->factor > 0))
         return PP_ERR_MISMATCH;
-    return spend(scheduler, ticket, PP_RECORD_FINISH, NULL, NULL);
+    return spend(scheduler, ticket, report.machine, PP_FINISHED, NULL, NULL);
 }
 
 pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket)
@@ -113,7 +130,10 @@ pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket)
 pp_status pp_ticket_cancel(pp_scheduler *scheduler, uint64_t ticket)
 {
     pp_status status = check_ticket(scheduler, ticket);
-    return status == PP_OK ? spend(scheduler, ticket, PP_RECORD_CANCEL, NULL, NULL) : status;
+    if (status != PP_OK)
+        return status;
+    size_t machine = report_on(scheduler, pp_entry_number(ticket), PP_CANCELLED).machine;
+    return spend(scheduler, ticket, machine, PP_CANCELLED, NULL, NULL);
 }
 
 pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
@@ -125,12 +145,12 @@ pp_status pp_ticket_fail_as(pp_scheduler *scheduler, uint64_t ticket,
     const struct pp_fleet *fleet = &scheduler->cluster.fleet;
     if (!pp_holds_reserve(&scheduler->holds, fleet))
         return PP_ERR_NO_MEMORY;
-    const struct pp_entry *job = pp_entry(&scheduler->queues, pp_entry_number(ticket));
+    struct pp_report report = report_on(scheduler, pp_entry_number(ticket), PP_FAILED);
+    size_t blamed = report.blames_machine ? report.machine : PP_NO_MACHINE;
     struct pp_penalty penalty = {0};
-    if (!is_stranded(scheduler, ticket))
-        penalty = pp_holds_penalty(&scheduler->holds, fleet, job->machine,
-                                   pp_queues_time_of(&scheduler->queues, job));
-    return spend(scheduler, ticket, PP_RECORD_FAIL, NULL, recorded ? recorded : &penalty);
+    if (blamed != PP_NO_MACHINE)
+        penalty = pp_holds_penalty(&scheduler->holds, fleet, blamed, report.time);
+    return spend(scheduler, ticket, blamed, PP_FAILED, NULL, recorded ? recorded : &penalty);
 }
 
 pp_status pp_ticket_fail(pp_scheduler *scheduler, uint64_t ticket)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Judges a choice that the host brings. */
+/* Finds a job's best place, and judges a choice that the host brings. */
 #include "agent/agent.h"
 
 /* Sixteen units in the last place: well above what a host's own sum can be off by. */
@@ -44,4 +44,46 @@ pp_status pp_agent_judge(const struct pp_terms *terms, const struct pp_fleet *fl
                                COST_TOLERANCE)
                ? PP_OK
                : PP_ERR_NOT_BEST;
+}
+
+pp_status pp_agent_judge_shared(const struct pp_terms *terms, const pp_job *job, size_t machine,
+                                bool has_ticket, struct pp_choice *choice)
+{
+    const struct pp_shared_steps *shared = terms->kind->shared;
+    struct pp_request request = pp_job_request(job);
+    pp_status status = shared->choose(terms, &request, machine, choice);
+    if (status == PP_ERR_CLOSED || status == PP_ERR_FORBIDDEN)
+        return status;
+    if (!pp_job_allows(job, machine))
+        return PP_ERR_FORBIDDEN;
+    struct pp_choice best;
+    if (shared->choose(terms, &request, PP_NO_MACHINE, &best) != PP_OK)
+        return status;
+    if (has_ticket && shared->share_jobs(terms, machine, best.machine)) {
+        *choice = best;
+        choice->machine = machine;
+        return PP_OK;
+    }
+    return status == PP_OK && choice->cost > best.cost * (1 + COST_TOLERANCE) ? PP_ERR_NOT_BEST
+                                                                              : status;
+}
+
+pp_status pp_agent_best_place(const struct pp_terms *terms, const struct pp_fleet *fleet,
+                              const pp_job *job, struct pp_choice *choice)
+{
+    if (terms->kind->shared) {
+        struct pp_request request = pp_job_request(job);
+        return terms->kind->shared->choose(terms, &request, PP_NO_MACHINE, choice);
+    }
+    pp_status status = pp_agent_best_machine(terms, fleet, job, &choice->machine);
+    if (status != PP_OK)
+        return status;
+    size_t machine = choice->machine;
+    choice->time = pp_job_time(job, fleet, machine);
+    choice->position =
+        terms->kind->best_position
+            ? terms->kind->best_position(terms, fleet, machine, choice->time)
+            : (struct pp_position){pp_fleet_wait(fleet, machine),
+                                   terms->kind->charge_of(terms, fleet, machine), PP_NO_ENTRY};
+    return PP_OK;
 }

@@ -28,9 +28,10 @@ void pp_job_free(pp_job *job)
     pp_free(job);
 }
 
-static void describe(pp_job *job, enum pp_job_kind kind, double size, size_t count, bool is_pinned)
+static void describe(pp_job *job, enum pp_job_form form, double size, size_t count, bool is_pinned)
 {
-    job->kind = kind;
+    job->form = form;
+    job->traits = 0;
     /* Adding 0 turns -0 into 0, whose bits are then the same in every snapshot. */
     job->size = size + 0.0;
     job->count = count;
@@ -92,12 +93,75 @@ pp_status pp_job_set_times(pp_job *job, const double *times, size_t machines)
     return PP_OK;
 }
 
+/* Notes whether a field that has just been set differs from its default. */
+static pp_status set_trait(pp_job *job, unsigned trait, bool is_set)
+{
+    job->traits = is_set ? job->traits | trait : job->traits & ~trait;
+    atomic_store_explicit(&job->noted_in, 0, memory_order_relaxed);
+    return PP_OK;
+}
+
+pp_status pp_job_set_kind(pp_job *job, uint64_t kind)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    job->kind = kind;
+    return set_trait(job, PP_HAS_KIND, kind != 0);
+}
+
+pp_status pp_job_set_tenant(pp_job *job, uint64_t tenant)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    job->tenant = tenant;
+    return set_trait(job, PP_HAS_TENANT, tenant != 0);
+}
+
+pp_status pp_job_set_weight(pp_job *job, double weight)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    if (!pp_within(weight, PP_MIN_WEIGHT, PP_MAX_JOB_WEIGHT))
+        return PP_ERR_ARGUMENT;
+    job->weight = weight;
+    return set_trait(job, PP_HAS_WEIGHT, weight != 1);
+}
+
+pp_status pp_job_set_deadline(pp_job *job, double within)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    if (!pp_within(within, 0, INFINITY))
+        return PP_ERR_ARGUMENT;
+    job->deadline = within + 0.0;
+    return set_trait(job, PP_HAS_DEADLINE, within != INFINITY);
+}
+
+pp_status pp_job_set_labels(pp_job *job, uint64_t needs)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    job->labels = needs;
+    return set_trait(job, PP_HAS_LABELS, needs != 0);
+}
+
+pp_status pp_job_set_width(pp_job *job, size_t slots)
+{
+    if (!job)
+        return PP_ERR_NULL;
+    if (slots == 0)
+        return PP_ERR_ARGUMENT;
+    /* No machine has more, so all such widths are refused alike in the round. */
+    job->width = slots > PP_MAX_SLOTS ? PP_MAX_SLOTS + 1 : (uint32_t)slots;
+    return set_trait(job, PP_HAS_WIDTH, slots != 1);
+}
+
 bool pp_job_allows(const pp_job *job, size_t machine)
 {
-    if (job->kind == PP_JOB_TIMED)
+    if (job->form == PP_JOB_TIMED)
         return job->times[machine] < INFINITY;
     for (size_t i = 0; i < job->count; i++)
         if (job->allowed[i] == machine)
             return true;
-    return job->kind == PP_JOB_SIZED;
+    return job->form == PP_JOB_SIZED;
 }

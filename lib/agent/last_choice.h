@@ -17,11 +17,10 @@ struct pp_last_choice {
     atomic_ullong check;
 };
 
-/* A job with a list is known by its address, under a sign bit that no size has. */
+/* Any but a plain job is known by its address, under a sign bit that no size has. */
 static inline uint64_t pp_last_choice_check(const pp_job *job, size_t machine)
 {
-    uint64_t key =
-        job->kind == PP_JOB_SIZED ? pp_bits_of(job->size) : (uintptr_t)job | pp_bits_of(-0.0);
+    uint64_t key = pp_job_is_plain(job) ? pp_bits_of(job->size) : (uintptr_t)job | pp_bits_of(-0.0);
     return key ^ (machine * PP_GOLDEN_RATIO);
 }
 
@@ -37,7 +36,7 @@ static inline void pp_last_choice_set(struct pp_last_choice *last_choice, const 
     atomic_store_explicit(&last_choice->machine, machine, memory_order_relaxed);
     atomic_store_explicit(&last_choice->check, pp_last_choice_check(job, machine),
                           memory_order_relaxed);
-    if (PP_UNLIKELY(job->kind != PP_JOB_SIZED))
+    if (PP_UNLIKELY(!pp_job_is_plain(job)))
         atomic_store_explicit(&((pp_job *)job)->noted_in, (uintptr_t)last_choice,
                               memory_order_relaxed);
 }
@@ -45,7 +44,7 @@ static inline void pp_last_choice_set(struct pp_last_choice *last_choice, const 
 static inline bool pp_last_choice_is(const struct pp_last_choice *last_choice, const pp_job *job,
                                      size_t machine)
 {
-    if (PP_UNLIKELY(job->kind != PP_JOB_SIZED) &&
+    if (PP_UNLIKELY(!pp_job_is_plain(job)) &&
         atomic_load_explicit(&job->noted_in, memory_order_relaxed) != (uintptr_t)last_choice)
         return false;
     return atomic_load_explicit(&last_choice->machine, memory_order_relaxed) == machine &&

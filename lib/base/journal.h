@@ -26,6 +26,10 @@ enum pp_record_type {
     PP_RECORD_EPOCH = 13,
     PP_RECORD_SCHEME = 14,
     PP_RECORD_MOVE = 15,
+    PP_RECORD_DISPATCH = 16,
+    PP_RECORD_SLOTS = 17,
+    PP_RECORD_LABELS = 18,
+    PP_RECORD_SHARE = 19,
 };
 
 struct pp_journal {

@@ -11,4 +11,7 @@ libpostprice_la_SOURCES += \
 	lib/base/old_rules.h \
 	lib/base/options.c \
 	lib/base/options.h \
-	lib/base/status.c
+	lib/base/status.c \
+	lib/base/table.c \
+	lib/base/table.h \
+	lib/base/tree.h

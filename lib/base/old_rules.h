@@ -47,6 +47,8 @@ enum pp_old_rule {
     PP_OLD_MOVES = 3,
     /* A queue's total time is a plain sum, and a new speed changes each of its jobs at once. */
     PP_OLD_QUEUE_TIMES = 3,
+    /* Machines never share their waiting jobs. */
+    PP_OLD_NO_POOLS = 3,
 };
 
 static inline bool pp_follows(uint32_t rules, enum pp_old_rule rule)

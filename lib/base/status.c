@@ -10,9 +10,11 @@ const char *pp_status_message(pp_status status)
         [PP_OK] = "success",
         [PP_ERR_NULL] = "a required pointer is NULL",
         [PP_ERR_NO_MEMORY] = "out of memory",
-        [PP_ERR_ARGUMENT] = "an option or a selector is out of range",
+        [PP_ERR_ARGUMENT] =
+            "an option, selector, weight, share, deadline or number of slots is out of range",
         [PP_ERR_UNKNOWN_SCHEME] = "no scheme has this name",
-        [PP_ERR_MODEL] = "the scheme, job or call does not fit the machine model",
+        [PP_ERR_MODEL] = "the job, setting or call does not fit the scheme, or these do not fit "
+                         "the machine model",
         [PP_ERR_MACHINE_COUNT] =
             "the number of machines is 0, is above 67108864, or differs from the fleet's",
         [PP_ERR_SPEED] = "a speed must be a number from 1e-301 to 1e301",
@@ -39,6 +41,7 @@ const char *pp_status_message(pp_status status)
         [PP_ERR_JOURNAL] = "the journal could not be written or read",
         [PP_ERR_CALLBACK] = "the pricing callback failed, or is missing",
         [PP_ERR_REENTERED] = "a callback may not change the scheduler that called it",
+        [PP_ERR_DEADLINE] = "no place would end the job by its deadline",
     };
     bool is_known = status >= 0 && (size_t)status < sizeof messages / sizeof *messages;
     return is_known ? messages[status] : "unknown status";

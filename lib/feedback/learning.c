@@ -335,7 +335,8 @@ static void visit(const struct pp_learning *learning, const struct pp_fleet *fle
     if (number == update->machine || machine->state != PP_MACHINE_ACTIVE)
         return;
     if (ticks_of(&update->common) >= own->probe_at &&
-        update->common.readings >= own->postponed_until && own->watch.tickets == 0) {
+        update->common.readings >= own->postponed_until && own->watch.tickets == 0 &&
+        !queues->of_machine[number].runs_shared) {
         update->correction.speed =
             speed_for_probe(own, machine->speed, fleet->machines[update->machine].speed);
         update->starts_probe = update->correction.speed > 0;
@@ -350,27 +351,26 @@ static void visit(const struct pp_learning *learning, const struct pp_fleet *fle
 
 struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
                                            const struct pp_fleet *fleet,
-                                           const struct pp_queues *queues, uint32_t entry)
+                                           const struct pp_queues *queues, size_t machine,
+                                           const struct pp_finish *finish)
 {
-    const struct pp_entry *job = pp_entry(queues, entry);
     struct pp_learning_update update = {.common = learning->common,
-                                        .machine = job->machine,
-                                        .own = learning->of_machine[job->machine],
-                                        .correction.machine = job->machine};
+                                        .machine = machine,
+                                        .own = learning->of_machine[machine],
+                                        .correction.machine = machine};
     struct pp_estimate *estimate = &update.own.estimate;
     if (estimate->weight == 0)
         estimate->speed = in_range(update.own.guess + update.common.unit);
-    struct pp_finish finish = {fleet->now, job->size, job->shared_before,
-                               job->previous != PP_NO_ENTRY};
     struct pp_reading reading;
-    if (!pp_stopwatch_read(&update.own.watch, &finish, estimate->speed, &reading))
+    if (!pp_stopwatch_read(&update.own.watch, finish, estimate->speed, &reading))
         return update;
     if (!pp_follows(fleet->rules, PP_OLD_LEARNING)) {
         update.common.extra_ticks += update.own.is_crowded ? CROWDED_TICKS : 0;
         update.own.is_crowded = false;
-        if (follow_speedup(&update, fleet, reading))
+        if (!finish->is_guess && follow_speedup(&update, fleet, reading))
             return update;
-        pp_estimate_follow_fall(estimate, &update.common.stats, reading);
+        if (!finish->is_guess)
+            pp_estimate_follow_fall(estimate, &update.common.stats, reading);
     }
     bool has_counted = take_reading(&update, fleet, reading);
     if (update.has_new_unit || catch_up(&update, fleet))

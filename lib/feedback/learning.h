@@ -157,7 +157,8 @@ void pp_learning_remove_job(struct pp_learning *learning, const struct pp_fleet 
 /* Plan before the finished job leaves its queue, and apply the update after. */
 struct pp_learning_update pp_learning_plan(const struct pp_learning *learning,
                                            const struct pp_fleet *fleet,
-                                           const struct pp_queues *queues, uint32_t entry);
+                                           const struct pp_queues *queues, size_t machine,
+                                           const struct pp_finish *finish);
 void pp_learning_apply(struct pp_learning *learning, const struct pp_fleet *fleet,
                        const struct pp_learning_update *update);
 

@@ -33,6 +33,7 @@ bool pp_stopwatch_read(struct pp_stopwatch *watch, const struct pp_finish *finis
         watch->sharing -= FADING * watch->sharing;
     }
     double time = watch->sharing > SHARES ? shared : alone;
+    time = finish->elapsed < 0 ? time : finish->elapsed;
     /* On a coarse clock, the job during which it ticks is timed for all those before it. */
     double work = pp_min(watch->untimed + finish->size, DBL_MAX);
     watch->untimed = time == 0 ? work : 0;

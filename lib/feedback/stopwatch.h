@@ -32,6 +32,10 @@ struct pp_finish {
     double size;
     double shared_before;
     bool has_overtaken;
+    /* How long it ran if that is known, and otherwise below 0. */
+    double elapsed;
+    /* Its size is a learnt one, so a few readings that agree show no sudden change of speed. */
+    bool is_guess;
 };
 
 /* What one finished job shows, in octaves: logarithms to base 2. */

@@ -10,6 +10,7 @@ libpostprice_la_SOURCES += \
 	lib/schemes/lower_bound.c \
 	lib/schemes/lower_bound.h \
 	lib/schemes/overtake.c \
+	lib/schemes/pooled.c \
 	lib/schemes/registry.c \
 	lib/schemes/scheme.h \
 	lib/schemes/static.c

@@ -9,13 +9,15 @@ extern const struct pp_scheme pp_guarded_scheme;
 extern const struct pp_scheme pp_congestion_scheme;
 extern const struct pp_scheme pp_express_scheme;
 extern const struct pp_scheme pp_overtake_scheme;
+extern const struct pp_scheme pp_pooled_scheme;
 extern const struct pp_scheme pp_host_scheme;
 extern const struct pp_scheme pp_guarded_format_1_scheme;
 
 /* The host's scheme comes last and is not listed, since it cannot be had by its name alone. */
 static const struct pp_scheme *const schemes[] = {
-    &pp_greedy_scheme,     &pp_static_scheme,  &pp_dynamic_related_scheme, &pp_guarded_scheme,
-    &pp_congestion_scheme, &pp_express_scheme, &pp_overtake_scheme,        &pp_host_scheme,
+    &pp_greedy_scheme,   &pp_static_scheme,     &pp_dynamic_related_scheme,
+    &pp_guarded_scheme,  &pp_congestion_scheme, &pp_express_scheme,
+    &pp_overtake_scheme, &pp_pooled_scheme,     &pp_host_scheme,
 };
 #define SCHEME_COUNT (sizeof schemes / sizeof(const struct pp_scheme *))
 
@@ -28,7 +30,7 @@ static const struct pp_scheme *under_rules(const struct pp_scheme *scheme, uint3
 {
     if (scheme == &pp_guarded_scheme && pp_follows(rules, PP_OLD_GUARDED))
         return &pp_guarded_format_1_scheme;
-    return scheme;
+    return scheme == &pp_pooled_scheme && pp_follows(rules, PP_OLD_NO_POOLS) ? NULL : scheme;
 }
 
 const struct pp_scheme *pp_scheme_find(const char *name, size_t length, uint32_t rules)

@@ -13,9 +13,17 @@ libpostprice_la_SOURCES += \
 	lib/terms/places/place_offers.c \
 	lib/terms/places/places.c \
 	lib/terms/places/places.h \
+	lib/terms/pools/lines.c \
+	lib/terms/pools/members.c \
+	lib/terms/pools/offers.c \
+	lib/terms/pools/pick.c \
+	lib/terms/pools/pools.c \
+	lib/terms/pools/pools.h \
+	lib/terms/pools/storage.c \
 	lib/terms/rooms/room_menu.c \
 	lib/terms/rooms/room_menu.h \
 	lib/terms/rooms/virtual_loads.c \
+	lib/terms/shared.h \
 	lib/terms/target/target.c \
 	lib/terms/target/target.h \
 	lib/terms/terms.c \

@@ -54,6 +54,7 @@ struct pp_terms {
 };
 
 struct pp_menu_walk;
+struct pp_shared_steps;
 
 struct pp_terms_kind {
     /* The best machine for a job that can run anywhere, or NULL to leave that to `compare`. */
@@ -98,6 +99,8 @@ struct pp_terms_kind {
     /* Takes the place of `adopt`. */
     void (*load)(struct pp_terms *terms, const struct pp_queues *queues,
                  const struct pp_fleet *fleet, struct pp_reader *reader);
+    /* NULL unless machines share their waiting jobs, which then replaces all searches above. */
+    const struct pp_shared_steps *shared;
 };
 
 /* A `read_offers` for the backs of the queues: the least loaded machine of each speed, or all. */

@@ -13,6 +13,8 @@
 #include <stdint.h>
 
 #define PP_NO_ENTRY UINT32_MAX
+/* As `previous`, it marks a job that is in no queue, because machines share it: terms/shared.h. */
+#define PP_SHARED_ENTRY (UINT32_MAX - 2)
 
 /*
  * A ticket is a serial in its high half and the number of an entry in its low half. Under an epoch
@@ -39,9 +41,20 @@ struct pp_entry {
     unsigned mark : 6;
     /* 0 while the entry is free, and then `next` is the next free one. */
     uint32_t serial;
-    /* Whether any machine can run it. */
+    /* Its record in requirements.h, or PP_NONE. */
+    uint32_t requirement;
+    /* It has no list of machines or times. */
     bool can_move;
+    /* pp_scheduler_dispatch() has named it, or it runs although machines share their jobs. */
+    bool is_started;
+    /* For a shared job: it waits. */
+    bool is_in_line;
 };
+
+static inline bool pp_entry_is_shared(const struct pp_entry *job)
+{
+    return job->serial != 0 && job->previous == PP_SHARED_ENTRY;
+}
 
 static inline uint32_t pp_entry_number(uint64_t ticket)
 {

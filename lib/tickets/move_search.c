@@ -177,6 +177,12 @@ static inline struct outlook outlook_of(const struct pp_queues *queues,
     return (struct outlook){due + 1.5 * step + pp_queue_behind_head(queue), due + step};
 }
 
+double pp_move_search_end(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                          size_t machine)
+{
+    return outlook_of(queues, fleet, machine).end;
+}
+
 static inline void include_job(double *restrict node, const double *restrict paces, size_t numbers,
                                double end, double size)
 {

@@ -49,6 +49,9 @@ void pp_move_search_release(struct pp_move_search *search);
 /* The machine's queue has changed. Does nothing for a machine that it does not know. */
 void pp_move_search_note(struct pp_move_search *search, const struct pp_queues *queues,
                          const struct pp_fleet *fleet, size_t machine);
+/* When the work of a machine with a head ends, as a move sees it. */
+double pp_move_search_end(const struct pp_queues *queues, const struct pp_fleet *fleet,
+                          size_t machine);
 /*
  * The entry of the job that gains most at this speed, or PP_NO_ENTRY if none gains. Ties go to the
  * lowest machine, and there to the job furthest back. Between machines, and against no move at all,

@@ -362,6 +362,42 @@ static void retime(struct pp_queues *queues, struct pp_fleet *fleet, size_t mach
             end_of(queue));
 }
 
+void pp_queues_insert(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                      double start)
+{
+    struct pp_entry *job = pp_entry(queues, entry);
+    size_t machine = job->machine;
+    struct pp_queue *queue = &queues->of_machine[machine];
+    bool is_removed = fleet->machines[machine].state == PP_MACHINE_REMOVED;
+    double end = pp_max(pp_queues_work_end(queues, fleet, machine), fleet->now);
+    double time = is_removed ? 0 : job->size / fleet->machines[machine].speed;
+    job->time = queue->head == PP_NO_ENTRY ? time : lengthen(queues, fleet, queue, time);
+    job->after = job->shared_before = 0;
+    link_job(queues, entry, PP_NO_ENTRY, job->is_started ? start : end);
+    if (is_removed) {
+        queues->stranded++;
+        pp_min_tree_set(&queues->alarms, machine, INFINITY);
+    } else if (job->is_started) {
+        queue->behind.value = job->after = pp_load_of(end, pp_max(queue->head_end, fleet->now));
+        retime(queues, fleet, machine, start, 1);
+    } else {
+        shift_end(queues, fleet, machine, end + time);
+    }
+}
+
+uint32_t pp_queues_give_up(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine)
+{
+    struct pp_queue *queue = &queues->of_machine[machine];
+    uint32_t head = queue->head;
+    double end = pp_max(queue->head_start, fleet->now);
+    for (uint32_t entry = head; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next)
+        end += pp_queues_after_of(queues, pp_entry(queues, entry));
+    queue->head = queue->tail = PP_NO_ENTRY;
+    pp_min_tree_set(&queues->alarms, machine, INFINITY);
+    shift_end(queues, fleet, machine, pp_min(end, PP_MAX_TIME));
+    return head;
+}
+
 void pp_queues_set_start(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine,
                          double start)
 {
@@ -427,8 +463,11 @@ void pp_queues_set_state(struct pp_queues *queues, struct pp_fleet *fleet, size_
 void pp_queues_orphan(struct pp_queues *queues, size_t machine)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
-    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY; entry = pp_entry(queues, entry)->next)
+    for (uint32_t entry = queue->head; entry != PP_NO_ENTRY;
+         entry = pp_entry(queues, entry)->next) {
         pp_entry(queues, entry)->previous = entry;
+        pp_queues_drop_requirement(queues, pp_entry(queues, entry));
+    }
     queue->head = queue->tail = PP_NO_ENTRY;
 }
 

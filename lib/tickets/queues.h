@@ -18,6 +18,7 @@
 
 #include "fleet/fleet.h"
 #include "tickets/entry.h"
+#include "tickets/requirements.h"
 #include "tickets/sum.h"
 
 /* A late head is expected to need at least this share of its time again. */
@@ -42,6 +43,8 @@ struct pp_queue {
     bool is_held;
     /* Whether it is among the `changed` queues. */
     bool is_listed;
+    /* The machine runs jobs that are in no queue: see terms/shared.h. */
+    bool runs_shared;
 };
 
 enum pp_queue_event {
@@ -64,6 +67,8 @@ struct pp_arrival {
     uint32_t ahead_of;
     double wait;
     bool can_move;
+    /* NULL if it requires nothing. Reserve room for them. */
+    const struct pp_needs *needs;
 };
 
 struct pp_queue_change {
@@ -111,6 +116,9 @@ struct pp_queues {
     size_t changed_count;
     struct pp_queue_listener listener;
     void *index;
+    struct pp_requirements requirements;
+    /* The caller uses pp_scheduler_dispatch(), so a head that it has not named is not running. */
+    bool has_dispatched;
     const struct pp_allocator *allocator;
 };
 
@@ -118,9 +126,9 @@ struct pp_queues {
 
 /* These take zeroed queues with their `entry_size`, and leave ones that can be released. */
 pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet);
-/* Formats 1 and 2 do not say which jobs can move, so all do unless the model `has_lists`. */
-pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_lists,
-                         struct pp_reader *reader);
+/* Only with `may_share` may the snapshot have shared entries. */
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, pp_model model,
+                         bool may_share, struct pp_reader *reader);
 void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer);
 void pp_queues_release(struct pp_queues *queues);
 
@@ -130,6 +138,8 @@ bool pp_queues_reserve_ticket(struct pp_queues *queues);
 void pp_queues_add_machine(struct pp_queues *queues);
 /* From now on it lists the machines that change, starting with all. Again, it does nothing. */
 bool pp_queues_track_changes(struct pp_queues *queues);
+/* Takes each head as running, for data from before pp_scheduler_dispatch(). */
+void pp_queues_start_heads(struct pp_queues *queues);
 /* A copy of the table with entries of another size, whose extensions are 0. NULL without memory. */
 unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t entry_size);
 /* Takes a free entry for a job, gives it a new ticket, and gives the entry's number. */
@@ -141,6 +151,12 @@ void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry);
 /* Queues a job. With `has_ticket` it gives the job's entry, and otherwise PP_NO_ENTRY. */
 uint32_t pp_queues_add(struct pp_queues *queues, struct pp_fleet *fleet,
                        const struct pp_arrival *arrival, bool has_ticket);
+/* Puts a job that has an entry but no queue at the back of its machine's, which may be removed. If
+ * it `is_started`, the queue has no other, and it has been running since `start`. */
+void pp_queues_insert(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
+                      double start);
+/* Takes all jobs with tickets out of a queue, still linked by `next`, and gives the first. */
+uint32_t pp_queues_give_up(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine);
 /* Starts a waiting job now on another machine, which has no work. */
 void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
                     size_t machine);
@@ -213,6 +229,13 @@ static inline double pp_stretched(double moment, double now, double old_speed, d
     return now + (moment - now) * old_speed / speed;
 }
 
+static inline void pp_queues_drop_requirement(struct pp_queues *queues, struct pp_entry *job)
+{
+    if (PP_UNLIKELY(job->requirement != PP_NONE))
+        pp_requirements_drop(&queues->requirements, job->requirement);
+    job->requirement = PP_NONE;
+}
+
 static inline bool pp_queues_is_held(const struct pp_queues *queues, size_t machine)
 {
     return PP_UNLIKELY(queues->held > 0) && queues->of_machine[machine].is_held;
@@ -263,7 +286,7 @@ static inline bool pp_queues_is_orphan(const struct pp_queues *queues, uint32_t 
 static inline bool pp_queues_is_stranded(const struct pp_queues *queues,
                                          const struct pp_fleet *fleet, uint32_t entry)
 {
-    return queues->stranded > 0 &&
+    return queues->stranded > 0 && !pp_entry_is_shared(pp_entry(queues, entry)) &&
            (pp_queues_is_orphan(queues, entry) ||
             fleet->machines[pp_entry(queues, entry)->machine].state == PP_MACHINE_REMOVED);
 }

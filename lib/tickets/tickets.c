@@ -7,6 +7,7 @@
 #define STORED_FREE_ENTRY 4
 #define STORED_JOB 32
 #define STORED_ORPHAN 9
+#define STORED_SHARED_JOB 22
 /* As `previous`, it marks an entry that the snapshot has not yet named. */
 #define UNCLAIMED (PP_NO_ENTRY - 1)
 
@@ -51,6 +52,7 @@ pp_status pp_queues_init(struct pp_queues *queues, const struct pp_fleet *fleet)
 {
     queues->allocator = fleet->allocator;
     queues->first_free = PP_NO_ENTRY;
+    queues->requirements = pp_requirements_new();
     if (!pp_queues_reserve_machines(queues, fleet->count))
         return PP_ERR_NO_MEMORY;
     for (size_t i = 0; i < fleet->count; i++)
@@ -64,6 +66,7 @@ void pp_queues_release(struct pp_queues *queues)
     pp_free(queues->alarms.nodes);
     pp_free(queues->entries);
     pp_free(queues->changed);
+    pp_requirements_release(&queues->requirements);
 }
 
 bool pp_queues_track_changes(struct pp_queues *queues)
@@ -76,6 +79,15 @@ bool pp_queues_track_changes(struct pp_queues *queues)
     for (size_t machine = 0; machine < queues->alarms.count; machine++)
         pp_queues_list_changed(queues, machine);
     return true;
+}
+
+void pp_queues_start_heads(struct pp_queues *queues)
+{
+    for (size_t machine = 0; machine < queues->alarms.count; machine++) {
+        if (queues->of_machine[machine].head != PP_NO_ENTRY)
+            pp_entry(queues, queues->of_machine[machine].head)->is_started = true;
+        pp_queues_list_changed(queues, machine);
+    }
 }
 
 unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t entry_size)
@@ -103,7 +115,10 @@ uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival 
                              .time = arrival->time,
                              .machine = (unsigned)arrival->machine,
                              .serial = queues->last_serial,
+                             .requirement = PP_NONE,
                              .can_move = arrival->can_move};
+    if (PP_UNLIKELY(arrival->needs))
+        job->requirement = pp_requirements_add(&queues->requirements, arrival->needs);
     if (queues->epoch > 0) {
         job->mark = PP_EPOCH_MARK | (unsigned)(queues->epoch % PP_EPOCH_MARK);
         job->serial = (uint32_t)(queues->epoch / PP_EPOCH_MARK) << EPOCH_SERIAL_BITS |
@@ -114,6 +129,7 @@ uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival 
 
 void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry)
 {
+    pp_queues_drop_requirement(queues, pp_entry(queues, entry));
     pp_entry(queues, entry)->serial = 0;
     pp_entry(queues, entry)->next = queues->first_free;
     queues->first_free = entry;
@@ -126,6 +142,39 @@ static void save_ticket(const struct pp_queues *queues, uint32_t entry, struct p
     pp_write_u32(writer, entry);
     pp_write_u32(writer, pp_entry(queues, entry)->serial);
     pp_write_u8(writer, pp_entry(queues, entry)->mark);
+}
+
+/* The bits of a job's flags. The key of its requirement follows them if it has one. */
+enum {
+    CAN_MOVE = 1,
+    IS_STARTED = 2,
+    HAS_REQUIREMENT = 4
+};
+
+static void save_flags(const struct pp_queues *queues, const struct pp_entry *job,
+                       struct pp_writer *writer)
+{
+    bool has_requirement = job->requirement != PP_NONE;
+    pp_write_u8(writer, job->can_move * CAN_MOVE | job->is_started * IS_STARTED |
+                            has_requirement * HAS_REQUIREMENT);
+    if (has_requirement)
+        pp_write_u64(writer, pp_requirement(&queues->requirements, job->requirement)->keyed.key);
+}
+
+static uint32_t save_shared(const struct pp_queues *queues, struct pp_writer *writer)
+{
+    uint32_t count = 0;
+    for (uint32_t entry = 0; entry < queues->entry_count; entry++) {
+        const struct pp_entry *job = pp_entry(queues, entry);
+        if (!pp_entry_is_shared(job))
+            continue;
+        save_ticket(queues, entry, writer);
+        pp_write_u32(writer, job->machine);
+        pp_write_double(writer, job->size);
+        save_flags(queues, job, writer);
+        count++;
+    }
+    return count;
 }
 
 static void save_queue(const struct pp_queues *queues, size_t machine, struct pp_writer *writer)
@@ -148,7 +197,7 @@ static void save_queue(const struct pp_queues *queues, size_t machine, struct pp
         pp_write_double(writer, job->size);
         pp_write_double(writer, job->time);
         pp_write_double(writer, job->after);
-        pp_write_u8(writer, job->can_move);
+        save_flags(queues, job, writer);
     }
 }
 
@@ -169,10 +218,14 @@ void pp_queues_save(const struct pp_queues *queues, struct pp_writer *writer)
     pp_write_u64(writer, queues->epoch);
     pp_write_u32(writer, queues->last_serial);
     pp_write_u32(writer, (uint32_t)queues->entry_count);
+    pp_write_u8(writer, queues->has_dispatched);
+    pp_requirements_save(&queues->requirements, writer);
     for (size_t machine = 0; machine < queues->alarms.count; machine++)
         save_queue(queues, machine, writer);
     pp_write_u32(writer, save_orphans(queues, &(struct pp_writer){0}));
     save_orphans(queues, writer);
+    pp_write_u32(writer, save_shared(queues, &(struct pp_writer){0}));
+    save_shared(queues, writer);
     for (uint32_t entry = queues->first_free; entry != PP_NO_ENTRY;
          entry = pp_entry(queues, entry)->next)
         pp_write_u32(writer, entry);
@@ -186,7 +239,7 @@ static struct pp_entry *claim_entry(struct pp_queues *queues, struct pp_reader *
     if (!pp_read_require(reader, entry < queues->entry_count &&
                                      pp_entry(queues, entry)->previous == UNCLAIMED))
         return NULL;
-    *pp_entry(queues, entry) = (struct pp_entry){.next = PP_NO_ENTRY};
+    *pp_entry(queues, entry) = (struct pp_entry){.next = PP_NO_ENTRY, .requirement = PP_NONE};
     *link = entry;
     return pp_entry(queues, entry);
 }
@@ -217,7 +270,74 @@ static void load_orphans(struct pp_queues *queues, struct pp_reader *reader)
     }
 }
 
-static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, bool has_lists,
+/* Formats 1 and 2 do not say which jobs can move, so all do unless the model has lists. */
+static void load_flags(struct pp_queues *queues, struct pp_entry *job, pp_model model,
+                       struct pp_reader *reader)
+{
+    unsigned flags = model == PP_MODEL_RELATED || model == PP_MODEL_IDENTICAL ? CAN_MOVE : 0;
+    if (reader->format > 2)
+        flags = pp_read_u8(reader, reader->format == 3 ? CAN_MOVE : 2 * HAS_REQUIREMENT - 1);
+    job->can_move = flags & CAN_MOVE;
+    job->is_started = flags & IS_STARTED;
+    if (!(flags & HAS_REQUIREMENT))
+        return;
+    job->requirement = pp_table_find(&queues->requirements.table, pp_read_u64(reader));
+    if (!pp_read_require(reader, job->requirement != PP_NONE))
+        return;
+    struct pp_requirement *requirement = pp_requirement(&queues->requirements, job->requirement);
+    requirement->jobs++;
+    pp_read_require(reader,
+                    job->can_move == (requirement->count == 0) && model != PP_MODEL_UNRELATED);
+}
+
+static void load_shared(struct pp_queues *queues, const struct pp_fleet *fleet, pp_model model,
+                        bool may_share, struct pp_reader *reader)
+{
+    for (size_t left = pp_read_count(reader, STORED_SHARED_JOB); left > 0; left--) {
+        uint32_t entry = 0;
+        struct pp_entry *job = load_ticket(queues, reader, &entry);
+        size_t machine = pp_read_u32(reader);
+        if (!pp_read_require(reader, may_share && machine < fleet->count) || !job)
+            return;
+        job->previous = PP_SHARED_ENTRY;
+        job->machine = (unsigned)machine;
+        job->size = pp_read_within(reader, 0, DBL_MAX);
+        load_flags(queues, job, model, reader);
+        pp_read_require(reader, job->can_move || job->requirement != PP_NONE);
+    }
+}
+
+/*
+ * Checks the requirements of the queued jobs, which can only be lists. Before format 4 a job's list
+ * was not kept, so all that is known of it is the machine that the job is on.
+ */
+static pp_status check_requirements(struct pp_queues *queues, const struct pp_fleet *fleet,
+                                    pp_model model, struct pp_reader *reader)
+{
+    struct pp_requirements *requirements = &queues->requirements;
+    for (uint32_t i = PP_NONE; (i = pp_table_next(&requirements->table, i)) != PP_NONE;)
+        pp_read_require(reader, pp_requirement(requirements, i)->jobs > 0);
+    for (size_t machine = 0;
+         machine < fleet->count && model != PP_MODEL_UNRELATED && !reader->failed; machine++) {
+        bool is_removed = fleet->machines[machine].state == PP_MACHINE_REMOVED;
+        for (uint32_t i = queues->of_machine[machine].head; i != PP_NO_ENTRY;
+             i = pp_entry(queues, i)->next) {
+            struct pp_entry *job = pp_entry(queues, i);
+            if (job->requirement != PP_NONE) {
+                const struct pp_requirement *own = pp_requirement(requirements, job->requirement);
+                pp_read_require(reader, is_removed || (own->labels == 0 && own->width == 1));
+            } else if (!job->can_move) {
+                if (!pp_requirements_reserve(queues->allocator, requirements, 1))
+                    return PP_ERR_NO_MEMORY;
+                job->requirement =
+                    pp_requirements_add(requirements, &(struct pp_needs){0, 1, &machine, 1});
+            }
+        }
+    }
+    return pp_read_status(reader);
+}
+
+static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, pp_model model,
                       struct pp_reader *reader)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
@@ -231,14 +351,14 @@ static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, bo
         job->size = pp_read_within(reader, 0, DBL_MAX);
         job->time = pp_read_time(reader);
         job->after = pp_read_time(reader);
-        job->can_move = reader->format > 2 ? pp_read_u8(reader, 1) : !has_lists;
+        load_flags(queues, job, model, reader);
         queue->tail = *link;
         link = &job->next;
     }
 }
 
 static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, size_t machine,
-                       bool has_lists, struct pp_reader *reader)
+                       pp_model model, struct pp_reader *reader)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
     size_t count = pp_read_count(reader, STORED_JOB);
@@ -263,11 +383,11 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
         queue->scale = pp_read_double(reader);
         pp_read_require(reader, is_plain ? queue->scale == 1 : pp_is_scale(queue->scale));
     }
-    load_jobs(queues, machine, count, has_lists, reader);
+    load_jobs(queues, machine, count, model, reader);
 }
 
-pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, bool has_lists,
-                         struct pp_reader *reader)
+pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, pp_model model,
+                         bool may_share, struct pp_reader *reader)
 {
     queues->epoch = reader->format > 1 ? pp_read_u64(reader) : 0;
     queues->last_serial = pp_read_u32(reader);
@@ -279,13 +399,24 @@ pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
                           queues->entry_size) ||
         pp_queues_init(queues, fleet) != PP_OK)
         return PP_ERR_NO_MEMORY;
+    queues->has_dispatched = reader->format > 3 && pp_read_u8(reader, 1);
+    pp_status status =
+        reader->format > 3
+            ? pp_requirements_load(fleet->allocator, &queues->requirements, fleet->count, reader)
+            : PP_OK;
+    if (status != PP_OK)
+        return status;
     queues->entry_count = entries;
     for (size_t entry = 0; entry < entries; entry++)
         pp_entry(queues, entry)->previous = UNCLAIMED;
     for (size_t machine = 0; machine < fleet->count; machine++)
-        load_queue(queues, fleet, machine, has_lists, reader);
+        load_queue(queues, fleet, machine, model, reader);
     if (reader->format > 1)
         load_orphans(queues, reader);
+    if (reader->format > 3)
+        load_shared(queues, fleet, model, may_share, reader);
+    else
+        pp_queues_start_heads(queues);
     uint32_t *link = &queues->first_free;
     for (size_t i = queues->tickets; i < entries; i++) {
         struct pp_entry *entry = claim_entry(queues, reader, link);
@@ -293,5 +424,5 @@ pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet,
             break;
         link = &entry->next;
     }
-    return pp_read_status(reader);
+    return check_requirements(queues, fleet, model, reader);
 }

@@ -1,0 +1,444 @@
+/* SPDX-License-Identifier: MIT */
+/* The machines, the jobs that run on them, and which pool each is in. */
+#include "terms/pools/pools.h"
+
+/* A machine joins a pool within this factor of its speed, and stays within the square of that. */
+#define NEAR_SPEED 1.189207115002721
+#define FAR_SPEED (NEAR_SPEED * NEAR_SPEED)
+/* A late job is expected to need its lateness again, and at least this share of its time. A guess
+ * is often far off, but a size that was given is mostly missed by a hair. */
+#define LATE_GUESS 1.0
+#define LATE_SIZE 0x1p-10
+
+/* The trees of a pool's machines. */
+
+static inline void add_load(struct pp_member *members, struct pp_member *sum, uint32_t child)
+{
+    if (child == PP_NONE)
+        return;
+    const struct pp_member *part = &members[child];
+    if (pp_member_precedes(&members[part->next], &members[sum->next]))
+        sum->next = part->next;
+    sum->most_free = part->most_free > sum->most_free ? part->most_free : sum->most_free;
+    sum->all_free += part->all_free;
+    sum->all_busy += part->all_busy;
+    sum->all_ends += part->all_ends;
+}
+
+static inline void update_load(const void *context, uint32_t machine)
+{
+    struct pp_member *members = ((const struct pp_pools *)context)->members;
+    struct pp_member *sum = &members[machine];
+    sum->next = machine;
+    sum->all_free = sum->most_free = sum->free;
+    sum->all_busy = sum->busy;
+    sum->all_ends = sum->ends;
+    add_load(members, sum, sum->node.left);
+    add_load(members, sum, sum->node.right);
+}
+
+static void update_member(const void *context, uint32_t machine)
+{
+    struct pp_member *members = ((const struct pp_pools *)context)->members;
+    struct pp_member *sum = &members[machine];
+    update_load(context, machine);
+    sum->capacity = sum->speed * sum->slots;
+    sum->slowest = sum->speed;
+    sum->most_slots = sum->slots;
+    sum->most_healthy_slots = sum->is_healthy ? sum->slots : 0;
+    const uint32_t children[] = {sum->node.left, sum->node.right};
+    for (size_t i = 0; i < 2; i++) {
+        if (children[i] == PP_NONE)
+            continue;
+        const struct pp_member *part = &members[children[i]];
+        sum->capacity = pp_min(sum->capacity + part->capacity, DBL_MAX);
+        sum->slowest = pp_min(sum->slowest, part->slowest);
+        sum->most_slots = part->most_slots > sum->most_slots ? part->most_slots : sum->most_slots;
+        if (part->most_healthy_slots > sum->most_healthy_slots)
+            sum->most_healthy_slots = part->most_healthy_slots;
+    }
+}
+
+static bool has_lower_number(const void *context, uint32_t one, uint32_t other)
+{
+    (void)context;
+    return one < other;
+}
+
+static inline struct pp_trees member_trees(const struct pp_pools *pools)
+{
+    struct pp_trees trees = pp_member_trees(pools);
+    trees.update = update_member;
+    trees.precedes = has_lower_number;
+    return trees;
+}
+
+/* The trees of a machine's running jobs. */
+
+static inline void update_running(const void *context, uint32_t entry)
+{
+    struct pp_pooled_job *job = pp_job_at(context, entry);
+    job->all_ends = job->end * job->width;
+    job->first_alarm = job->alarm;
+    const uint32_t children[] = {job->node.left, job->node.right};
+    for (size_t i = 0; i < 2; i++) {
+        if (children[i] == PP_NONE)
+            continue;
+        job->all_ends += pp_job_at(context, children[i])->all_ends;
+        job->first_alarm = pp_min(job->first_alarm, pp_job_at(context, children[i])->first_alarm);
+    }
+}
+
+static inline bool ends_sooner(const void *context, uint32_t one, uint32_t other)
+{
+    double end = pp_job_at(context, one)->end;
+    double other_end = pp_job_at(context, other)->end;
+    return end != other_end ? end < other_end : one < other;
+}
+
+static inline struct pp_trees running_trees(const struct pp_pools *pools)
+{
+    struct pp_trees trees = pp_job_trees(pools);
+    trees.update = update_running;
+    trees.precedes = ends_sooner;
+    return trees;
+}
+
+/* One machine. */
+
+bool pp_members_reserve(struct pp_pools *pools, size_t machines)
+{
+    if (machines <= pools->member_capacity)
+        return true;
+    size_t capacity = pp_array_grown(pools->member_capacity, machines);
+    if (!pp_array_resize(pools->fleet->allocator, &pools->members, capacity,
+                         sizeof *pools->members) ||
+        !pp_min_tree_resize(pools->fleet->allocator, &pools->alarms, capacity))
+        return false;
+    pools->member_capacity = capacity;
+    return true;
+}
+
+void pp_member_set_slots(struct pp_pools *pools, size_t machine, uint32_t slots)
+{
+    pools->multi_slot_machines -= pools->members[machine].slots > 1;
+    pools->multi_slot_machines += slots > 1;
+    pools->members[machine].slots = slots;
+}
+
+void pp_member_reset(struct pp_pools *pools, size_t machine)
+{
+    if (machine == pools->alarms.count)
+        pp_min_tree_push(&pools->alarms, INFINITY);
+    else
+        pp_member_set_slots(pools, machine, 1);
+    pools->members[machine] = (struct pp_member){.speed = pools->fleet->machines[machine].speed,
+                                                 .turn = machine,
+                                                 .slots = 1,
+                                                 .pool = PP_NONE,
+                                                 .running = PP_NONE};
+}
+
+double pp_member_room_time(const struct pp_pools *pools, size_t machine, uint32_t width)
+{
+    const struct pp_member *member = &pools->members[machine];
+    if (width > member->slots)
+        return INFINITY;
+    double time = pp_fleet_end(pools->fleet, machine);
+    uint32_t entry = pp_tree_first(pp_job_trees(pools), member->running);
+    for (uint32_t used = member->used; used > member->slots - width;) {
+        time = pp_max(time, pp_job_at(pools, entry)->end);
+        used -= pp_job_at(pools, entry)->width;
+        entry = pp_tree_next(pp_job_trees(pools), entry);
+    }
+    return pp_max(time, pools->fleet->now);
+}
+
+/* Works out a machine's own part in the sums that change with every job. */
+static inline void set_load(struct pp_pools *pools, size_t machine)
+{
+    struct pp_member *member = &pools->members[machine];
+    double blocked_until = pp_fleet_end(pools->fleet, machine);
+    bool is_blocked = blocked_until > pools->fleet->now;
+    const struct pp_pooled_job *all = member->used ? pp_job_at(pools, member->running) : NULL;
+    member->free = is_blocked || member->used > member->slots ? 0 : member->slots - member->used;
+    member->ready = member->free ? 0 : pp_member_room_time(pools, machine, 1);
+    member->busy = member->speed * (member->used + (is_blocked ? member->slots : 0));
+    member->ends = member->speed *
+                   ((all ? all->all_ends : 0) + (is_blocked ? blocked_until * member->slots : 0));
+    /* A job is late only after its alarm, but a machine is free at the very end of a block. */
+    double alarm = is_blocked ? nextafter(blocked_until, 0) : INFINITY;
+    pp_min_tree_set(&pools->alarms, machine, all ? pp_min(alarm, all->first_alarm) : alarm);
+}
+
+static void refresh_load(struct pp_pools *pools, size_t machine)
+{
+    struct pp_trees trees = pp_member_trees(pools);
+    trees.update = update_load;
+    set_load(pools, machine);
+    if (pools->members[machine].pool != PP_NONE)
+        pp_tree_refresh(trees, (uint32_t)machine);
+}
+
+/* Follows a change of a pool's machines. Its clock runs on from where it is, at the new rate. */
+static void set_capacity(struct pp_pools *pools, struct pp_pool *pool)
+{
+    double capacity = pool->members == PP_NONE ? 0 : pools->members[pool->members].capacity;
+    if (capacity == pool->capacity)
+        return;
+    pool->clock = pp_pool_clock(pools, pool);
+    pool->clock_time = pools->fleet->now;
+    pool->capacity = capacity;
+}
+
+void pp_member_refresh(struct pp_pools *pools, size_t machine)
+{
+    struct pp_member *member = &pools->members[machine];
+    member->is_healthy = !pp_queues_is_held(pools->queues, machine) ||
+                         pools->queues->of_machine[machine].hold_end <= pools->fleet->now;
+    set_load(pools, machine);
+    /* A hold can end before other work does. */
+    if (!member->is_healthy)
+        pp_min_tree_set(&pools->alarms, machine,
+                        pp_min(pp_min_tree_values(&pools->alarms)[machine],
+                               nextafter(pools->queues->of_machine[machine].hold_end, 0)));
+    if (member->pool == PP_NONE)
+        return;
+    pp_tree_refresh(member_trees(pools), (uint32_t)machine);
+    set_capacity(pools, pp_pool_at(pools, member->pool));
+}
+
+static void refresh_after_job(struct pp_pools *pools, size_t machine)
+{
+    if (PP_LIKELY(pools->members[machine].is_healthy))
+        refresh_load(pools, machine);
+    else
+        pp_member_refresh(pools, machine);
+}
+
+void pp_job_set_end(const struct pp_pools *pools, struct pp_pooled_job *job)
+{
+    double now = pools->fleet->now;
+    double time = pp_min(job->work / pools->members[job->entry.machine].speed, PP_MAX_TIME);
+    job->alarm = job->end = job->start + time;
+    if (job->end >= now)
+        return;
+    double extension = pp_max(now - job->end, time * (job->kind ? LATE_GUESS : LATE_SIZE));
+    job->end = now + extension;
+    job->alarm = now + extension / 2;
+}
+
+void pp_member_add_job(struct pp_pools *pools, uint32_t entry)
+{
+    const struct pp_pooled_job *job = pp_job_at(pools, entry);
+    struct pp_member *member = &pools->members[job->entry.machine];
+    pp_tree_insert(running_trees(pools), &member->running, entry, job->entry.serial);
+    member->used += job->width;
+    pools->queues->of_machine[job->entry.machine].runs_shared = true;
+    refresh_after_job(pools, job->entry.machine);
+}
+
+void pp_member_remove_job(struct pp_pools *pools, uint32_t entry)
+{
+    const struct pp_pooled_job *job = pp_job_at(pools, entry);
+    struct pp_member *member = &pools->members[job->entry.machine];
+    pp_tree_remove(running_trees(pools), &member->running, entry);
+    member->used -= job->width;
+    pools->queues->of_machine[job->entry.machine].runs_shared = member->used > 0;
+    refresh_after_job(pools, job->entry.machine);
+}
+
+/* The running job with the first alarm under this root. */
+static uint32_t first_alarmed(const struct pp_pools *pools, uint32_t entry)
+{
+    for (const struct pp_pooled_job *job = pp_job_at(pools, entry);
+         job->alarm != job->first_alarm;) {
+        bool is_left = job->node.left != PP_NONE &&
+                       pp_job_at(pools, job->node.left)->first_alarm == job->first_alarm;
+        entry = is_left ? job->node.left : job->node.right;
+        job = pp_job_at(pools, entry);
+    }
+    return entry;
+}
+
+void pp_members_advance(struct pp_pools *pools)
+{
+    double now = pools->fleet->now;
+    while (pp_min_tree_least(&pools->alarms) < now) {
+        size_t machine = pp_min_tree_first(&pools->alarms, pp_min_tree_least(&pools->alarms));
+        struct pp_member *member = &pools->members[machine];
+        while (member->used > 0 && pp_job_at(pools, member->running)->first_alarm < now) {
+            uint32_t entry = first_alarmed(pools, member->running);
+            struct pp_pooled_job *job = pp_job_at(pools, entry);
+            pp_tree_remove(running_trees(pools), &member->running, entry);
+            pp_job_set_end(pools, job);
+            pp_tree_insert(running_trees(pools), &member->running, entry, job->entry.serial);
+        }
+        refresh_after_job(pools, machine);
+    }
+}
+
+/* Pools. */
+
+static void list_pool(struct pp_pools *pools, uint32_t number)
+{
+    struct pp_pool *pool = pp_pool_at(pools, number);
+    uint32_t *link = &pools->first_pool;
+    while (*link != PP_NONE && pp_pool_at(pools, *link)->speed > pool->speed)
+        link = &pp_pool_at(pools, *link)->next;
+    pool->next = *link;
+    *link = number;
+}
+
+static void unlist_pool(struct pp_pools *pools, uint32_t number)
+{
+    uint32_t *link = &pools->first_pool;
+    while (*link != number)
+        link = &pp_pool_at(pools, *link)->next;
+    *link = pp_pool_at(pools, number)->next;
+}
+
+uint32_t pp_pool_open(struct pp_pools *pools, uint64_t labels, double speed)
+{
+    uint32_t partition = pp_table_find(&pools->partitions, labels);
+    partition = partition == PP_NONE ? pp_table_add(&pools->partitions, labels) : partition;
+    pp_partition_at(pools, partition)->pools++;
+    uint32_t number = pp_records_take(&pools->pools);
+    *pp_pool_at(pools, number) = (struct pp_pool){.next = PP_NONE,
+                                                  .partition = partition,
+                                                  .members = PP_NONE,
+                                                  .lines = PP_NONE,
+                                                  .blocked = PP_NO_ENTRY,
+                                                  .labels = labels,
+                                                  .speed = speed};
+    if (number != PP_PARKING_POOL)
+        list_pool(pools, number);
+    return number;
+}
+
+void pp_pool_close(struct pp_pools *pools, uint32_t number)
+{
+    const struct pp_pool *pool = pp_pool_at(pools, number);
+    struct pp_partition *partition = pp_partition_at(pools, pool->partition);
+    PP_ASSERT(pool->members == PP_NONE && pool->lines == PP_NONE);
+    if (--partition->pools == 0 && partition->accounts == 0)
+        pp_table_use(&pools->partitions, pool->partition, false);
+    unlist_pool(pools, number);
+    pp_records_give_back(&pools->pools, number);
+}
+
+void pp_member_join(struct pp_pools *pools, size_t machine, uint32_t pool)
+{
+    pools->members[machine].pool = pool;
+    pp_tree_insert(member_trees(pools), &pp_pool_at(pools, pool)->members, (uint32_t)machine,
+                   machine);
+    set_capacity(pools, pp_pool_at(pools, pool));
+}
+
+/* How many times as fast the faster of a pool and a machine is, or INFINITY for other labels. */
+static double distance(const struct pp_pool *pool, const struct pp_member *member)
+{
+    return pool->labels != member->labels
+               ? INFINITY
+               : pp_max(pool->speed / member->speed, member->speed / pool->speed);
+}
+
+/* The nearest pool with machines that is near enough to join, or PP_NONE. */
+static uint32_t pool_near(const struct pp_pools *pools, const struct pp_member *member)
+{
+    uint32_t best = PP_NONE;
+    double least = NEAR_SPEED;
+    for (uint32_t i = pools->first_pool; i != PP_NONE; i = pp_pool_at(pools, i)->next) {
+        const struct pp_pool *pool = pp_pool_at(pools, i);
+        if (pool->members != PP_NONE && distance(pool, member) < least) {
+            least = distance(pool, member);
+            best = i;
+        }
+    }
+    return best;
+}
+
+void pp_member_assign(struct pp_pools *pools, size_t machine)
+{
+    struct pp_member *member = &pools->members[machine];
+    bool is_active = pools->fleet->machines[machine].state == PP_MACHINE_ACTIVE;
+    uint32_t old = member->pool;
+    struct pp_pool *left = old == PP_NONE ? NULL : pp_pool_at(pools, old);
+    if (left) {
+        pp_tree_remove(member_trees(pools), &left->members, (uint32_t)machine);
+        left->blocked = left->kept_machine == machine ? PP_NO_ENTRY : left->blocked;
+        set_capacity(pools, left);
+    }
+    member->pool = PP_NONE;
+    pp_member_refresh(pools, machine);
+    if (!is_active)
+        return;
+    bool stays = left && left->members != PP_NONE && distance(left, member) < FAR_SPEED;
+    uint32_t pool = stays ? old : pool_near(pools, member);
+    if (pool == PP_NONE && left && left->members == PP_NONE && left->labels == member->labels) {
+        /* A machine that is alone takes its pool along, with the jobs that wait there. */
+        pool = old;
+        unlist_pool(pools, pool);
+        left->speed = member->speed;
+        list_pool(pools, pool);
+    }
+    pp_member_join(pools, machine,
+                   pool == PP_NONE ? pp_pool_open(pools, member->labels, member->speed) : pool);
+}
+
+uint32_t pp_pool_next_machine(const struct pp_pools *pools, const struct pp_pool *pool,
+                              struct pp_fit *fit, uint32_t machine)
+{
+    struct pp_trees trees = pp_member_trees(pools);
+    bool has_list = fit->list.allowed || fit->list.pieces;
+    for (;;) {
+        if (has_list)
+            machine = fit->list.left > 0 ? (uint32_t)pp_list_next(&fit->list) : PP_NONE;
+        else
+            machine = machine == PP_NONE ? pp_tree_first(trees, pool->members)
+                                         : pp_tree_next(trees, machine);
+        if (machine == PP_NONE ||
+            (pp_member_is_in(pools, machine, pool) && fit->width <= pools->members[machine].slots))
+            return machine;
+    }
+}
+
+bool pp_pool_has_listed(const struct pp_pools *pools, const struct pp_pool *pool, struct pp_fit fit,
+                        bool is_healthy)
+{
+    for (uint32_t i = PP_NONE; (i = pp_pool_next_machine(pools, pool, &fit, i)) != PP_NONE;)
+        if (pools->members[i].is_healthy || !is_healthy)
+            return true;
+    return false;
+}
+
+size_t pp_pool_first_room(const struct pp_pools *pools, const struct pp_pool *pool,
+                          const struct pp_fit *fit, bool is_healthy, double *time)
+{
+    struct pp_fit rest = *fit;
+    size_t best = PP_NO_MACHINE;
+    for (uint32_t i = PP_NONE; (i = pp_pool_next_machine(pools, pool, &rest, i)) != PP_NONE;) {
+        const struct pp_member *member = &pools->members[i];
+        if (is_healthy && !member->is_healthy)
+            continue;
+        double room = member->free >= fit->width ? pools->fleet->now
+                                                 : pp_member_room_time(pools, i, fit->width);
+        if (best == PP_NO_MACHINE || room < *time ||
+            (room == *time && pp_member_precedes(member, &pools->members[best]))) {
+            *time = room;
+            best = i;
+        }
+    }
+    return best;
+}
+
+bool pp_pool_suits(const struct pp_pools *pools, uint32_t number, uint32_t requirement)
+{
+    struct pp_fit fit = pp_fit_of(pools, requirement);
+    if (number != PP_PARKING_POOL)
+        return pp_pool_can_run(pools, pp_pool_at(pools, number), &fit, false);
+    for (uint32_t i = pools->first_pool; i != PP_NONE; i = pp_pool_at(pools, i)->next)
+        if (pp_pool_can_run(pools, pp_pool_at(pools, i), &fit, false))
+            return false;
+    return true;
+}
