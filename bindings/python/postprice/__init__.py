@@ -6,7 +6,7 @@ from ._callbacks import HostScheme, RatedScheme
 from ._job import Job
 from ._library import MachineState, Model, TieRule, library_version, schemes
 from ._posting import Posting
-from ._results import MachineTerms, Offer, QueuedJob, Submission, Terms
+from ._results import MachineTerms, Offer, QueuedJob, Quote, Submission, Terms
 from ._scheduler import Replay, Scheduler
 from .errors import Error
 
@@ -22,6 +22,7 @@ __all__ = [
     "Offer",
     "Posting",
     "QueuedJob",
+    "Quote",
     "RatedScheme",
     "Replay",
     "Scheduler",

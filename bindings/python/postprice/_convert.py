@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import array
 import ctypes
+import hashlib
 import operator
 from collections.abc import Mapping
 from typing import Iterable, Sequence
@@ -67,6 +68,14 @@ def uint64(value: int, cause: type[errors.Error], limit: int = 1 << 64) -> int:
 
 def size_t(value: int, cause: type[errors.Error] = errors.MachineError) -> int:
     return uint64(value, cause, _SIZE_LIMIT)
+
+
+def identifier(name: int | str) -> int:
+    """Gives the number of a kind or a tenant. Text has the same number in every process."""
+    if isinstance(name, str):
+        digest = hashlib.sha256(name.encode("utf-8", "surrogatepass")).digest()
+        return int.from_bytes(digest[:8], "big")
+    return uint64(name, errors.ArgumentError)
 
 
 def constant(name: str, names: Sequence[str]) -> int:

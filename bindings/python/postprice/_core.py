@@ -98,13 +98,13 @@ class Core:
         self.read(lib.pp_scheduler_get_count, COUNTS.index(name), value)
         return value.value
 
-    def choose(self, posting: PostingHandle, job: Job | float) -> int:
-        machine = ctypes.c_size_t()
+    def ask_agent(
+        self, function: Callable[..., int], posting: PostingHandle, job: Job | float, *outputs: Any
+    ) -> None:
         with self.lock:
             spare = self._describe(job)
-            self.read_posting(lib.pp_agent_choose, posting, spare[1], machine)
+            self.read_posting(function, posting, spare[1], *outputs)
             self._spares.append(spare)
-        return machine.value
 
     def commit(
         self, posting: PostingHandle, job: Job | float, machine: int, ticket: ctypes.c_uint64 | None
@@ -168,12 +168,17 @@ class Core:
         posting = PostingHandle.new()
         self.change(lib.pp_post_prices, posting)
         for job in jobs:
-            # Which machines are open may differ by the time that the job's round comes.
-            with contextlib.suppress(errors.NoMachineError):
-                self.choose(posting, job)
+            # The open machines and their queues may differ by the time that the job's round comes.
+            with contextlib.suppress(errors.NoMachineError, errors.DeadlineError):
+                self.ask_agent(lib.pp_agent_choose, posting, job, ctypes.c_size_t())
 
     def _describe(self, job: Job | float) -> tuple[PostingHandle, JobHandle]:
         """Gives a spare pair of handles, with the job described in the second."""
+        if isinstance(job, Job) and job._mask_length is not None:
+            machines = self.count("machines")
+            if job._mask_length < machines:
+                detail = f"a mask of {job._mask_length} for {machines} machines"
+                raise error_for(errors.MachineCountError.status, detail)
         spare = self._spares.pop() if self._spares else (PostingHandle.new(), JobHandle.new())
         describe(spare[1], job)
         return spare

@@ -11,7 +11,7 @@ from ._core import Core
 from ._handles import PostingHandle
 from ._job import Job
 from ._library import lib
-from ._results import MachineTerms, Offer, Terms
+from ._results import MachineTerms, Offer, Quote, Terms
 
 _OFFERS_SHOWN = 4
 
@@ -43,7 +43,7 @@ class Posting:
     def offers(self) -> list[Offer]:
         """Gives the machines among which any job's best choice lies, with their terms.
 
-        Under "overtake" a machine appears once for each place in its queue that is on offer.
+        Under "overtake" and "pooled" a machine appears once for each place that is on offer.
         """
         count, read = c_size_t(), self._core.read_posting
         with self._core.lock:
@@ -70,5 +70,16 @@ class Posting:
         return MachineTerms(load.value, price.value)
 
     def choose(self, job: Job | float) -> int:
-        """Finds the machine on which load + price + time * (1 + rate) is least for this job."""
-        return self._core.choose(self._handle, job)
+        """Finds the machine on which load + price + time * (1 + rate) is least for this job.
+
+        Under "pooled" it is one of the job's best pool, and the job may start on another.
+        """
+        machine = c_size_t()
+        self._core.ask_agent(lib.pp_agent_choose, self._handle, job, machine)
+        return machine.value
+
+    def quote(self, job: Job | float) -> Quote:
+        """Gives the terms of the place that choose() finds."""
+        wait, time, charge = c_double(), c_double(), c_double()
+        self._core.ask_agent(lib.pp_agent_quote, self._handle, job, wait, time, charge)
+        return Quote(wait.value, time.value, charge.value)

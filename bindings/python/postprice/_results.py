@@ -29,8 +29,16 @@ class Offer(NamedTuple):
     rate: float
 
 
+class Quote(NamedTuple):
+    """A job's expected wait and running time at its best place, and what it is charged there."""
+
+    wait: float
+    time: float
+    charge: float
+
+
 class Submission(NamedTuple):
-    """Where a job was placed, and the ticket with which to report its end."""
+    """Where a job was placed or started, and the ticket with which to report its end."""
 
     machine: int
     ticket: int

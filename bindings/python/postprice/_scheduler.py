@@ -11,7 +11,7 @@ from typing import Any, Iterable, Literal, NamedTuple, overload
 
 from . import errors
 from ._callbacks import READ, HostScheme, Readable, Source, Writable
-from ._convert import check, constant, doubles, error_for, real, size_t, uint64
+from ._convert import check, constant, doubles, error_for, identifier, real, size_t, uint64
 from ._core import Core
 from ._job import Job
 from ._library import MACHINE_STATES, MODELS, TIMES, MachineState, Model, TieRule, lib, schemes
@@ -140,6 +140,15 @@ class Scheduler:
 
     # The clock
 
+    def dispatch(self) -> Submission | None:
+        """Starts a waiting job in a free slot and names both, or gives None if none should start.
+
+        After any change, call it until it gives None. Use either this or next_job().
+        """
+        ticket, machine = c_uint64(), c_size_t()
+        self._core.change(lib.pp_scheduler_dispatch, ticket, machine)
+        return Submission(machine.value, ticket.value) if ticket.value else None
+
     def advance(self, now: float) -> None:
         """Moves the clock forward to `now`, so that loads drain."""
         self._core.change(lib.pp_scheduler_advance, real(now))
@@ -182,6 +191,20 @@ class Scheduler:
         """Changes a machine's speed, and with it the time that its queue needs."""
         self._core.change(lib.pp_machine_set_speed, size_t(machine), real(speed))
 
+    def set_slots(self, machine: int, slots: int) -> None:
+        """Lets a machine run this many jobs at once, each at its speed. It needs "pooled"."""
+        count = size_t(slots, errors.ArgumentError)
+        self._core.change(lib.pp_machine_set_slots, size_t(machine), count)
+
+    def set_labels(self, machine: int, labels: int) -> None:
+        """Gives a machine a bit for each thing that it has and jobs may need. It needs "pooled"."""
+        bits = uint64(labels, errors.ArgumentError)
+        self._core.change(lib.pp_machine_set_labels, size_t(machine), bits)
+
+    def set_share(self, tenant: int | str, share: float) -> None:
+        """Sets a tenant's share of the fleet, relative to the default of 1. It needs "pooled"."""
+        self._core.change(lib.pp_tenant_set_share, identifier(tenant), real(share))
+
     def state(self, machine: int) -> MachineState:
         """Gives a machine's state: "active", "drained" or "removed"."""
         state = c_int()
@@ -195,7 +218,10 @@ class Scheduler:
         )
 
     def queue(self, machine: int) -> list[QueuedJob]:
-        """Lists the ticket and size of each of a machine's jobs that has a ticket, in order."""
+        """Lists the ticket and size of each of a machine's jobs that has a ticket, in order.
+
+        Under "pooled" a machine has only the jobs that it has started.
+        """
         number, count = size_t(machine), c_size_t()
         with self._core.lock:
             self._core.read(lib.pp_machine_list_jobs, number, None, None, 0, count)

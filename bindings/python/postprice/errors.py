@@ -30,7 +30,7 @@ class NoMemoryError(Error, MemoryError):
 
 
 class ArgumentError(Error, ValueError):
-    """An option or a selector is out of range."""
+    """An option, a selector or a setting is out of range."""
     status = 3
 
 
@@ -40,7 +40,7 @@ class UnknownSchemeError(Error, ValueError):
 
 
 class ModelError(Error, ValueError):
-    """The scheme, job or call does not fit the machine model."""
+    """The scheme, model, job or call do not fit each other."""
     status = 5
 
 
@@ -162,3 +162,8 @@ class CallbackError(Error):
 class ReenteredError(Error):
     """A callback tried to change the scheduler that called it."""
     status = 29
+
+
+class DeadlineError(Error):
+    """No place would end the job by its deadline."""
+    status = 30

@@ -39,6 +39,15 @@ def test_masks_and_numbers_allow_the_same_machine(allowed):
     assert job.allowed == (2,) and Scheduler(3, model="restricted").place(job) == 2
 
 
+def test_a_mask_must_cover_the_fleet():
+    scheduler, short = Scheduler(3, model="restricted"), Job(1, allowed=[False, True])
+    for call in (scheduler.submit, scheduler.post_prices().choose,
+                 lambda job: scheduler.place_all([1, job])):
+        with pytest.raises(errors.MachineCountError, match="mask of 2 for 3"):
+            call(short)
+    assert scheduler.jobs == 0
+
+
 def test_a_mask_is_all_bools_and_allows_some_machine():
     with pytest.raises(TypeError, match="not both"):
         Job(1, allowed=[True, 2])

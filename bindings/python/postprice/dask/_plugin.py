@@ -44,7 +44,8 @@ class PricePlugin(SchedulerPlugin):
             first_estimate=first_estimate,
         )
         # Refuse bad options here, where the user sees it.
-        Scheduler(1, **self._options).close()
+        if Scheduler(1, **self._options).scheme == "pooled":
+            raise ValueError('the Dask plug-in cannot use the scheme "pooled"; try "overtake"')
         self._pricing: _Pricing | None = None
 
     # Dask's releases differ in the further arguments of each hook, none of which we need.

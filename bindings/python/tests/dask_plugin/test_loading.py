@@ -120,6 +120,8 @@ def test_a_full_disk_ends_the_journal_and_nothing_else(cluster, client):
 def test_bad_options_are_refused_before_they_reach_the_scheduler():
     with pytest.raises(postprice.errors.UnknownSchemeError):
         PricePlugin("nonesuch")
+    with pytest.raises(ValueError, match="cannot use .*pooled"):
+        PricePlugin("pooled")
 
 
 @pytest.mark.parametrize("hook, positional, keywords", [

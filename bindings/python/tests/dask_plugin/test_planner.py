@@ -43,7 +43,7 @@ class Simulation:
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("scheme", postprice.schemes())
+@pytest.mark.parametrize("scheme", [name for name in postprice.schemes() if name != "pooled"])
 def test_every_job_starts_once_where_it_may_and_none_jumps_a_priority(monkeypatch, scheme, seed):
     dice = random.Random(seed)
     simulation = Simulation(monkeypatch, scheme, [dice.choice([1, 2, 8]) for _ in range(4)])
