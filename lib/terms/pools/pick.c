@@ -220,7 +220,8 @@ static void try_line(const struct search *search, uint32_t number, struct find *
                                   pp_max(ahead - pp_job_area(pp_job_at(pools, last)), 0)));
 }
 
-/* A job of another pool whose tenant is owed the slot before this line's, and that gains by it. */
+/* A job of another pool whose tenant is owed the slot before this line's, and that gains by it. A
+ * tenant that also waits here has no such claim, or it would pass its own jobs unpaid. */
 static struct find find_better_claim(const struct search *search, uint32_t own)
 {
     const struct pp_pools *pools = search->pools;
@@ -232,8 +233,8 @@ static struct find find_better_claim(const struct search *search, uint32_t own)
             pool->partition != search->pool->partition)
             continue;
         uint32_t first = pp_tree_first(pp_line_trees(pools), pool->lines);
-        if (pp_line_at(pools, first)->account != line->account &&
-            pp_line_at(pools, first)->key < line->key)
+        if (pp_line_at(pools, first)->key < line->key &&
+            pp_line_find(pools, pp_line_at(pools, first)->account, line->pool) == PP_NONE)
             try_line(search, first, &best);
     }
     return best;
