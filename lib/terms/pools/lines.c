@@ -4,8 +4,9 @@
 
 /*
  * A first job counts as no more and no less than these multiples of a typical one. The most keeps a
- * false size from holding its own tenant back. The least makes every start raise the level, so that
- * no stream of new tenants can keep an old one waiting for ever.
+ * false size from holding its own tenant back. The least makes every start raise the level. It is 1
+ * until a tenant's sizes have been checked against a finished job, so that no stream of new tenants
+ * can keep an old one waiting by understating.
  */
 #define MAX_FIRST_CHARGE 16
 #define MIN_FIRST_CHARGE 0x1p-10
@@ -307,9 +308,10 @@ static void set_first_charge(const struct pp_pools *pools, uint32_t number)
     struct pp_line *line = pp_line_at(pools, number);
     const struct pp_account *account = pp_account_at(pools, line->account);
     double typical = pp_partition_at(pools, account->partition)->typical;
-    double area = pp_job_area(pp_job_at(pools, pp_line_first_job(pools, number))) *
-                  pp_tenant_at(pools, account->tenant)->error;
-    line->first_charge = pp_clamp(area, MIN_FIRST_CHARGE * typical, MAX_FIRST_CHARGE * typical);
+    const struct pp_tenant *tenant = pp_tenant_at(pools, account->tenant);
+    double area = pp_job_area(pp_job_at(pools, pp_line_first_job(pools, number))) * tenant->error;
+    double least = tenant->errors.size > 0 ? MIN_FIRST_CHARGE : 1;
+    line->first_charge = pp_clamp(area, least * typical, MAX_FIRST_CHARGE * typical);
 }
 
 static void delete_group(struct pp_line *line, size_t group)
