@@ -5,6 +5,9 @@
 /* The share of its past that a tenant's error, and a partition's typical job, keep at each job. */
 #define KEPT_OF_ERROR 0.9
 #define KEPT_OF_TYPICAL 0.99
+/* A running job is charged as at most this many typical ones, so that a wild size cannot shut its
+ * tenant out for as long as it runs. */
+#define MAX_CHARGE 1024
 /* The weight of each reading in `plain_unit`. */
 #define UNIT_GAIN (1.0 / 16)
 
@@ -125,8 +128,9 @@ static void run(struct pp_pools *pools, uint32_t entry, size_t machine, double s
     job->entry.machine = (unsigned)machine;
     job->entry.is_started = true;
     job->start = since;
-    job->charge =
-        pp_min(pp_job_area(job) * pp_tenant_at(pools, account->tenant)->error, PP_MAX_TIME);
+    double most = MAX_CHARGE * pp_partition_at(pools, account->partition)->typical;
+    job->charge = pp_min(pp_job_area(job) * pp_tenant_at(pools, account->tenant)->error,
+                         most > 0 ? pp_min(most, PP_MAX_TIME) : PP_MAX_TIME);
     account->running++;
     account->charges = pp_min(account->charges + job->charge, PP_MAX_STORED_TIME);
     account->turn = ++pools->turns;
