@@ -151,7 +151,7 @@ static inline double slack_of(const struct pp_pooled_job *group, struct readings
 }
 
 /* Prices the open places ahead of the groups of a line, from the back. Gives their number. */
-static size_t list_places(const struct pp_pools *pools, const struct view *view,
+static size_t list_places(const struct pp_pools *pools, const struct view *view, double weight,
                           struct place *places)
 {
     if (!view->line || view->has_room)
@@ -188,9 +188,9 @@ static size_t list_places(const struct pp_pools *pools, const struct view *view,
         for_delays +=
             group->all_weight * pools->rule->passing_factor(used) * worth * stretch * pace;
         slack = pp_min(slack, own_slack / stretch);
-        /* At weight 1, a job with more area than the slack would lose by passing. */
+        /* A job with more area than the slack would lose by passing, even if it hid its size. */
         double gain = back.load - place.load + (back.charge.price - place.charge.price);
-        place.charge.rate = speed * pp_max(gain / slack, for_delays);
+        place.charge.rate = speed * pp_max(weight * gain / slack, for_delays);
         if (!(slack > 0 && place.charge.rate <= PP_MAX_TIME))
             break;
         places[count++] = (struct place){place, aheads[i], slack};
@@ -290,8 +290,9 @@ static inline void try_pool(const struct pp_pools *pools, uint32_t pool, size_t 
         return;
     double least = view.first_room + pp_pools_price(pools, view.first_room) +
                    search->best.work / pools->members[view.machine].speed;
+    double weight = search->request->weight;
     size_t count =
-        search->request->weight * least < search->best.cost ? list_places(pools, &view, places) : 0;
+        weight * least < search->best.cost ? list_places(pools, &view, weight, places) : 0;
     for (size_t i = 0; i < count; i++) {
         if (ends_in_its_like(pools, view.line->groups[places[i].position.ahead_of],
                              search->request))
@@ -445,7 +446,7 @@ static void offer_machine(const struct pp_pools *pools, size_t machine, struct p
 {
     struct view view = plain_view(pools, machine);
     struct place places[PP_MAX_LINE_GROUPS + 1] = {back_of(pools, &view)};
-    size_t count = 1 + list_places(pools, &view, places + 1);
+    size_t count = 1 + list_places(pools, &view, 1, places + 1);
     for (size_t i = 0; i < count; i++)
         pp_offers_add(offers, machine, places[i].position.load, places[i].position.charge);
 }
