@@ -45,6 +45,7 @@ include tests/support/local.mk
 include tests/lib/local.mk
 include tests/live/local.mk
 include tests/fleet/local.mk
+include tests/pooled/local.mk
 else
 check-local:
 	@echo 'The tests need pkg-config, Check and GMP: install them and configure again.' >&2

@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: MIT */
+/* Tenants that always have jobs waiting get work by their shares, whatever they declare. */
+#include "suites.h"
+
+enum {
+    TENANTS = 3,
+    JOBS = 8000,
+    BACKLOG = 30,
+    MOST_WORK = 4,
+};
+
+enum claim {
+    TRUTH,
+    TINY,
+    HUGE_SIZES,
+    ZERO,
+    ERRATIC,
+    NEW_KINDS,
+    CLAIMS
+};
+
+static const struct fleet {
+    size_t machines;
+    double speeds[6];
+    size_t slots;
+    /* Tenant 0 has jobs of up to this width. */
+    size_t width;
+    double shares[TENANTS];
+} fleets[] = {
+    {1, {1}, 1, 1, {1, 1, 1}},
+    {4, {1, 1, 1, 1}, 1, 1, {1, 2, 5}},
+    {6, {1, 1, 1, 3, 3, 10}, 1, 1, {1, 1, 1}},
+    {6, {1, 1, 1, 3, 3, 10}, 2, 1, {5, 2, 1}},
+    {2, {1, 1}, 32, 1, {2, 1, 1}},
+    {2, {1, 1}, 8, 8, {1, 1, 1}},
+    {3, {1, 1, 4}, 4, 4, {3, 1, 2}},
+};
+
+/* Tenant 0 makes the claim. The others tell the truth, and one of them has short jobs. */
+static struct task draw_task(struct host *host, size_t tenant, enum claim claim, size_t width)
+{
+    struct task task = honest(draw_between(&host->dice, 0.1, tenant == 1 ? 1 : MOST_WORK));
+    task.tenant = tenant;
+    if (tenant > 0)
+        return task;
+    const double factors[CLAIMS] = {1, 1e-9, 1e9, 0, draw_scale(&host->dice, 1e-9, 1e9), 1};
+    task.size *= factors[claim];
+    task.kind = claim == NEW_KINDS ? host->job_count + 1 : 0;
+    task.width = 1 + draw_below(&host->dice, width);
+    return task;
+}
+
+static struct host *open_fleet(const struct fleet *fleet, uint64_t seed)
+{
+    struct host *host = host_open((struct setup){.seed = seed}, fleet->speeds, fleet->machines,
+                                  JOBS + TENANTS * BACKLOG);
+    for (size_t i = 0; i < fleet->machines; i++)
+        host_set_slots(host, i, fleet->slots);
+    for (size_t i = 0; i < TENANTS; i++)
+        expect_ok(pp_tenant_set_share(host->rig.scheduler, i, fleet->shares[i]));
+    return host;
+}
+
+static void top_up(struct host *host, const struct fleet *fleet, enum claim claim)
+{
+    for (bool is_short = true; is_short;) {
+        is_short = false;
+        for (size_t i = 0; i < TENANTS; i++) {
+            if (host->waiting[i] < BACKLOG) {
+                host_submit(host, draw_task(host, i, claim, fleet->width));
+                is_short = true;
+            }
+        }
+    }
+}
+
+/*
+ * In work received over share, no tenant leads a truthful one by more than the largest job for each
+ * slot and one more, over the smaller of their shares.
+ */
+static void check_leads(const struct host *host, const struct fleet *fleet, bool all_are_truthful)
+{
+    const double *shares = fleet->shares;
+    double most = MOST_WORK * (double)(fleet->machines * fleet->slots + fleet->width);
+    for (size_t i = 0; i < TENANTS; i++)
+        for (size_t j = all_are_truthful ? 0 : 1; j < TENANTS; j++)
+            expect(host->received[i] / shares[i] - host->received[j] / shares[j] <=
+                   most / fmin(shares[i], shares[j]));
+}
+
+START_TEST(backlogged_tenants_get_their_shares)
+{
+    const struct fleet *fleet = &fleets[_i / CLAIMS];
+    struct host *host = open_fleet(fleet, (uint64_t)_i);
+    while (host->job_count < JOBS) {
+        top_up(host, fleet, (enum claim)(_i % CLAIMS));
+        if (one_in(&host->dice, 10))
+            host_cancel(host, &host->jobs[host->job_count - 1 - draw_below(&host->dice, 90)]);
+        else
+            host_step(host);
+        check_leads(host, fleet, _i % CLAIMS == TRUTH);
+    }
+    double work = 0;
+    double shares = 0;
+    for (size_t i = 0; i < TENANTS; i++) {
+        work += host->received[i];
+        shares += fleet->shares[i];
+    }
+    for (size_t i = 0; i < TENANTS; i++)
+        expect_near(host->received[i] / work * shares / fleet->shares[i], 1, 0.05);
+    host_close(host);
+}
+END_TEST
+
+/* The wild job holds one slot of 8 throughout, and counts as 1,024 jobs. */
+START_TEST(one_wild_size_does_not_shut_its_tenant_out)
+{
+    static const struct fleet fleet = {1, {1}, 8, 1, {1, 1, 1}};
+    struct host *host = open_fleet(&fleet, 0);
+    host_submit(host, honest(1));
+    host_drain(host);
+    const struct job *wild = host_submit(host, (struct task){.work = 1e4, .size = 1e12});
+    while (host->job_count < JOBS) {
+        top_up(host, &fleet, TRUTH);
+        host_step(host);
+    }
+    expect_equal(wild->state, RUNNING);
+    expect(host->received[0] > 0);
+    expect_near(host->received[1] - host->received[0], 1024, 50);
+    host_close(host);
+}
+END_TEST
+
+START_TEST(an_idle_tenant_saves_up_no_credit)
+{
+    struct host *host = host_open((struct setup){0}, NULL, 1, 400);
+    for (int i = 0; i < 300; i++)
+        host_submit(host, honest(1));
+    host_run_until(host, 100);
+    for (int i = 0; i < 100; i++)
+        host_submit(host, (struct task){1, 1, .tenant = 1});
+    host_run_until(host, 200);
+    expect_near(host->received[1], 50, 2);
+    host_close(host);
+}
+END_TEST
+
+void add_shares_tests(TCase *tests)
+{
+    tcase_add_test(tests, one_wild_size_does_not_shut_its_tenant_out);
+    tcase_add_test(tests, an_idle_tenant_saves_up_no_credit);
+    tcase_add_loop_test(tests, backlogged_tenants_get_their_shares, 0, LENGTH_OF(fleets) * CLAIMS);
+}
