@@ -97,6 +97,8 @@ static int parse_and_compare(struct compare_request *request, int argc, char **a
     }
     if (status == EXIT_DONE)
         status = request_finish(&request->common, argc - optind, argv + optind);
+    if (status == EXIT_DONE && pooled_option(&request->common))
+        status = fail_usage("%s goes only with 'postprice run'", pooled_option(&request->common));
     if (status == EXIT_DONE)
         status = request_check_output(&request->common, "--html", request->html);
     return status == EXIT_DONE ? compare(request) : status;

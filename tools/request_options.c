@@ -38,7 +38,19 @@ static const char input_help[] =
     "  --estimates           jobs choose by their requested time and end at their\n"
     "                        real one; a job with no request chooses by its real size\n"
     "  --size-error X        jobs choose by their size times a random lognormal\n"
-    "                        factor of sigma X: 0.2 is off by about 20%\n";
+    "                        factor of sigma X: 0.2 is off by about 20%\n"
+    "\n"
+    "What only pooled honours, which is then the default scheme:\n"
+    "  --learn-sizes         jobs declare 1, or with --estimates their estimate, and\n"
+    "                        sizes are learnt by kind\n"
+    "  --tenants             users are tenants, with equal shares\n"
+    "  --wide                a job holds a slot for each processor\n"
+    "  --slots N             each machine has N slots, unless FLEET has a column\n"
+    "                        'slots'\n"
+    "  --kind-column COLUMN, --tenant-column COLUMN, --width-column COLUMN\n"
+    "                        imply --learn-sizes, --tenants and --wide in turn\n"
+    "  --weight-column COLUMN\n"
+    "                        what a unit of each job's time is worth\n";
 
 void request_print_help(const char *usage, const char *scheme_options, const char *output_options,
                         const char *examples)
@@ -116,6 +128,32 @@ int request_parse(struct request *request, int option, const char *value)
     case OPTION_SIZE_ERROR:
         request->size_error_given = true;
         return parse_number("--size-error", value, 0, 5, &request->size_error);
+    case OPTION_LEARN_SIZES:
+        request->input.kinds = true;
+        break;
+    case OPTION_TENANTS:
+        request->input.tenants = true;
+        break;
+    case OPTION_WIDE:
+        request->input.widths = true;
+        break;
+    case OPTION_SLOTS:
+        return parse_count("--slots", value, 1, MAX_SLOTS, &request->slots);
+    case OPTION_KIND_COLUMN:
+        request->input.kinds = true;
+        request->input.kind_column = value;
+        break;
+    case OPTION_TENANT_COLUMN:
+        request->input.tenants = true;
+        request->input.tenant_column = value;
+        break;
+    case OPTION_WIDTH_COLUMN:
+        request->input.widths = true;
+        request->input.width_column = value;
+        break;
+    case OPTION_WEIGHT_COLUMN:
+        request->input.weight_column = value;
+        break;
     case OPTION_MOVES:
         request->moves = true;
         break;
@@ -138,7 +176,7 @@ static int check_matrix_options(const struct request *request)
                            : request->load > 0               ? "--load"
                            : request->input.estimate_column  ? "--estimate-column"
                            : request->input.estimates        ? "--estimates"
-                                                             : NULL;
+                                                             : pooled_option(request);
 
     if (conflict)
         return fail_usage("%s does not go with --model unrelated, where JOBS has a column of times "
@@ -160,6 +198,12 @@ int request_finish(struct request *request, int count, char **operands)
     request->input.matrix = request->model == PP_MODEL_UNRELATED;
     if (request->input.matrix)
         return check_matrix_options(request);
+    if (request->input.widths && request->input.times_processors)
+        return fail_usage(
+            "--wide and --times-processors would both count a job's processors; use one");
+    if (request->input.kinds && !request->input.estimates && request->size_error > 0)
+        return fail_usage(
+            "--size-error needs sizes, and with --learn-sizes jobs declare none; add --estimates");
     if (!request->fleet)
         return fail_usage("--machines is missing; give a file, a number or a list such as 8x1,4x2");
     if (strcmp(request->jobs, "-") == 0 && strcmp(request->fleet, "-") == 0)

@@ -24,6 +24,14 @@ enum {
     OPTION_ESTIMATES,
     OPTION_SIZE_ERROR,
     OPTION_LOAD,
+    OPTION_LEARN_SIZES,
+    OPTION_TENANTS,
+    OPTION_WIDE,
+    OPTION_SLOTS,
+    OPTION_KIND_COLUMN,
+    OPTION_TENANT_COLUMN,
+    OPTION_WIDTH_COLUMN,
+    OPTION_WEIGHT_COLUMN,
     OPTION_MOVES,
     OPTION_JSON,
     OPTION_FIRST_OF_COMMAND
@@ -46,6 +54,7 @@ enum {
     {"estima", no_argument, NULL, OPTION_ESTIMATES},                                               \
     {"estimat", no_argument, NULL, OPTION_ESTIMATES},                                              \
     {"estimate", no_argument, NULL, OPTION_ESTIMATES},                                             \
+    {"l", required_argument, NULL, OPTION_LOAD},                                                   \
     {"si", required_argument, NULL, OPTION_SIZE_COLUMN},                                           \
     {"siz", required_argument, NULL, OPTION_SIZE_COLUMN},                                          \
     {"size", required_argument, NULL, OPTION_SIZE_COLUMN},                                         \
@@ -69,6 +78,14 @@ enum {
     {"estimates", no_argument, NULL, OPTION_ESTIMATES},                                            \
     {"load", required_argument, NULL, OPTION_LOAD},                                                \
     {"size-error", required_argument, NULL, OPTION_SIZE_ERROR},                                    \
+    {"learn-sizes", no_argument, NULL, OPTION_LEARN_SIZES},                                        \
+    {"tenants", no_argument, NULL, OPTION_TENANTS},                                                \
+    {"wide", no_argument, NULL, OPTION_WIDE},                                                      \
+    {"slots", required_argument, NULL, OPTION_SLOTS},                                              \
+    {"kind-column", required_argument, NULL, OPTION_KIND_COLUMN},                                  \
+    {"tenant-column", required_argument, NULL, OPTION_TENANT_COLUMN},                              \
+    {"width-column", required_argument, NULL, OPTION_WIDTH_COLUMN},                                \
+    {"weight-column", required_argument, NULL, OPTION_WEIGHT_COLUMN},                              \
     {"moves", no_argument, NULL, OPTION_MOVES},                                                    \
     {"json", no_argument, NULL, OPTION_JSON},                                                      \
     {"help", no_argument, NULL, OPTION_HELP},                                                      \

@@ -36,9 +36,12 @@ struct run {
 static int choose_scheme(struct run *run)
 {
     pp_model model = run->workload.model;
+    const char *option = pooled_option(&run->request->common);
 
-    run->scheme = run->request->scheme ? run->request->scheme : default_scheme(model);
+    run->scheme = run->request->scheme ? run->request->scheme : usual_scheme(&run->workload);
     run->holds_queues = run->request->common.moves || scheme_reorders_queues(run->scheme);
+    if (option && !scheme_pools_machines(run->scheme))
+        return fail_usage("%s cannot honour %s; use --scheme pooled", run->scheme, option);
     if (scheme_serves(run->scheme, model))
         return EXIT_DONE;
     return fail_usage("%s does not serve %s machines%s; see 'postprice schemes'", run->scheme,
@@ -155,7 +158,7 @@ static int place(struct run *run, const struct input_job *job)
     pp_status status = host_offer(host, job, &placement);
 
     if (status == PP_OK && (run->request->explain || run->schedule.stream))
-        status = host_read_terms(host, job, &placement);
+        status = host_read_terms(host, &placement);
     if (status == PP_OK && run->request->explain)
         status = explain_round(run->prose, host, job, &placement);
     if (status == PP_OK)
@@ -243,6 +246,9 @@ static int print_as_text(const struct run *run, const struct outcome *outcome, d
         print_time(stream, "99% flow", outcome->p99_flow, "99 in 100 take no longer");
         print_time(stream, "longest flow", outcome->max_flow, "the worst such time");
     }
+    if (run->request->common.input.weight_column)
+        print_time(stream, "weighted flow", outcome->weighted_flow / outcome->total_weight,
+                   "the mean, counting each job by its weight");
     return EXIT_DONE;
 }
 
@@ -307,6 +313,7 @@ static int print_help(void)
         "  --explain             show each round's loads, prices, rates and choice\n",
         "  printf '3\\n1\\n8\\n' | postprice run - --machines 2x1,1x4 --explain\n"
         "  postprice run jobs.swf.gz --machines fleet.csv --scheme overtake --load 0.8\n"
+        "  postprice run jobs.swf --machines 16 --load 0.8 --learn-sizes --tenants\n"
         "  postprice run times.csv --model unrelated --schedule schedule.csv\n"
         "  sacct -aXP -o JobID,Submit,ElapsedRaw |\n"
         "      postprice run - --machines 64 --arrivals --json\n");

@@ -22,6 +22,7 @@ static const struct {
     {"congestion", "to finish a batch early where each machine suits different jobs"},
     {"express", "to answer arriving jobs soon where the host cannot hold its queues"},
     {"overtake", "to answer arriving jobs soon where the host holds its queues"},
+    {"pooled", "the same with unknown sizes, tenants, weights or jobs of many slots"},
 };
 
 static int print_help(void)

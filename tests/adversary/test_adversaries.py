@@ -122,7 +122,7 @@ def test_flattening_levels_given_prices(model, prices, ratio):
 
 
 @pytest.mark.parametrize("options", [("--scheme", "overtake"), ("--scheme", "guarded", "--moves"),
-                                     ("--scheme", "static", "--moves")])
+                                     ("--scheme", "static", "--moves"), ("--scheme", "pooled")])
 @pytest.mark.parametrize("name, model", [("identical", "identical"), ("related", "related"),
                                          ("restricted", "restricted"), ("flatten", "related"),
                                          ("scale", "related")])

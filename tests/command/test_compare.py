@@ -18,7 +18,7 @@ class Compare(CommandTest):
                         ("--size-error", 0.5, "--moves")]:
             arguments = (timed_jobs(200), "--machines", FLEET, "--seed", 7, *options)
             rows = self.rows(*arguments)
-            for scheme in [*RELATED_SCHEMES, "overtake"]:
+            for scheme in [*RELATED_SCHEMES, "overtake", "pooled"]:
                 with self.subTest(scheme=scheme, options=options):
                     alone = self.result("run", *arguments, "--scheme", scheme)
                     for key in ("makespan", "ratio", "mean_flow", "median_flow", "p99_flow",
@@ -42,7 +42,7 @@ class Compare(CommandTest):
         self.assertEqual([row["scheme"] for row in held["results"][:2]], ["guarded", "greedy"])
         self.assertEqual(held["results_with_moves"], [])
         self.assertEqual({row["scheme"] for row in plain["results"] if row["holds_queues"]},
-                         {"overtake", "shortest-first"})
+                         {"overtake", "pooled", "shortest-first"})
 
     def test_only_runs_what_is_listed(self):
         arguments = (sizes(50), "--machines", FLEET)

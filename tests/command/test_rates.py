@@ -56,7 +56,7 @@ class Rates(CommandTest):
         self.postprice("compare", "-", "--machines", 8, "--load", 0.9, "--html", "page.html",
                        jobs=stream(3000))
         page = self.read("page.html")
-        self.assertRegex(page, "<h1>With <b>overtake</b>, the average job takes <b>\\d+% less")
+        self.assertRegex(page, "<h1>With <b>pooled</b>, the average job takes <b>\\d+% less")
         self.assertRegex(page, "With <b>express</b>, the average job takes <b>\\d+% less")
         medians = [float(size) for size in re.findall(r"median size, #\d: ([\d.]+)", page)]
         express, greedy = medians[:8], medians[8:]

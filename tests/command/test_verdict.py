@@ -53,7 +53,7 @@ class Verdict(CommandTest):
                                   if row["host_holds_queues"] == holds],
                                  [(AIMS[aim], name.split("+")[0]) for aim, name in advice.items()])
                 named.update(advice.values())
-        self.assertLessEqual({"overtake", "express", "greedy"}, named)
+        self.assertLessEqual({"pooled", "express", "greedy"}, named)
 
     def test_dynamic_related_is_not_recommended_for_a_stream_even_where_it_wins(self):
         self.postprice("adversary", "related", "--scheme", "greedy", "--machines", 683,

@@ -54,10 +54,13 @@ pp_status player_read_costs(struct player *player)
 
 double player_cost(const struct player *player, size_t machine, double time)
 {
-    struct terms terms = {.load = player->costs[machine]};
+    const struct offers *offers = &player->offers;
+    double least = INFINITY;
 
-    offers_find_best(&player->offers, machine, time, &terms);
-    return terms.load + terms.price + time * terms.rate;
+    for (size_t i = 0; i < offers->count; i++)
+        if (offers->machines[i] == machine)
+            least = fmin(least, offers->loads[i] + offers->prices[i] + time * offers->rates[i]);
+    return least < INFINITY ? least : player->costs[machine];
 }
 
 static pp_status describe_job(struct player *player, const struct game_job *job)

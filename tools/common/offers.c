@@ -4,6 +4,7 @@
 
 #include "common/message.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static pp_status read_if_room(struct offers *offers, const pp_posting *posting)
@@ -26,25 +27,23 @@ pp_status offers_read(struct offers *offers, const pp_posting *posting)
     return read_if_room(offers, posting);
 }
 
-static bool is_better(struct terms one, struct terms other, double time)
+struct terms offers_find_quoted(const struct offers *offers, size_t machine, struct quote quote)
 {
-    double cost = terms_cost(one, time), other_cost = terms_cost(other, time);
-
-    return cost != other_cost ? cost < other_cost : one.rate < other.rate;
-}
-
-bool offers_find_best(const struct offers *offers, size_t machine, double time, struct terms *terms)
-{
-    bool found = false;
+    struct terms nearest = {0};
+    double least = INFINITY;
 
     for (size_t i = 0; i < offers->count; i++) {
+        struct terms terms = offers_terms(offers, i);
+        double distance = fabs(terms.load - quote.wait) +
+                          fabs(terms.price + terms.rate * quote.time - quote.charge);
+
         if (offers->machines[i] == machine &&
-            (!found || is_better(offers_terms(offers, i), *terms, time))) {
-            *terms = offers_terms(offers, i);
-            found = true;
+            (distance < least || (distance == least && terms.rate < nearest.rate))) {
+            nearest = terms;
+            least = distance;
         }
     }
-    return found;
+    return nearest;
 }
 
 void offers_clear(struct offers *offers)

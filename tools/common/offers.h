@@ -4,7 +4,6 @@
 #define COMMON_OFFERS_H
 
 #include <postprice.h>
-#include <stdbool.h>
 
 /* What one offer asks of a job. `load` is the wait before the job would start. */
 struct terms {
@@ -31,12 +30,13 @@ static inline struct terms offers_terms(const struct offers *offers, size_t inde
 
 pp_status offers_read(struct offers *offers, const pp_posting *posting);
 
-/*
- * Finds the place that a job of this running time would take on a machine: the cheapest, and of
- * those the furthest back. Leaves `terms` alone and gives false if the machine is not on offer.
- */
-bool offers_find_best(const struct offers *offers, size_t machine, double time,
-                      struct terms *terms);
+/* What pp_agent_quote() gives. */
+struct quote {
+    double wait, time, charge;
+};
+
+/* Gives the offer on a machine that a quote was made from, to tell its price from its rate. */
+struct terms offers_find_quoted(const struct offers *offers, size_t machine, struct quote quote);
 
 void offers_clear(struct offers *offers);
 

@@ -18,7 +18,8 @@ const char scheme_settings_help[] =
 
 const char moves_help[] =
     "  --moves               the host holds the queues, and a free machine takes over\n"
-    "                        a job that waits elsewhere; always on under overtake\n";
+    "                        a job that waits elsewhere; always on under overtake\n"
+    "                        and pooled\n";
 
 static int parse_prices(struct scheme_settings *settings, const char *list)
 {
@@ -137,7 +138,12 @@ bool scheme_posts_rates(const char *scheme)
 
 bool scheme_reorders_queues(const char *scheme)
 {
-    return strcmp(scheme, "overtake") == 0;
+    return strcmp(scheme, "overtake") == 0 || scheme_pools_machines(scheme);
+}
+
+bool scheme_pools_machines(const char *scheme)
+{
+    return strcmp(scheme, "pooled") == 0;
 }
 
 const char *default_scheme(pp_model model)

@@ -58,6 +58,9 @@ bool scheme_posts_rates(const char *scheme);
 /* Tells whether a scheme lets jobs pass one another, so that the host must hold the queues. */
 bool scheme_reorders_queues(const char *scheme);
 
+/* Tells whether its machines share their waiting jobs, so that it honours slots and job traits. */
+bool scheme_pools_machines(const char *scheme);
+
 /* Gives the name of a model's default scheme. */
 const char *default_scheme(pp_model model);
 

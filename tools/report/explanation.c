@@ -32,6 +32,13 @@ void explain_rules(FILE *stream, const struct host *host)
 {
     bool has_places = scheme_reorders_queues(host->setup.scheme);
 
+    if (host->is_pooled) {
+        fputs("Terms are posted before each job is known. The job then takes its best place (*)\n"
+              "in the queue that a pool of similar machines share. Load and time are its quoted\n"
+              "wait and running time, and price is its whole charge.\n\n",
+              stream);
+        return;
+    }
     fprintf(stream,
             "Prices are posted before each job is known. The job then takes the %s (*)\n"
             "with the least cost = load + time + price%s.\n",
@@ -111,6 +118,21 @@ static void add_allowed_offers(struct round *round, const struct placement *plac
     free(is_allowed);
 }
 
+/* The offers are for a job with no traits, so under pooled only the job's own quote is shown. */
+static void add_quote(struct round *round, const struct placement *placement)
+{
+    struct quote quote = round->host->quote;
+
+    round->rows = allocate(1, sizeof *round->rows);
+    round->rows[round->count++] = (struct row){
+        .machine = placement->chosen,
+        .terms = placement->terms,
+        .time = quote.time,
+        .cost = job_weight(round->job) * (quote.wait + quote.time) + quote.charge,
+        .is_chosen = true,
+    };
+}
+
 /*
  * An offer does not say how many jobs it passes. They are those at the back of the queue whose
  * times make up the difference between the machine's load and the wait at the place.
@@ -153,7 +175,7 @@ static void print_heading(FILE *stream, const struct round *round, uint64_t numb
     }
     if (!job->times)
         fprintf(stream, ", size %s", figure(job->size, DIGITS).text);
-    if (!job->times && (!isnan(job->estimate) || workload->size_error > 0))
+    if (!job->times && (!isnan(job->estimate) || workload->size_error > 0 || job->kind != 0))
         fprintf(stream, ", declared as %s", figure(declared_size(workload, job), DIGITS).text);
     if (is_stream(workload))
         fprintf(stream, ", arrives at %s", figure(job->arrival, DIGITS).text);
@@ -217,7 +239,9 @@ pp_status explain_round(FILE *stream, const struct host *host, const struct inpu
     struct round round = {.host = host, .job = job};
     pp_status status = PP_OK;
 
-    if (host->posts_rates)
+    if (host->is_pooled)
+        add_quote(&round, placement);
+    else if (host->posts_rates)
         add_allowed_offers(&round, placement);
     else
         status = add_allowed_machines(&round, placement);
@@ -227,11 +251,12 @@ pp_status explain_round(FILE *stream, const struct host *host, const struct inpu
     qsort(round.rows, shown, sizeof *round.rows, by_machine);
     print_heading(stream, &round, placement->number);
     for (size_t i = 0; i < shown && status == PP_OK; i++) {
-        if (scheme_reorders_queues(host->setup.scheme))
+        if (scheme_reorders_queues(host->setup.scheme) && !host->is_pooled)
             status = count_passed_jobs(host, &round.rows[i]);
         print_row(stream, host, &round.rows[i]);
     }
-    print_rows_left_out(stream, &round, shown);
+    if (!host->is_pooled)
+        print_rows_left_out(stream, &round, shown);
     fputc('\n', stream);
     free(round.rows);
     return status;

@@ -80,7 +80,11 @@ void write_columns(FILE *stream, const struct workload *workload,
 static void print_sizes(FILE *stream, const struct workload *workload)
 {
     print_label(stream, "sizes");
-    if (sizes_are_exact(workload))
+    if (workload->request->input.kinds)
+        fputs(workload->request->input.estimates ? "learnt by kind, from each job's estimate"
+                                                 : "learnt by kind; every job declares 1",
+              stream);
+    else if (sizes_are_exact(workload))
         fputs("taken as exact (see --size-error and --estimates)", stream);
     else
         fputs(workload->request->input.estimates ? "jobs choose by their estimate"
@@ -89,6 +93,16 @@ static void print_sizes(FILE *stream, const struct workload *workload)
     if (workload->size_error > 0)
         fprintf(stream, " x a lognormal factor of sigma %s", figure(workload->size_error, 3).text);
     fputc('\n', stream);
+}
+
+/* Gives 0 unless slots were asked for. */
+static uint64_t total_slots(const struct workload *workload)
+{
+    uint64_t total = 0;
+
+    for (size_t i = 0; workload->slots && i < workload->machines; i++)
+        total += workload->slots[i];
+    return total;
 }
 
 void print_workload(FILE *stream, const struct workload *workload, const struct outcome *outcome)
@@ -107,7 +121,8 @@ void print_workload(FILE *stream, const struct workload *workload, const struct 
     for (enum input_skip reason = 0; reason < INPUT_SKIP_REASONS; reason++)
         print_count(stream, "skipped", summary->skipped_for[reason], input_skip_phrase(reason));
     print_count(stream, "parallel", summary->parallel_jobs,
-                workload->request->input.times_processors
+                workload->request->input.widths ? "each holds a slot for each processor"
+                : workload->request->input.times_processors
                     ? "each is one job of its run time x processors"
                     : "each is one job of its run time; see --times-processors");
     if (summary->share_left_out > 0) {
@@ -119,6 +134,8 @@ void print_workload(FILE *stream, const struct workload *workload, const struct 
     print_count(stream, "no estimate", workload->jobs_without_estimate,
                 "each chose by its real size");
     print_count(stream, "machines", workload->machines, model_name(workload->model));
+    print_count(stream, "slots", total_slots(workload), "of all machines together");
+    print_count(stream, "tenants", summary->tenants, "with equal shares");
     print_utilisation(stream, workload);
     if (one_spell_dominates(workload, outcome)) {
         print_label(stream, "uneven load");
@@ -170,6 +187,10 @@ void put_workload(json_t *object, const struct workload *workload, const struct 
             put_count(reasons, input_skip_key(reason), summary->skipped_for[reason]);
     put_text(object, "model", model_name(workload->model));
     put_count(object, "machines", workload->machines);
+    if (workload->slots)
+        put_count(object, "total_slots", total_slots(workload));
+    if (workload->request->input.tenants)
+        put_count(object, "tenants", summary->tenants);
     put_count(object, "jobs", summary->jobs);
     put_count(object, "skipped", summary->skipped);
     put_value(object, "skipped_for", reasons);
@@ -202,4 +223,6 @@ void put_outcome(json_t *object, const struct workload *workload, const struct o
         put_number(object, "p99_flow", outcome->p99_flow);
         put_number(object, "max_flow", outcome->max_flow);
     }
+    if (workload->request->input.weight_column)
+        put_number(object, "weighted_mean_flow", outcome->weighted_flow / outcome->total_weight);
 }

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The order of held jobs is the scheduler's, and has no copy here. A machine is asked for its next
- * job when it has just been given one or has ended one. Other idle machines are asked fastest
- * first, and may take over jobs that wait elsewhere.
+ * The order of held jobs is the scheduler's, and has no copy here. Either the scheduler dispatches
+ * them after every change, or a machine is asked for its next job when it has just been given one
+ * or has ended one. Other idle machines are then asked fastest first, and may take over jobs that
+ * wait elsewhere.
  */
 #include "simulate/event_loop.h"
 
@@ -92,6 +93,34 @@ pp_status loop_report_time(struct event_loop *loop)
     return pp_scheduler_advance(loop->scheduler, tick > 0 ? floor(time / tick) * tick : time);
 }
 
+static pp_status start_held(struct event_loop *loop, uint64_t ticket, size_t machine)
+{
+    struct held_job *held = find_held(loop, ticket);
+
+    if (held->ticket == 0 || held->machine != NO_MACHINE || held->has_ended)
+        return PP_ERR_TICKET;
+    held->machine = machine;
+    loop->waiting--;
+    loop->machines[machine].running++;
+    return loop->start_job(loop, held->job, ticket, machine);
+}
+
+static pp_status start_dispatched_jobs(struct event_loop *loop)
+{
+    pp_status status = PP_OK;
+
+    while (status == PP_OK && loop->waiting > 0) {
+        uint64_t ticket = 0;
+        size_t machine = 0;
+
+        status = pp_scheduler_dispatch(loop->scheduler, &ticket, &machine);
+        if (status != PP_OK || ticket == 0)
+            break;
+        status = start_held(loop, ticket, machine);
+    }
+    return status;
+}
+
 /* Starts the jobs that the scheduler names for a machine, while it has room. */
 static pp_status fill_machine(struct event_loop *loop, size_t machine)
 {
@@ -103,14 +132,7 @@ static pp_status fill_machine(struct event_loop *loop, size_t machine)
         status = pp_machine_next_job(loop->scheduler, machine, &ticket);
         if (status != PP_OK || ticket == 0)
             break;
-
-        struct held_job *held = find_held(loop, ticket);
-        if (held->ticket == 0 || held->machine != NO_MACHINE || held->has_ended)
-            return PP_ERR_TICKET;
-        held->machine = machine;
-        loop->waiting--;
-        loop->machines[machine].running++;
-        status = loop->start_job(loop, held->job, ticket, machine);
+        status = start_held(loop, ticket, machine);
     }
     return status;
 }
@@ -141,11 +163,15 @@ static pp_status fill_idle_machines(struct event_loop *loop)
     return status;
 }
 
-/* Starts what can start after a change on one machine. */
+/* Starts what can start after a change on one machine, or on NO_MACHINE. */
 static pp_status dispatch(struct event_loop *loop, size_t machine)
 {
-    pp_status status = fill_machine(loop, machine);
+    if (loop->uses_dispatch)
+        return start_dispatched_jobs(loop);
+    if (machine == NO_MACHINE)
+        return PP_OK;
 
+    pp_status status = fill_machine(loop, machine);
     return status == PP_OK && loop->is_eager ? fill_idle_machines(loop) : status;
 }
 
@@ -190,13 +216,13 @@ pp_status loop_run(struct event_loop *loop, double until)
         bool instant_is_over = until > loop->now && (!next || next->key > loop->now);
         struct heap_entry event;
 
-        if (instant_is_over && !loop->is_eager)
+        if (instant_is_over && !loop->is_eager && !loop->uses_dispatch)
             status = fill_idle_machines(loop);
         if (status != PP_OK || !heap_take(&loop->events, until, &event))
             break;
         loop->freed = NO_MACHINE;
         status = loop->handle_event(loop, &event);
-        if (status == PP_OK && loop->freed != NO_MACHINE)
+        if (status == PP_OK)
             status = dispatch(loop, loop->freed);
     }
     if (status != PP_OK || isinf(until))
@@ -205,5 +231,7 @@ pp_status loop_run(struct event_loop *loop, double until)
     if (!loop->is_eager || loop->waiting == 0)
         return PP_OK;
     status = loop_report_time(loop);
-    return status == PP_OK ? fill_idle_machines(loop) : status;
+    if (status != PP_OK)
+        return status;
+    return loop->uses_dispatch ? start_dispatched_jobs(loop) : fill_idle_machines(loop);
 }

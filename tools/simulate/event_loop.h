@@ -31,6 +31,8 @@ struct event_loop {
     bool is_eager;
     /* Asks on after an idle machine has taken no job, as speeds change or machines fail. */
     bool asks_every_machine;
+    /* Lets pp_scheduler_dispatch() name jobs and machines, which may then have several slots. */
+    bool uses_dispatch;
 
     size_t waiting;                /* held jobs that have not started */
     struct loop_machine *machines; /* NULL unless it holds jobs */

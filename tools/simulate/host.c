@@ -24,7 +24,7 @@ static pp_status send_job(struct host *host, const struct input_job *job, size_t
     double *free_at = &host->free_at[machine];
 
     placement->machine = machine;
-    placement->start = *free_at > host->loop.now ? *free_at : host->loop.now;
+    placement->start = !host->held && *free_at > host->loop.now ? *free_at : host->loop.now;
     *free_at = placement->start + real_time(host->workload, job, machine);
     if (ticket != 0)
         heap_add(&host->loop.events, (struct heap_entry){*free_at, placement->number, ticket});
@@ -33,13 +33,16 @@ static pp_status send_job(struct host *host, const struct input_job *job, size_t
 
 /*
  * The later a job runs, the more the jobs behind it gain by moving, though no job arrives or ends.
- * So a timer wakes the host, unless the job ends first.
+ * So a timer wakes the host, unless the job ends first. A job of a learnt size has no timer, since
+ * the host does not know when it is due.
  */
 static void set_late_timer(struct host *host, const struct placement *placement, double time_so_far)
 {
+    const struct input_job *job = &host->workload->list.jobs[placement->number - 1];
+    double end = placement->start + real_time(host->workload, job, placement->machine);
     double time = placement->start + late_timer_growth * time_so_far;
 
-    if (time > host->loop.now && time < host->free_at[placement->machine])
+    if (time > host->loop.now && time < end && !(host->is_pooled && job->kind != 0))
         heap_add(&host->loop.events, (struct heap_entry){time, placement->number, LATE_TIMER});
 }
 
@@ -73,19 +76,35 @@ static pp_status handle_event(struct event_loop *loop, const struct heap_entry *
     return loop_report_time(loop);
 }
 
+static pp_status describe_machines(struct host *host)
+{
+    const struct workload *workload = host->workload;
+    pp_status status = PP_OK;
+
+    for (size_t i = 0; i < workload->machines && status == PP_OK; i++) {
+        if (workload->slots)
+            status = pp_machine_set_slots(host->loop.scheduler, i, workload->slots[i]);
+        if (workload->labels && status == PP_OK)
+            status = pp_machine_set_labels(host->loop.scheduler, i, workload->labels[i]);
+    }
+    return status;
+}
+
 pp_status host_open(struct host *host, const struct workload *workload,
                     const struct host_setup *setup)
 {
     const struct request *request = workload->request;
     bool uses_tickets = !setup->exact_batch && (setup->holds_queues || !sizes_are_exact(workload));
+    bool is_pooled = scheme_pools_machines(setup->scheme);
 
     *host = (struct host){
-        .loop = {.start_job = start_job, .handle_event = handle_event},
+        .loop = {.start_job = start_job, .handle_event = handle_event, .uses_dispatch = is_pooled},
         .workload = workload,
         .setup = *setup,
         .follows_clock = uses_tickets || (request->input.arrivals && !setup->exact_batch),
         .uses_tickets = uses_tickets,
-        .posts_rates = scheme_posts_rates(setup->scheme),
+        .is_pooled = is_pooled,
+        .posts_rates = scheme_posts_rates(setup->scheme) && !is_pooled,
         .declared_times = allocate(request->input.matrix ? workload->machines : 0, sizeof(double)),
         .free_at = allocate(workload->machines, sizeof(double)),
     };
@@ -97,6 +116,8 @@ pp_status host_open(struct host *host, const struct workload *workload,
     pp_status status =
         scheme_settings_start(&request->settings, &host->loop.scheduler, setup->scheme,
                               workload->model, workload->speeds, workload->machines);
+    if (status == PP_OK && is_pooled)
+        status = describe_machines(host);
     if (status == PP_OK)
         status = pp_posting_new(&host->posting);
     if (status == PP_OK)
@@ -135,6 +156,22 @@ static pp_status describe(struct host *host, const struct input_job *job)
     return pp_job_set_size(host->description, size);
 }
 
+static pp_status describe_traits(struct host *host, const struct input_job *job)
+{
+    const uint64_t *needs = host->workload->needs;
+    pp_status status = pp_job_set_kind(host->description, job->kind);
+
+    if (status == PP_OK)
+        status = pp_job_set_tenant(host->description, job->tenant);
+    if (status == PP_OK)
+        status = pp_job_set_weight(host->description, job_weight(job));
+    if (status == PP_OK)
+        status = pp_job_set_width(host->description, job_width(job));
+    if (status == PP_OK && needs)
+        status = pp_job_set_labels(host->description, needs[host->rounds]);
+    return status;
+}
+
 pp_status host_offer(struct host *host, const struct input_job *job, struct placement *placement)
 {
     pp_status status = host->follows_clock ? loop_run(&host->loop, job->arrival) : PP_OK;
@@ -146,24 +183,30 @@ pp_status host_offer(struct host *host, const struct input_job *job, struct plac
         status = pp_post_prices(host->loop.scheduler, host->posting);
     if (status == PP_OK)
         status = describe(host, job);
+    if (status == PP_OK && host->is_pooled)
+        status = describe_traits(host, job);
     if (status == PP_OK)
         status = pp_agent_choose(host->posting, host->description, &placement->chosen);
     return status;
 }
 
-pp_status host_read_terms(struct host *host, const struct input_job *job,
-                          struct placement *placement)
+pp_status host_read_terms(struct host *host, struct placement *placement)
 {
     struct terms *terms = &placement->terms;
+    struct quote *quote = &host->quote;
 
-    if (!host->posts_rates)
+    if (!host->posts_rates && !host->is_pooled)
         return pp_posting_read_machine(host->posting, placement->chosen, &terms->load,
                                        &terms->price);
 
-    pp_status status = offers_read(&host->offers, host->posting);
+    pp_status status = pp_agent_quote(host->posting, host->description, &quote->wait, &quote->time,
+                                      &quote->charge);
+    *terms = (struct terms){.load = quote->wait, .price = quote->charge};
+    if (status != PP_OK || host->is_pooled)
+        return status;
+    status = offers_read(&host->offers, host->posting);
     if (status == PP_OK)
-        offers_find_best(&host->offers, placement->chosen,
-                         declared_time(host->workload, job, placement->chosen), terms);
+        *terms = offers_find_quoted(&host->offers, placement->chosen, *quote);
     return status;
 }
 

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The command's simulated host. It takes each job of a workload through a round, and runs it for
- * its real time. Machines run one job at a time.
+ * its real time.
  *
  * There are two kinds. One sends a job to the back of its machine's queue at once, so the job's
- * start is known at the commit. The other holds the queues, and starts a job only when
- * pp_machine_next_job() names it; there a job can be passed, or can move to another machine.
+ * start is known at the commit. The other holds the queues, and starts a job only when the
+ * scheduler names it; there a job can be passed, or can move to another machine. Only under pooled
+ * is the scheduler told of slots, labels, kinds, tenants, weights and widths.
  */
 #ifndef SIMULATE_HOST_H
 #define SIMULATE_HOST_H
@@ -39,12 +40,14 @@ struct host {
     struct event_loop loop; /* the host owns its scheduler */
     const struct workload *workload;
     struct host_setup setup;
-    bool follows_clock, uses_tickets, posts_rates;
+    bool follows_clock, uses_tickets, is_pooled;
+    bool posts_rates; /* and they can be read, which those for a job under pooled cannot */
     pp_posting *posting;
     pp_job *description;
     struct offers offers;   /* as of the last host_read_terms(); none without rates */
+    struct quote quote;     /* likewise; zeros without rates or pools */
     double *declared_times; /* room for one row of a matrix */
-    double *free_at;        /* when each machine ends the jobs that it has been given */
+    double *free_at;        /* when each machine ends the job that it was last given */
     uint64_t rounds;
     struct placement *held; /* by round, or NULL. A waiting job's start is NAN. */
     size_t reported;        /* held jobs given to `on_place`: the longest prefix that has started */
@@ -58,9 +61,9 @@ void host_close(struct host *host);
 /* Runs the fleet until the job arrives, posts prices and lets the job choose. */
 pp_status host_offer(struct host *host, const struct input_job *job, struct placement *placement);
 
-/* Optional, between the offer and the commit: fills in the terms of the job's choice. */
-pp_status host_read_terms(struct host *host, const struct input_job *job,
-                          struct placement *placement);
+/* Optional, between the offer and the commit: fills in the terms of the job's choice. Under pooled
+ * the price is the whole charge. */
+pp_status host_read_terms(struct host *host, struct placement *placement);
 
 pp_status host_commit(struct host *host, const struct input_job *job, struct placement *placement);
 

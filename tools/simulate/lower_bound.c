@@ -39,15 +39,17 @@ pp_status lower_bound_add(struct lower_bound *bound, const struct input_job *job
     bound->latest_alone =
         fmax(bound->latest_alone, job->arrival + job->size / best_speed(bound, job));
     bound->pooled_end = fmax(bound->pooled_end, job->arrival) +
-                        job->size / bound->all_at_once.workload->total_speed;
+                        job_work(job) / bound->all_at_once.workload->total_speed;
     return host_commit(&bound->all_at_once, job, &placement);
 }
 
 double lower_bound_value(const struct lower_bound *bound)
 {
-    double value = scheduler_bound(bound->all_at_once.loop.scheduler);
+    const struct workload *workload = bound->all_at_once.workload;
+    /* The library's bound is for machines of one slot. */
+    double value = workload->slots ? 0 : scheduler_bound(bound->all_at_once.loop.scheduler);
 
-    if (is_stream(bound->all_at_once.workload))
+    if (is_stream(workload) || workload->slots)
         value = fmax(value, fmax(bound->latest_alone, bound->pooled_end));
     return value;
 }

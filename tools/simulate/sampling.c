@@ -84,7 +84,7 @@ static void find_busiest_moments(struct sampling *sampling)
                 sampling->moment_jobs[moment] = job;
             }
             pooled_end = workload->list.jobs[job].arrival + waiting +
-                         workload->list.jobs[job].size / workload->total_speed;
+                         job_work(&workload->list.jobs[job]) / workload->total_speed;
         }
     }
 }
@@ -182,17 +182,18 @@ static pp_status read_menu(struct menu_step *menu, const struct sampling *sampli
         status = offers_read(&offers, posting);
     for (int step = 0; step < MENU_STEPS && status == PP_OK; step++) {
         double size = sampling_size_at(sampling, step + 0.5);
-        struct terms terms = {0};
+        struct quote quote = {0};
         size_t machine = 0;
 
         status = pp_job_set_size(probe, size);
         if (status == PP_OK)
             status = pp_agent_choose(posting, probe, &machine);
+        if (status == PP_OK)
+            status = pp_agent_quote(posting, probe, &quote.wait, &quote.time, &quote.charge);
 
-        double time = size / sampling->workload->speeds[machine];
-        offers_find_best(&offers, machine, time, &terms);
-        menu[step] =
-            (struct menu_step){machine, visible_part(terms.price, terms.load + time), terms.rate};
+        struct terms terms = offers_find_quoted(&offers, machine, quote);
+        menu[step] = (struct menu_step){machine, visible_part(terms.price, terms.load + quote.time),
+                                        terms.rate};
     }
     offers_clear(&offers);
     pp_job_free(probe);
@@ -282,7 +283,9 @@ void sample_machines(struct chart_data *charts, const struct sampling *sampling,
     for (size_t i = 0; i < workload->list.count; i++) {
         const struct input_job *job = &workload->list.jobs[i];
 
-        loads[placements[i].machine] += real_time(workload, job, placements[i].machine);
+        loads[placements[i].machine] += real_time(workload, job, placements[i].machine) *
+                                        (double)job_width(job) /
+                                        (double)machine_slots(workload, placements[i].machine);
     }
     fill_bars(charts->loads, sampling, loads);
     free(loads);

@@ -20,7 +20,7 @@ static void add_to_spell(struct tally *tally, const struct input_job *job, doubl
 
     if (job->arrival > spell->end)
         *spell = (struct spell){.start = job->arrival, .end = job->arrival};
-    spell->end += job->size / tally->workload->total_speed;
+    spell->end += job_work(job) / tally->workload->total_speed;
     spell->jobs++;
     spell->total_wait += wait;
     tally->outcome.total_wait += wait;
@@ -39,6 +39,8 @@ void tally_add(struct tally *tally, const struct input_job *job, const struct pl
     outcome->jobs_moved += placement->machine != placement->chosen;
     outcome->makespan = larger(outcome->makespan, placement->start + time);
     outcome->total_flow += flow;
+    outcome->total_weight += job_weight(job);
+    outcome->weighted_flow += job_weight(job) * flow;
     outcome->max_flow = larger(outcome->max_flow, flow);
     if (is_stream(tally->workload)) {
         buffer_append(&tally->flows, &flow, sizeof flow);

@@ -20,6 +20,7 @@ struct outcome {
     uint64_t jobs, jobs_moved;
     double makespan;
     double total_flow, max_flow;
+    double total_weight, weighted_flow; /* sums of weight, and of weight x flow time */
     /* The rest needs arrival times. */
     double median_flow, p99_flow; /* set by tally_finish() */
     double total_wait;

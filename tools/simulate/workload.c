@@ -10,6 +10,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *pooled_option(const struct request *request)
+{
+    return request->input.widths          ? "--wide"
+           : request->slots > 0           ? "--slots"
+           : request->input.kinds         ? "--learn-sizes"
+           : request->input.tenants       ? "--tenants"
+           : request->input.weight_column ? "--weight-column"
+                                          : NULL;
+}
+
+const char *usual_scheme(const struct workload *workload)
+{
+    return pooled_option(workload->request) ? "pooled" : default_scheme(workload->model);
+}
+
 static void job_list_add(struct job_list *list, const struct input_job *job, size_t machines)
 {
     buffer_append(&list->rows, job, sizeof *job);
@@ -112,7 +127,33 @@ static void set_speeds(struct workload *workload, const double *speeds)
     workload->speeds = speeds;
     workload->total_speed = 0;
     for (size_t i = 0; i < workload->machines; i++)
-        workload->total_speed += speeds[i];
+        workload->total_speed += speeds[i] * (double)machine_slots(workload, i);
+}
+
+static int set_slots(struct workload *workload)
+{
+    const struct request *request = workload->request;
+
+    workload->most_slots = 1;
+    if (!request->input.widths && request->slots == 0) {
+        if (input_fleet_slots(workload->fleet, 0) > 1)
+            add_warnings(
+                workload,
+                "ignoring the fleet's column 'slots', which only --wide and --slots read\n");
+        return EXIT_DONE;
+    }
+    workload->slots = allocate(workload->machines, sizeof *workload->slots);
+    for (size_t i = 0; i < workload->machines; i++) {
+        size_t slots = input_fleet_slots(workload->fleet, i);
+
+        if (slots > MAX_SLOTS)
+            return fail("%s: a machine can have at most %d slots, not %zu", request->fleet,
+                        MAX_SLOTS, slots);
+        workload->slots[i] = slots > 0 ? slots : request->slots > 0 ? (size_t)request->slots : 1;
+        if (workload->slots[i] > workload->most_slots)
+            workload->most_slots = workload->slots[i];
+    }
+    return EXIT_DONE;
 }
 
 static int open_reader(struct workload *workload)
@@ -161,6 +202,9 @@ int workload_open(struct workload *workload, const struct request *request)
     workload->fleet =
         workload->owned_fleet ? workload->owned_fleet : input_jobs_machines(workload->reader);
     workload->machines = input_fleet_size(workload->fleet);
+    status = set_slots(workload);
+    if (status != EXIT_DONE)
+        return status;
     set_speeds(workload, input_fleet_speeds(workload->fleet));
     if (request->settings.prices && request->settings.price_count != workload->machines)
         return fail_usage("--prices needs one price for each machine: %zu, not %zu",
@@ -172,6 +216,7 @@ void workload_close(struct workload *workload)
 {
     progress_stop(&workload->progress);
     free(workload->scaled_speeds);
+    free(workload->slots);
     free(workload->warnings.data);
     job_list_clear(&workload->list);
     input_jobs_close(workload->reader);
@@ -186,6 +231,25 @@ static void show_reading(struct workload *workload)
     progress_show(&workload->progress, "reading", workload->summary->jobs, "jobs", done, total);
 }
 
+static int check_width(const struct workload *workload, const struct input_job *job)
+{
+    size_t most = job->allowed ? 0 : workload->most_slots;
+
+    for (size_t i = 0; job->allowed && i < job->allowed_count; i++)
+        if (machine_slots(workload, job->allowed[i]) > most)
+            most = machine_slots(workload, job->allowed[i]);
+    if (job->width <= most)
+        return EXIT_DONE;
+    return fail("%s:%" PRIu64
+                ": %s%s needs %zu slots, but no machine that it may use has more than %zu; %s %zu "
+                "or more, or use --times-processors in place of --wide",
+                workload->summary->file, job->line, *job->name ? "job " : "this job", job->name,
+                job->width, most,
+                input_fleet_slots(workload->fleet, 0) > 0 ? "raise the fleet's column 'slots' to"
+                                                          : "give --slots",
+                job->width);
+}
+
 enum input_result workload_read(struct workload *workload, struct input_job *job)
 {
     struct input_error error;
@@ -195,6 +259,8 @@ enum input_result workload_read(struct workload *workload, struct input_job *job
         add_warnings(workload, workload->summary->notes);
     if (result == INPUT_FAILED)
         fail("%s", error.message);
+    if (result == INPUT_OK && job->width > 1 && check_width(workload, job) != EXIT_DONE)
+        return INPUT_FAILED;
     if (result == INPUT_OK && workload->request->input.estimates && isnan(job->estimate))
         workload->jobs_without_estimate++;
     if (progress_wanted(&workload->progress, workload->summary->jobs))
@@ -209,7 +275,7 @@ static double find_utilisation(const struct workload *workload)
     double work = 0;
 
     for (size_t i = 0; i < list->count; i++)
-        work += list->jobs[i].size;
+        work += job_work(&list->jobs[i]);
     return work / workload->total_speed / list->jobs[list->count - 1].arrival;
 }
 
@@ -250,6 +316,9 @@ int workload_fail(const struct workload *workload, const struct input_job *job, 
 {
     if (status == PP_ERR_NO_MEMORY)
         return fail_for_memory();
+    if (status == PP_ERR_ARGUMENT && job->weight != 1)
+        return fail("%s:%" PRIu64 ": a weight must be from 1e-9 to 1e9, not %g",
+                    workload->summary->file, job->line, job->weight);
     return fail("%s:%" PRIu64 ": cannot place this job: %s", workload->summary->file, job->line,
                 pp_status_message(status));
 }
@@ -286,8 +355,10 @@ static double error_factor(const struct workload *workload, const struct input_j
 
 double declared_size(const struct workload *workload, const struct input_job *job)
 {
-    double size = (isnan(job->estimate) ? job->size : job->estimate) * error_factor(workload, job);
+    if (workload->request->input.kinds && !workload->request->input.estimates)
+        return 1;
 
+    double size = (isnan(job->estimate) ? job->size : job->estimate) * error_factor(workload, job);
     return size < DBL_MAX ? size : DBL_MAX;
 }
 

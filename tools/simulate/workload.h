@@ -10,6 +10,11 @@
 
 #include <math.h>
 
+/* The library's limit for a machine. */
+enum {
+    MAX_SLOTS = 1 << 20
+};
+
 /* What the user asks to have simulated: the files, how to read them and how to tune a scheme. */
 struct request {
     const char *jobs;
@@ -18,7 +23,8 @@ struct request {
     pp_model model;
     struct input_options input;
     struct scheme_settings settings;
-    double load; /* the utilisation to scale the speeds to, or 0 to keep them */
+    double load;    /* the utilisation to scale the speeds to, or 0 to keep them */
+    uint64_t slots; /* of each machine whose fleet gives none, or 0 if not asked for */
     bool size_error_given;
     double size_error;
     bool moves; /* the host holds the queues, and lets a free machine take a waiting job */
@@ -38,7 +44,11 @@ struct workload {
     const struct input_fleet *fleet;
     size_t machines;
     const double *speeds;
-    double total_speed;
+    size_t *slots;          /* of each machine, or NULL if machines run one job at a time */
+    size_t most_slots;      /* of any machine */
+    const uint64_t *labels; /* of each machine, or NULL. No file gives these two. */
+    const uint64_t *needs;  /* the labels that each job of the list needs, or NULL */
+    double total_speed;     /* of all slots */
     /* Declared sizes are off by a lognormal factor of this sigma, drawn from this seed. */
     double size_error;
     uint64_t error_seed;
@@ -53,6 +63,12 @@ struct workload {
     struct input_fleet *owned_fleet;
     struct input_jobs *reader;
 };
+
+/* Names the first option given that only the scheme pooled honours, or gives NULL. */
+const char *pooled_option(const struct request *request);
+
+/* The scheme that runs if none is named. */
+const char *usual_scheme(const struct workload *workload);
 
 /* Functions that return int give an exit status. Close a workload even if it fails to open. */
 int workload_open(struct workload *workload, const struct request *request);
@@ -81,7 +97,30 @@ static inline bool is_stream(const struct workload *workload)
 
 static inline bool sizes_are_exact(const struct workload *workload)
 {
-    return !workload->request->input.estimates && workload->size_error == 0;
+    const struct input_options *input = &workload->request->input;
+
+    return !input->estimates && !input->kinds && workload->size_error == 0;
+}
+
+static inline size_t machine_slots(const struct workload *workload, size_t machine)
+{
+    return workload->slots ? workload->slots[machine] : 1;
+}
+
+/* A job that no reader made may leave its width and its weight 0. */
+static inline size_t job_width(const struct input_job *job)
+{
+    return job->width > 0 ? job->width : 1;
+}
+
+static inline double job_weight(const struct input_job *job)
+{
+    return job->weight > 0 ? job->weight : 1;
+}
+
+static inline double job_work(const struct input_job *job)
+{
+    return job->size * (double)job_width(job);
 }
 
 static inline double real_time(const struct workload *workload, const struct input_job *job,
@@ -90,7 +129,10 @@ static inline double real_time(const struct workload *workload, const struct inp
     return job->times ? job->times[machine] : job->size / workload->speeds[machine];
 }
 
-/* What a job chooses by: its estimate or else its size, times its own error factor. */
+/*
+ * What a job chooses by: its estimate or else its size, times its own error factor. Where sizes are
+ * learnt and no estimates are read, it is 1.
+ */
 double declared_size(const struct workload *workload, const struct input_job *job);
 double declared_time(const struct workload *workload, const struct input_job *job, size_t machine);
 
