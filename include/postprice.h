@@ -611,6 +611,7 @@ pp_status pp_scheduler_rebase(pp_scheduler *scheduler, double now, double elapse
 /**
  * Reports that a job has ended, early or late, at the time on the clock. The jobs behind it move
  * up, and the ticket is spent. If it overtook an older ticket, that job is taken to have waited.
+ * Under "pooled" a job that has not been started only leaves its line.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_TICKET, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket);

@@ -105,8 +105,9 @@ void pp_learning_add_job(struct pp_learning *learning, const struct pp_fleet *fl
     struct pp_entry *job = pp_entry(queues, entry);
     struct pp_machine_learning *own = &learning->of_machine[job->machine];
     pp_stopwatch_share(&own->watch, fleet->now);
+    /* A shared job may be running already, with a past that a slower speed has stretched. */
     if (own->watch.tickets++ == 0)
-        own->watch.since = queues->of_machine[job->machine].head_start;
+        own->watch.since = pp_max(queues->of_machine[job->machine].head_start, 0);
     job->shared_before = own->watch.shared;
     own->is_crowded |= own->watch.tickets > LONG_QUEUE;
 }

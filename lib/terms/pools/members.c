@@ -132,8 +132,10 @@ void pp_member_reset(struct pp_pools *pools, size_t machine)
         pp_min_tree_push(&pools->alarms, INFINITY);
     else
         pp_member_set_slots(pools, machine, 1);
+    bool is_random = pools->fleet->tie_rule == PP_TIE_RANDOM;
+    uint64_t turn = is_random ? pp_random_turn(pools->fleet, machine) : machine;
     pools->members[machine] = (struct pp_member){.speed = pools->fleet->machines[machine].speed,
-                                                 .turn = machine,
+                                                 .turn = turn,
                                                  .slots = 1,
                                                  .pool = PP_NONE,
                                                  .running = PP_NONE};
@@ -248,6 +250,24 @@ void pp_member_remove_job(struct pp_pools *pools, uint32_t entry)
     refresh_after_job(pools, job->entry.machine);
 }
 
+double pp_member_full_until(const struct pp_pools *pools, size_t machine)
+{
+    const struct pp_member *member = &pools->members[machine];
+    if (member->used < member->slots)
+        return INFINITY;
+    return pp_job_at(pools, pp_tree_first(pp_job_trees(pools), member->running))->end;
+}
+
+void pp_member_move_block(struct pp_pools *pools, size_t machine, double from)
+{
+    double work = pp_queues_work_end(pools->queues, pools->fleet, machine) - from;
+    if (!(work > 0))
+        return;
+    double start = pp_member_full_until(pools, machine);
+    start = start < INFINITY ? start : pools->fleet->now;
+    pp_queues_set_start(pools->queues, pools->fleet, machine, pp_min(start + work, PP_MAX_TIME));
+}
+
 /* The running job with the first alarm under this root. */
 static uint32_t first_alarmed(const struct pp_pools *pools, uint32_t entry)
 {
@@ -267,6 +287,7 @@ void pp_members_advance(struct pp_pools *pools)
     while (pp_min_tree_least(&pools->alarms) < now) {
         size_t machine = pp_min_tree_first(&pools->alarms, pp_min_tree_least(&pools->alarms));
         struct pp_member *member = &pools->members[machine];
+        double full_until = pp_member_full_until(pools, machine);
         while (member->used > 0 && pp_job_at(pools, member->running)->first_alarm < now) {
             uint32_t entry = first_alarmed(pools, member->running);
             struct pp_pooled_job *job = pp_job_at(pools, entry);
@@ -274,6 +295,8 @@ void pp_members_advance(struct pp_pools *pools)
             pp_job_set_end(pools, job);
             pp_tree_insert(running_trees(pools), &member->running, entry, job->entry.serial);
         }
+        if (full_until < pp_member_full_until(pools, machine))
+            pp_member_move_block(pools, machine, full_until);
         refresh_after_job(pools, machine);
     }
 }

@@ -73,7 +73,7 @@ void pp_pools_post(struct pp_pools *pools, bool has_lists)
             pp_load_of(pools->members[pools->members[pool->members].next].ready, pools->fleet->now);
         if (pool->lines != PP_NONE)
             load += pp_line_at(pools, pool->lines)->all_area / pool->capacity;
-        pools->least_load = pp_min(load, pools->least_load);
+        pools->least_load = pp_min(pp_min(load, PP_MAX_STORED_TIME), pools->least_load);
     }
 }
 

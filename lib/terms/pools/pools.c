@@ -89,7 +89,7 @@ static void take_turn(struct pp_pools *pools, size_t machine)
     if (fleet->tie_rule == PP_TIE_ROTATE)
         pools->members[machine].turn = PP_MAX_MACHINES + ++pools->turns;
     else if (fleet->tie_rule == PP_TIE_RANDOM)
-        pools->members[machine].turn = pp_draw(fleet->seed, PP_MAX_MACHINES + ++pools->turns);
+        pools->members[machine].turn = pp_random_turn(fleet, PP_MAX_MACHINES + ++pools->turns);
 }
 
 static void describe(struct pp_pools *pools, uint32_t entry, const struct pp_request *request,
@@ -240,7 +240,12 @@ static void stop(struct pp_pools *pools, uint32_t entry, bool has_finished)
     account->charges = --account->running > 0 ? pp_max(account->charges - job->charge, 0) : 0;
     if (has_finished)
         learn_from(pools, job, work);
+    size_t machine = job->entry.machine;
+    bool is_blocked = pp_fleet_end(pools->fleet, machine) > pools->fleet->now;
+    double full_until = is_blocked ? pp_member_full_until(pools, machine) : INFINITY;
     pp_member_remove_job(pools, entry);
+    if (PP_UNLIKELY(full_until < INFINITY))
+        pp_member_move_block(pools, machine, full_until);
 }
 
 static void drop(struct pp_terms *terms, uint32_t entry, enum pp_outcome outcome)
@@ -549,6 +554,7 @@ static void adopt_queue(struct pp_pools *pools, size_t machine)
         if (entry == head && (job->is_started || !queues->has_dispatched)) {
             pp_lines_add(pools, entry, tenant, PP_PARKING_POOL, PP_NO_ENTRY);
             run(pools, entry, machine, head_start);
+            pp_member_move_block(pools, machine, pools->fleet->now);
         } else if (pools->members[machine].pool != PP_NONE) {
             pp_pools_queue(pools, entry, tenant, machine, PP_NO_ENTRY);
         } else {

@@ -301,6 +301,11 @@ void pp_member_add_job(struct pp_pools *pools, uint32_t entry);
 void pp_member_remove_job(struct pp_pools *pools, uint32_t entry);
 /* Sets a job's end and alarm from its start. It must not be among the running jobs. */
 void pp_job_set_end(const struct pp_pools *pools, struct pp_pooled_job *job);
+/* When the first job of a machine with no slot left is expected to end, and otherwise INFINITY. */
+double pp_member_full_until(const struct pp_pools *pools, size_t machine);
+/* Work without tickets waits for a slot. This moves what was to begin at `from` to when one is now
+ * expected. */
+void pp_member_move_block(struct pp_pools *pools, size_t machine, double from);
 /* Guesses anew when late jobs will end, and frees the machines that are no longer blocked. */
 void pp_members_advance(struct pp_pools *pools);
 /* Walks the pool's machines that have enough slots for a job and are on its list, which it uses up.
@@ -525,6 +530,13 @@ static inline double pp_pool_wait_for_room(const struct pp_pools *pools, const s
     if (PP_UNLIKELY(fit->width > 1 || fit->list.left > 0))
         *machine = pp_pool_first_room(pools, pool, fit, false, &time);
     return pp_load_of(time, pools->fleet->now);
+}
+
+/* A turn under PP_TIE_RANDOM, counted in 65,536ths of a job. It lies up to two jobs for each
+ * machine ahead, so no draw keeps a machine idle for long. */
+static inline uint64_t pp_random_turn(const struct pp_fleet *fleet, uint64_t draw)
+{
+    return (fleet->jobs << 16) + pp_draw(fleet->seed, draw) % ((uint64_t)fleet->count << 17);
 }
 
 /* Whether a machine takes a job before another: the fullest that has room, or the first to have. */
