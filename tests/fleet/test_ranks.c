@@ -162,7 +162,8 @@ static void work(struct pp_fleet *fleet, struct dice *dice, double size)
     size_t rank = pp_speed_index_earliest(&fleet->index, fleet->now, size, false);
     size_t machine = pp_fleet_least_loaded(fleet, rank);
     pp_fleet_set_end(fleet, machine,
-                     pp_fleet_next_start(fleet, machine) + size / fleet->machines[machine].speed);
+                     pp_max(pp_fleet_end(fleet, machine), fleet->now) +
+                         size / fleet->machines[machine].speed);
     machine = draw_below(dice, MACHINES);
     if (fleet->machines[machine].klass && one_in(dice, 4))
         pp_fleet_set_end(fleet, machine, pp_fleet_end(fleet, machine) / 2);

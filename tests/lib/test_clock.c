@@ -11,11 +11,13 @@ static struct rig one_machine(int index)
 static void finish(struct rig *rig, uint64_t ticket)
 {
     expect_ok(pp_ticket_finish(rig->scheduler, ticket));
+    start_shared_jobs(rig);
 }
 
 static void cancel(struct rig *rig, uint64_t ticket)
 {
     expect_ok(pp_ticket_cancel(rig->scheduler, ticket));
+    start_shared_jobs(rig);
 }
 
 START_TEST(loads_drain_without_any_report)
@@ -57,7 +59,7 @@ START_TEST(an_overrun_keeps_its_machine_busy)
     struct setup setup = pairing((size_t)_i);
     setup.static_prices = (const double[]){0, 0};
     struct rig rig = rig_open(setup, (const double[]){1, 1}, 2);
-    uint64_t ticket = place_with_ticket(&rig, 0.5);
+    uint64_t ticket = place_and_start(&rig, 0.5);
     for (int step = 3; step <= 40; step++) {
         double lateness = step * 0.25 - 0.5;
         advance(&rig, step * 0.25);
@@ -92,7 +94,7 @@ START_TEST(the_jobs_behind_move_with_an_early_or_late_end)
     static const double ends[] = {0, 20, 24, 28, 1000};
     for (size_t i = 0; i < LENGTH_OF(ends); i++) {
         struct rig rig = one_machine(_i);
-        uint64_t first = place_with_ticket(&rig, 24);
+        uint64_t first = place_and_start(&rig, 24);
         uint64_t second = place_with_ticket(&rig, 3);
         advance(&rig, ends[i]);
         finish(&rig, first);
@@ -101,6 +103,21 @@ START_TEST(the_jobs_behind_move_with_an_early_or_late_end)
         finish(&rig, second);
         expect_exactly(load_of(&rig, 0), 0);
         expect_exactly(time_of(&rig, PP_TIME_MAKESPAN), ends[i] + 7);
+        rig_close(&rig);
+    }
+}
+END_TEST
+
+START_TEST(so_does_work_without_a_ticket)
+{
+    static const double ends[] = {0, 20, 24, 26, 1000};
+    for (size_t i = 0; i < 2 * LENGTH_OF(ends); i++) {
+        struct rig rig = one_machine(_i);
+        uint64_t first = place_and_start(&rig, 24);
+        place(&rig, 3);
+        advance(&rig, ends[i / 2]);
+        (i % 2 ? finish : cancel)(&rig, first);
+        expect_exactly(load_of(&rig, 0), 3);
         rig_close(&rig);
     }
 }
@@ -116,7 +133,7 @@ START_TEST(a_job_that_is_overtaken_is_not_late)
         for (int second = 1; second <= 1000; second++) {
             uint64_t ticket = place_with_ticket(&rig, declared[i]);
             advance(&rig, second);
-            finish(&rig, ticket);
+            expect_ok(pp_ticket_finish(rig.scheduler, ticket));
             expect(load_of(&rig, 0) > 0 && load_of(&rig, 0) <= 1);
         }
         rig_close(&rig);
@@ -127,12 +144,13 @@ END_TEST
 START_TEST(an_overtaken_job_keeps_the_time_that_it_had)
 {
     struct rig rig = one_machine(_i);
-    place_with_ticket(&rig, 100);
+    place_and_start(&rig, 100);
     advance(&rig, 90);
     uint64_t ticket = place_with_ticket(&rig, 2);
     advance(&rig, 94);
     finish(&rig, ticket);
-    expect_exactly(load_of(&rig, 0), 8);
+    /* A shared job that never started has taken no machine's time. */
+    expect_exactly(load_of(&rig, 0), shares_jobs(&rig) ? 6 : 8);
     rig_close(&rig);
 }
 END_TEST
@@ -146,7 +164,7 @@ START_TEST(only_a_finish_ends_the_jobs_ahead)
         place(&rig, 2);
         advance(&rig, 1);
         (finishes ? finish : cancel)(&rig, ticket);
-        expect_exactly(load_of(&rig, 0), finishes ? 2 : 9);
+        expect_exactly(load_of(&rig, 0), finishes && !shares_jobs(&rig) ? 2 : 9);
         rig_close(&rig);
     }
 }
@@ -246,7 +264,7 @@ START_TEST(millisecond_jobs_on_a_clock_in_unix_time)
     expect_near(time_of(&rig, PP_TIME_MAKESPAN), epoch + 1, 0.25);
 
     advance(&rig, epoch + 5);
-    uint64_t ticket = place_with_ticket(&rig, 0.001);
+    uint64_t ticket = place_and_start(&rig, 0.001);
     advance(&rig, epoch + 5.0004);
     expect_near(load_of(&rig, 0), 0.0006, 2 * tick);
     finish(&rig, ticket);
@@ -282,6 +300,7 @@ void add_clock_tests(TCase *tests)
     add_for_each_pairing(tests, an_overrun_keeps_its_machine_busy);
     tcase_add_test(tests, a_late_jobs_guess_is_renewed_halfway);
     add_for_each_pairing(tests, the_jobs_behind_move_with_an_early_or_late_end);
+    add_for_each_pairing(tests, so_does_work_without_a_ticket);
     add_for_each_pairing(tests, a_job_that_is_overtaken_is_not_late);
     add_for_each_pairing(tests, an_overtaken_job_keeps_the_time_that_it_had);
     add_for_each_pairing(tests, only_a_finish_ends_the_jobs_ahead);

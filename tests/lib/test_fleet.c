@@ -95,8 +95,11 @@ START_TEST(a_removed_machines_jobs_can_be_placed_again)
 {
     struct rig rig = rig_open(pairing((size_t)_i), equal_speeds, 1);
     uint64_t placed[3];
+    /* A shared job belongs to a machine only while it runs. */
+    if (shares_jobs(&rig))
+        expect_ok(pp_machine_set_slots(rig.scheduler, 0, 3));
     for (size_t job = 0; job < 3; job++)
-        placed[job] = place_with_ticket(&rig, (double)job + 1);
+        placed[job] = place_and_start(&rig, (double)job + 1);
     expect_ok(pp_machine_add(rig.scheduler, 1, 0, NULL));
     set_state(&rig, 0, PP_MACHINE_REMOVED);
     advance(&rig, 100);
@@ -136,7 +139,7 @@ END_TEST
 START_TEST(a_new_speed_stretches_the_queue)
 {
     struct rig rig = rig_open(pairing((size_t)_i), equal_speeds, 1);
-    uint64_t ticket = place_with_ticket(&rig, 8);
+    uint64_t ticket = place_and_start(&rig, 8);
     place(&rig, 4);
     advance(&rig, 2);
     if (has_speeds(model_of(&rig))) {

@@ -141,6 +141,8 @@ START_TEST(a_failed_write_fails_the_call_and_changes_nothing)
             expect_state(rig.scheduler, snapshot_of(twin.scheduler));
         disk.is_full = false;
         perform_on_twins(&rig, &twin, &call);
+        start_shared_jobs(&rig);
+        start_shared_jobs(&twin);
     }
     /* Not every run has a move, so test_moves.c fails one of its own. */
     for (enum call_kind kind = 0; kind < CALL_KINDS; kind++)

@@ -9,6 +9,7 @@
 /* What opening stored data may ask for: a scheduler of any size, and so much for each byte. */
 #define FIXED_ALLOWANCE ((size_t)64 << 10)
 #define ALLOWANCE_PER_BYTE 64
+#define STEADY_JOBS 16
 
 static const size_t fleets[] = {3, 131};
 
@@ -238,7 +239,7 @@ START_TEST(a_move_survives_every_failure)
     struct bytes journal = {0};
     bytes_reserve(&journal, JOURNAL_ROOM);
     for (int job = 0; job < 3; job++)
-        place_with_ticket(&rig, 1);
+        place_and_start(&rig, 1);
     expect_ok(pp_machine_add(rig.scheduler, speed_of(&rig, 0), 0, NULL));
     struct call call = {.kind = CALL_NEXT_JOB, .machine = 1};
     expect(fail_call(&rig, &call, &journal) > 0);
@@ -269,6 +270,7 @@ START_TEST(feedback_and_replacement_survive_every_failure)
             failures[calls[i].kind] += fail_call(&rig, &calls[i], &journal);
             struct outcome outcome = perform(&rig, &calls[i]);
             expect_ok(outcome.status);
+            start_shared_jobs(&rig);
             if (outcome.ticket)
                 calls[3].ticket = outcome.ticket;
         }
@@ -354,9 +356,26 @@ START_TEST(the_posting_after_a_change_survives_every_failure)
 }
 END_TEST
 
+/* Holds as many different lists at once as any later moment does, each as long as any. */
+static void hold_longest_lists(struct rig *rig)
+{
+    uint64_t tickets[STEADY_JOBS];
+    size_t machines = machines_of(rig);
+    for (size_t i = 0; i < STEADY_JOBS; i++) {
+        size_t list[MAX_MACHINES] = {0};
+        for (size_t digit = 0, rest = i; rest > 0; rest /= machines)
+            list[digit++] = rest % machines;
+        post(rig);
+        expect_ok(pp_job_set_restricted(rig->job, 1, list, machines));
+        expect_ok(pp_commit(rig->scheduler, rig->posting, rig->job, choose(rig), &tickets[i]));
+    }
+    for (size_t i = 0; i < STEADY_JOBS; i++)
+        expect_ok(pp_ticket_cancel(rig->scheduler, tickets[i]));
+}
+
 static void run_steadily(struct rig *rig, struct dice *dice, struct bytes *journal, int rounds)
 {
-    uint64_t tickets[16] = {0};
+    uint64_t tickets[STEADY_JOBS] = {0};
     for (int round = 0; round < rounds; round++) {
         struct board board;
         struct demand demand;
@@ -369,6 +388,7 @@ static void run_steadily(struct rig *rig, struct dice *dice, struct bytes *journ
         draw_demand(&demand, rig, dice);
         size_t machine = choose_for(rig, &demand);
         expect_ok(pp_commit(rig->scheduler, rig->posting, rig->job, machine, ticket));
+        start_shared_jobs(rig);
         journal->size = 0;
     }
     for (size_t i = 0; i < LENGTH_OF(tickets); i++)
@@ -384,13 +404,8 @@ START_TEST(steady_rounds_allocate_nothing)
         struct bytes journal = {0};
         if (i % 2)
             start_journal(&rig, &journal);
-        if (model_of(&rig) == PP_MODEL_RESTRICTED) {
-            /* The longest list of machines that any later job has. */
-            static const size_t longest[MAX_MACHINES];
-            post(&rig);
-            expect_ok(pp_job_set_restricted(rig.job, 1, longest, fleets[i / 2]));
-            expect_ok(commit(&rig, 0));
-        }
+        if (model_of(&rig) == PP_MODEL_RESTRICTED)
+            hold_longest_lists(&rig);
         run_steadily(&rig, &dice, &journal, 120);
         heap_watch(0);
         run_steadily(&rig, &dice, &journal, 400);

@@ -14,7 +14,8 @@ struct mix {
     bool learns_speeds;
     /* Jobs may go ahead of others. The model sees where they went only if they have tickets. */
     bool reorders;
-    /* NULL with either of those, and with extreme numbers, whose sums need not be close. */
+    /* NULL with either of those, with shared jobs, and with extreme numbers, whose sums need not
+     * be close. */
     struct model *model;
     size_t successes[CALL_KINDS];
 };
@@ -113,11 +114,9 @@ static void run_mix(struct mix *mix, struct rig rig, size_t calls)
 {
     mix->rig = rig;
     mix->twin = rig_clone(&rig);
-    const char *scheme = NULL;
-    expect_ok(pp_scheduler_get_scheme(rig.scheduler, &scheme, NULL));
-    mix->reorders = strcmp(scheme, "overtake") == 0;
+    mix->reorders = strcmp(scheme_of(&rig), "overtake") == 0;
     bool has_model = mix->dice.palette != EXTREME && !mix->has_wilful_jobs && !mix->learns_speeds;
-    mix->model = has_model ? model_new(&rig) : NULL;
+    mix->model = has_model && !shares_jobs(&rig) ? model_new(&rig) : NULL;
     start_journal(mix);
     for (size_t i = 0; i < calls; i++) {
         struct call call;

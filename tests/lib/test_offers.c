@@ -42,7 +42,7 @@ static struct place_offer offer_number(const struct board *board, size_t index)
         return board->places[index - board->offers];
     size_t machine = board->offered[index];
     return (struct place_offer){machine, board->loads[machine], board->prices[machine],
-                                board->rates[machine]};
+                                board->rates[machine], 0};
 }
 
 static bool is_on_offer(const struct board *board, size_t machine)

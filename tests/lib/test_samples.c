@@ -8,11 +8,18 @@
 static const char *const sets[] = {"v1", "v2-large", "v2", "v3-large", "v3"};
 #define NEWEST_SET (LENGTH_OF(sets) - 1)
 
+/* Whether the scheme came after the newest set. */
+static bool is_unreleased(const struct setup *setup)
+{
+    return is_scheme(setup, "pooled") && strcmp(sets[NEWEST_SET], "v3") == 0;
+}
+
 /* Empty if there is no such file. */
 static struct bytes read_sample(size_t set, const char *kind, const struct setup *setup)
 {
     struct bytes content = sample_of(sets[set], kind, setup);
-    bool is_required = set == NEWEST_SET || (set == 0 && is_scheme(setup, "greedy"));
+    bool is_required =
+        (set == NEWEST_SET && !is_unreleased(setup)) || (set == 0 && is_scheme(setup, "greedy"));
     expect_that(content.size > 0 || !is_required, "the sample is missing; is PP_SRCDIR set?");
     return content;
 }
@@ -52,6 +59,8 @@ END_TEST
 START_TEST(the_newest_set_is_what_this_release_writes)
 {
     struct setup setup = pairing((size_t)_i);
+    if (is_unreleased(&setup))
+        return;
     struct bytes snapshot = read_sample(NEWEST_SET, "snapshots", &setup);
     struct bytes journal = read_sample(NEWEST_SET, "journals", &setup);
     struct bytes new_journal = {0};

@@ -9,15 +9,8 @@ enum {
     MAX_QUEUE = 256
 };
 
-static const char *scheme_of(const struct rig *rig)
-{
-    const char *name = NULL;
-    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &name, NULL));
-    return name;
-}
-
-/* All that a change of scheme must keep. */
-static struct bytes fleet_of(const struct rig *rig)
+/* All that a change of scheme must keep. Queues change on the way to and from "pooled". */
+static struct bytes fleet_of(const struct rig *rig, bool with_queues)
 {
     struct bytes fleet = {0};
     put_integer(&fleet, 8, count_of(rig, PP_COUNT_JOBS));
@@ -30,6 +23,8 @@ static struct bytes fleet_of(const struct rig *rig)
         expect_ok(pp_machine_list_jobs(rig->scheduler, i, tickets, sizes, MAX_QUEUE, &count));
         put_integer(&fleet, 1, (uint64_t)state_of(rig, i));
         put_double(&fleet, speed_of(rig, i));
+        if (!with_queues && state_of(rig, i) != PP_MACHINE_REMOVED)
+            continue;
         put_double(&fleet, load_of(rig, i));
         bytes_append(&fleet, tickets, count * sizeof *tickets);
         bytes_append(&fleet, sizes, count * sizeof *sizes);
@@ -39,9 +34,19 @@ static struct bytes fleet_of(const struct rig *rig)
 
 static void set_scheme_and_compare(struct rig *rig, const char *scheme)
 {
-    struct bytes before = fleet_of(rig);
-    expect_ok(pp_scheduler_set_scheme(rig->scheduler, scheme));
-    struct bytes after = fleet_of(rig);
+    bool keeps_queues = shares_jobs(rig) == (strcmp(scheme, "pooled") == 0);
+    bool may_refuse = shares_jobs(rig) && !keeps_queues;
+    struct bytes state = snapshot_of(rig->scheduler);
+    struct bytes before = fleet_of(rig, keeps_queues);
+    pp_status status = pp_scheduler_set_scheme(rig->scheduler, scheme);
+    if (may_refuse && (status == PP_ERR_MODEL || status == PP_ERR_OVERFLOW)) {
+        expect_state(rig->scheduler, state);
+        bytes_free(&before);
+        return;
+    }
+    expect_ok(status);
+    bytes_free(&state);
+    struct bytes after = fleet_of(rig, keeps_queues);
     expect(bytes_equal(&before, &after));
     expect(strcmp(scheme_of(rig), scheme) == 0 && !is_current(rig->posting));
     expect_equal(count_of(rig, PP_COUNT_RULES), FORMAT);
@@ -54,6 +59,7 @@ static void set_scheme_and_compare(struct rig *rig, const char *scheme)
 static void run_beside_twin(struct rig *rig, struct dice *dice, size_t calls)
 {
     struct rig twin = rig_clone(rig);
+    catch_up(&twin, rig);
     for (size_t i = 0; i < calls; i++) {
         struct call call;
         draw_call(&call, rig, dice);
@@ -102,6 +108,23 @@ START_TEST(any_scheme_follows_any_other_with_jobs_queued)
     setup.learns_speeds = true;
     visit_every_scheme(setup, 9, dice_of((uint64_t)_i, ROUGH));
     visit_every_scheme(setup, 200, dice_of((uint64_t)_i, ROUGH));
+}
+END_TEST
+
+START_TEST(a_machine_keeps_its_load_on_the_way_to_pooled_and_back)
+{
+    struct rig rig = rig_open((struct setup){.scheme = "greedy"}, &(double){1}, 1);
+    uint64_t ticket = place_with_ticket(&rig, 8);
+    place(&rig, 4);
+    place_with_ticket(&rig, 2);
+    advance(&rig, 1);
+    for (int i = 0; i <= _i; i++) {
+        expect_ok(pp_scheduler_set_scheme(rig.scheduler, i % 2 ? "greedy" : "pooled"));
+        expect_exactly(load_of(&rig, 0), 13);
+    }
+    expect_ok(pp_ticket_finish(rig.scheduler, ticket));
+    expect_exactly(load_of(&rig, 0), 6);
+    rig_close(&rig);
 }
 END_TEST
 
@@ -282,6 +305,7 @@ END_TEST
 void add_set_scheme_tests(TCase *tests)
 {
     add_for_each_pairing(tests, any_scheme_follows_any_other_with_jobs_queued);
+    tcase_add_loop_test(tests, a_machine_keeps_its_load_on_the_way_to_pooled_and_back, 0, 3);
     add_for_each_pairing(tests, an_idle_fleet_then_posts_what_a_new_scheduler_does);
     add_for_each_pairing(tests, the_same_scheme_keeps_its_options);
     add_for_each_pairing(tests, stored_data_keeps_its_rules_until_the_scheme_is_set);

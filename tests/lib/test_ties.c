@@ -124,6 +124,7 @@ START_TEST(rotation_passes_over_drained_machines)
         size_t machine = choose(&rig);
         uses[machine]++;
         expect_ok(pp_commit(rig.scheduler, rig.posting, rig.job, machine, &ticket));
+        start_shared_jobs(&rig);
         expect_ok(pp_ticket_finish(rig.scheduler, ticket));
     }
     for (size_t i = 0; i < LENGTH_OF(uses); i++)
@@ -144,6 +145,17 @@ START_TEST(random_ties_are_even_and_follow_the_seed)
     }
     expect(memcmp(uses[0], uses[1], sizeof uses[0]) == 0);
     expect(memcmp(uses[0], uses[2], sizeof uses[0]) != 0);
+}
+END_TEST
+
+START_TEST(the_seed_also_draws_the_first_machine)
+{
+    size_t uses[4] = {0};
+    struct setup setup = tying_setup(_i, PP_TIE_RANDOM);
+    for (setup.seed = 0; setup.seed < 200; setup.seed++)
+        count_uses(setup, (const double[]){1, 1, 1, 1}, 4, 1, uses);
+    for (size_t i = 0; i < LENGTH_OF(uses); i++)
+        expect_near((double)uses[i], 50, 25);
 }
 END_TEST
 
@@ -253,6 +265,7 @@ void add_ties_tests(TCase *tests)
     add_for_each_pairing(tests, rotation_uses_an_idle_fleet_evenly);
     add_for_each_pairing(tests, rotation_passes_over_drained_machines);
     add_for_each_pairing(tests, random_ties_are_even_and_follow_the_seed);
+    add_for_each_pairing(tests, the_seed_also_draws_the_first_machine);
     tcase_add_loop_test(tests, the_order_of_allowed_machines_plays_no_part, 0, TIE_RULES);
     tcase_add_loop_test(tests, many_speeds_with_whole_times_and_a_moving_clock, 0, 4 * TIE_RULES);
 }

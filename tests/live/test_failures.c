@@ -103,9 +103,10 @@ START_TEST(a_hold_doubles_drains_outlives_a_drain_and_ends_with_a_finish)
     expect_exactly(load_of(&rig, 0), 0);
     expect_ok(pp_ticket_fail(rig.scheduler, place_with_ticket(&rig, 3)));
     expect_exactly(load_of(&rig, 0), 4 * 3 + 2 * 10);
-    ticket = place_with_ticket(&rig, 1);
+    ticket = place_and_start(&rig, 1);
     place(&rig, 5);
-    expect_exactly(load_of(&rig, 0), 38);
+    /* A shared job that starts despite a hold uses up its own time of that. */
+    expect_exactly(load_of(&rig, 0), shares_jobs(&rig) ? 37 : 38);
     finish_at(&rig, 11, ticket);
     expect_exactly(load_of(&rig, 0), 5);
     rig_close(&rig);

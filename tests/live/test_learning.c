@@ -209,9 +209,10 @@ START_TEST(neither_learning_nor_a_nudge_restarts_the_scheme)
     struct rig rig = equal_machines(setup, 1);
     uint64_t tickets[3];
     for (size_t i = 0; i < LENGTH_OF(tickets); i++)
-        tickets[i] = place_with_ticket(&rig, 100);
+        tickets[i] = place_and_start(&rig, 100);
     uint64_t phase = count_of(&rig, PP_COUNT_PHASE);
     finish_at(&rig, 1, tickets[0]);
+    start_shared_jobs(&rig);
     finish_at(&rig, 5, tickets[1]);
     expect_near(speed_of(&rig, 0), 50, 1e-9);
     expect_ok(pp_machine_set_speed(rig.scheduler, 0, 60));

@@ -42,7 +42,7 @@ START_TEST(a_restored_scheduler_goes_on_after_a_reboot)
 {
     struct rig old = equal_machines(pairing((size_t)_i), 1);
     advance(&old, 40);
-    uint64_t ticket = place_with_ticket(&old, 100000);
+    uint64_t ticket = place_and_start(&old, 100000);
     place(&old, 50);
     advance(&old, 90040);
     struct rig rig = rig_clone(&old);

@@ -34,11 +34,15 @@ START_TEST(old_tickets_can_be_spent_and_never_touch_the_newcomer)
     setup.learns_speeds = true;
     struct rig old = equal_machines(setup, 1);
     uint64_t tickets[3];
+    /* A shared job belongs to a machine only while it runs. */
+    if (shares_jobs(&old))
+        expect_ok(pp_machine_set_slots(old.scheduler, 0, LENGTH_OF(tickets)));
     for (size_t i = 0; i < LENGTH_OF(tickets); i++)
-        tickets[i] = place_with_ticket(&old, 5);
+        tickets[i] = place_and_start(&old, 5);
     replace(&old, 0, 1, 2);
     uint64_t ticket = place_with_ticket(&old, 8);
-    advance(&old, 1);
+    advance(&old, 3);
+    start_shared_jobs(&old);
     struct rig rig = rig_clone(&old);
     uint64_t listed = 0;
     expect_ok(pp_machine_list_jobs(rig.scheduler, 0, &listed, NULL, 1, &(size_t){0}));
@@ -49,7 +53,7 @@ START_TEST(old_tickets_can_be_spent_and_never_touch_the_newcomer)
     expect_ok(pp_ticket_cancel(rig.scheduler, tickets[2]));
     expect_status(pp_ticket_finish(rig.scheduler, tickets[0]), PP_ERR_TICKET);
     expect_equal(count_of(&rig, PP_COUNT_TICKETS), 1);
-    expect_exactly(load_of(&rig, 0), 9);
+    expect_exactly(load_of(&rig, 0), shares_jobs(&rig) ? 8 : 7);
     expect_exactly(speed_of(&rig, 0), 1);
     rig_close(&rig);
     rig_close(&old);

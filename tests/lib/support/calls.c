@@ -234,6 +234,7 @@ static size_t place_with_tickets(struct rig *rig, struct dice *dice, uint64_t *t
         set_size(rig, 1 + draw_size(dice));
         machine = choose(rig);
         expect_ok(pp_commit(rig->scheduler, rig->posting, rig->job, machine, &tickets[i]));
+        start_shared_jobs(rig);
     }
     return machine;
 }

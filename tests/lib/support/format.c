@@ -35,14 +35,15 @@ uint64_t digest_of(const struct board *board)
     uint64_t digest = 0;
     for (size_t column = 0; column < LENGTH_OF(columns); column++) {
         uint64_t folded = board->offers + board->place_count;
-        for (size_t i = 0; i < board->offers; i++) {
-            size_t machine = board->offered[i];
-            folded = absorb(folded, column ? bits_of(columns[column][machine]) : machine);
-        }
-        for (size_t i = 0; i < board->place_count; i++) {
-            const struct place_offer *place = &board->places[i];
-            const double values[] = {0, place->load, place->price, place->rate};
-            folded = absorb(folded, column ? bits_of(values[column]) : place->machine);
+        for (size_t back = 0, i = 0; back < board->offers || i < board->place_count;) {
+            if (i < board->place_count && board->places[i].backs_before == back) {
+                const struct place_offer *place = &board->places[i++];
+                const double values[] = {0, place->load, place->price, place->rate};
+                folded = absorb(folded, column ? bits_of(values[column]) : place->machine);
+            } else {
+                size_t machine = board->offered[back++];
+                folded = absorb(folded, column ? bits_of(columns[column][machine]) : machine);
+            }
         }
         digest = absorb(digest, folded);
     }

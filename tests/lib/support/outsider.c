@@ -61,35 +61,43 @@ void run_rounds(struct rig *rig, struct dice *dice, size_t rounds)
     }
 }
 
+static void add_place(struct board *board, struct place_offer place)
+{
+    expect(board->prices[place.machine] < INFINITY);
+    expect(place.load >= 0 && place.load <= board->loads[place.machine]);
+    expect(place.price >= 0 && place.price < INFINITY);
+    expect(place.rate >= (board->has_pools ? 0 : 0.999) && place.rate < INFINITY);
+    board->places[board->place_count++] = place;
+}
+
 static void read_offers(struct board *board, const struct rig *rig)
 {
     size_t machines[MAX_MACHINES + MAX_PLACES];
     double loads[LENGTH_OF(machines)];
     double prices[LENGTH_OF(machines)];
     double rates[LENGTH_OF(machines)];
-    const char *scheme = NULL;
-    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &scheme, NULL));
-    bool has_places = strcmp(scheme, "overtake") == 0;
+    bool has_places = strcmp(scheme_of(rig), "overtake") == 0;
+    board->has_pools = shares_jobs(rig);
+    size_t most_on_one = board->has_pools ? 17 : has_places ? 9 : 1;
     size_t count = 0;
     expect_ok(pp_posting_read_offers(rig->posting, machines, loads, prices, rates,
-                                     (has_places ? 9 : 1) * board->machines, &count));
-    board->offers = 0;
-    while (board->offers < count && !(has_places && rates[board->offers] > 0))
-        board->offers++;
-    board->place_count = 0;
-    for (size_t i = board->offers; i < count; i++) {
-        expect(machines[i] < board->machines && board->prices[machines[i]] < INFINITY);
-        expect(loads[i] >= 0 && loads[i] <= board->loads[machines[i]]);
-        expect(prices[i] >= 0 && prices[i] < INFINITY && rates[i] > 0.999 && rates[i] < INFINITY);
-        board->places[board->place_count++] =
-            (struct place_offer){machines[i], loads[i], prices[i], rates[i]};
-    }
+                                     most_on_one * board->machines, &count));
+    board->offers = board->place_count = 0;
     memset(board->rates, 0, board->machines * sizeof *board->rates);
     memset(board->is_offered, 0, board->machines * sizeof *board->is_offered);
     board->has_rates = false;
-    for (size_t i = 0; i < board->offers; i++) {
-        size_t machine = board->offered[i] = machines[i];
-        expect(machine < board->machines && !board->is_offered[machine]);
+    for (size_t i = 0; i < count; i++) {
+        size_t machine = machines[i];
+        expect(machine < board->machines);
+        /* A pool's places follow its back. Under "overtake" all places follow all backs. */
+        if (board->has_pools ? board->is_offered[machine]
+                             : has_places && (rates[i] > 0 || board->place_count > 0)) {
+            add_place(board,
+                      (struct place_offer){machine, loads[i], prices[i], rates[i], board->offers});
+            continue;
+        }
+        board->offered[board->offers++] = machine;
+        expect(!board->is_offered[machine]);
         expect(have_same_bits(&loads[i], &board->loads[machine], 1));
         expect(have_same_bits(&prices[i], &board->prices[machine], 1));
         expect(prices[i] < INFINITY && rates[i] >= 0 && rates[i] < INFINITY);
@@ -152,9 +160,7 @@ void read_sound_board(struct board *board, const struct rig *rig)
     }
     /* Reading one machine can cost as much as reading all. */
     check_entry(board, rig, (size_t)(count_of(rig, PP_COUNT_JOBS) % machines_of(rig)));
-    const char *scheme = NULL;
-    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &scheme, NULL));
-    expect_that(strcmp(scheme, "static") == 0 ? lowest < INFINITY : lowest == 0,
+    expect_that(strcmp(scheme_of(rig), "static") == 0 ? lowest < INFINITY : lowest == 0,
                 "the lowest price is %g", lowest);
 }
 
@@ -166,7 +172,7 @@ static double cost_of(struct place_offer offer, double time)
 struct place_offer offer_taken(const struct board *board, size_t machine, double time)
 {
     struct place_offer best = {machine, board->loads[machine], board->prices[machine],
-                               board->rates[machine]};
+                               board->rates[machine], 0};
     for (size_t i = 0; i < board->place_count; i++)
         if (board->places[i].machine == machine &&
             cost_of(board->places[i], time) < cost_of(best, time))
@@ -179,26 +185,48 @@ double cost_on(const struct board *board, const struct demand *demand, size_t ma
     return cost_of(offer_taken(board, machine, demand->times[machine]), demand->times[machine]);
 }
 
-static bool has_known_cost(const struct board *board, size_t machine)
+/* Whether a slower machine that may be of the same pool is free as soon. */
+static bool has_stand_in(const struct board *board, const struct demand *demand, size_t machine)
+{
+    for (size_t i = 0; i < board->machines; i++)
+        if (board->is_offered[i] && board->loads[i] <= board->loads[machine] &&
+            demand->times[i] > demand->times[machine] &&
+            demand->times[i] < 2 * demand->times[machine])
+            return true;
+    return false;
+}
+
+static bool has_known_rate(const struct board *board, size_t machine)
 {
     return !board->has_rates || board->is_offered[machine];
+}
+
+static bool is_candidate(const struct board *board, const struct demand *demand, size_t machine)
+{
+    if (!board->has_pools)
+        return has_known_rate(board, machine);
+    return board->is_offered[machine] &&
+           (demand->model != PP_MODEL_RESTRICTED || !has_stand_in(board, demand, machine));
 }
 
 double least_cost(const struct board *board, const struct demand *demand)
 {
     double least = INFINITY;
     for (size_t i = 0; i < board->machines; i++)
-        if (has_known_cost(board, i))
+        if (is_candidate(board, demand, i))
             least = fmin(least, cost_on(board, demand, i));
     return least;
 }
 
 size_t draw_cheapest(const struct board *board, const struct demand *demand, struct dice *dice)
 {
-    double least = least_cost(board, demand);
+    double least = INFINITY;
     size_t chosen = SIZE_MAX;
+    for (size_t i = 0; i < board->machines; i++)
+        if (has_known_rate(board, i))
+            least = fmin(least, cost_on(board, demand, i));
     for (size_t i = 0, tied = 0; i < board->machines; i++)
-        if (has_known_cost(board, i) && cost_on(board, demand, i) == least && one_in(dice, ++tied))
+        if (has_known_rate(board, i) && cost_on(board, demand, i) == least && one_in(dice, ++tied))
             chosen = i;
     expect(chosen < board->machines);
     return chosen;

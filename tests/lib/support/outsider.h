@@ -18,7 +18,7 @@ struct demand {
 };
 
 enum {
-    MAX_PLACES = 8 * MAX_MACHINES
+    MAX_PLACES = 16 * MAX_MACHINES
 };
 
 /* An offer to go ahead of waiting jobs. */
@@ -27,6 +27,8 @@ struct place_offer {
     double load;
     double price;
     double rate;
+    /* How many offers at the backs of queues were listed before it. */
+    size_t backs_before;
 };
 
 /* What pp_posting_read() and pp_posting_read_offers() give. */
@@ -41,7 +43,8 @@ struct board {
     size_t offered[MAX_MACHINES];
     bool is_offered[MAX_MACHINES];
     bool has_rates;
-    /* The other offers, which only "overtake" makes. */
+    bool has_pools;
+    /* The other offers, which only "overtake" and "pooled" make. */
     size_t place_count;
     struct place_offer places[MAX_PLACES];
 };
@@ -64,6 +67,7 @@ void read_sound_board(struct board *board, const struct rig *rig);
 struct place_offer offer_taken(const struct board *board, size_t machine, double time);
 /* At the machine's best place on offer. One that is not on offer may have a rate, left out here. */
 double cost_on(const struct board *board, const struct demand *demand, size_t machine);
+/* A pool counts only with its machine that is free first, even if a faster one costs less. */
 double least_cost(const struct board *board, const struct demand *demand);
 /* Any one of the machines with the least cost. */
 size_t draw_cheapest(const struct board *board, const struct demand *demand, struct dice *dice);

@@ -183,6 +183,18 @@ size_t machines_of(const struct rig *rig)
     return machines;
 }
 
+const char *scheme_of(const struct rig *rig)
+{
+    const char *name = NULL;
+    expect_ok(pp_scheduler_get_scheme(rig->scheduler, &name, NULL));
+    return name;
+}
+
+bool shares_jobs(const struct rig *rig)
+{
+    return strcmp(scheme_of(rig), "pooled") == 0;
+}
+
 pp_model model_of(const struct rig *rig)
 {
     pp_model model = -1;
@@ -264,5 +276,18 @@ uint64_t place_with_ticket(struct rig *rig, double size)
 {
     uint64_t ticket = 0;
     run_round(rig, size, &ticket);
+    return ticket;
+}
+
+void start_shared_jobs(struct rig *rig)
+{
+    for (uint64_t ticket = shares_jobs(rig); ticket != 0;)
+        expect_ok(pp_scheduler_dispatch(rig->scheduler, &ticket, &(size_t){0}));
+}
+
+uint64_t place_and_start(struct rig *rig, double size)
+{
+    uint64_t ticket = place_with_ticket(rig, size);
+    start_shared_jobs(rig);
     return ticket;
 }

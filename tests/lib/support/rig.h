@@ -59,6 +59,9 @@ void rig_close(struct rig *rig);
 uint64_t count_of(const struct rig *rig, pp_count which);
 double time_of(const struct rig *rig, pp_time which);
 size_t machines_of(const struct rig *rig);
+const char *scheme_of(const struct rig *rig);
+/* Whether a job is bound to a machine only when it starts, as under "pooled". */
+bool shares_jobs(const struct rig *rig);
 pp_model model_of(const struct rig *rig);
 double load_of(const struct rig *rig, size_t machine);
 double speed_of(const struct rig *rig, size_t machine);
@@ -74,5 +77,8 @@ pp_status commit(struct rig *rig, size_t machine);
 /* Whole rounds, which give the machine and the ticket. */
 size_t place(struct rig *rig, double size);
 uint64_t place_with_ticket(struct rig *rig, double size);
+/* Where machines share their jobs, starts all that can start. Other schemes need no such call. */
+void start_shared_jobs(struct rig *rig);
+uint64_t place_and_start(struct rig *rig, double size);
 
 #endif
