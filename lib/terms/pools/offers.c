@@ -18,6 +18,8 @@ struct view {
     /* NULL if the tenant has none here. */
     const struct pp_line *line;
     struct pp_rivals rivals;
+    /* The area of all lines, which rounding must not take a wait beyond. */
+    double all_area;
     /* The machine that has room first, and the wait until then. */
     size_t machine;
     double first_room;
@@ -100,6 +102,7 @@ static inline struct view view_of(const struct pp_pools *pools, uint32_t number,
     uint32_t account = pp_account_find(pools, tenant, pool->partition);
     uint32_t line = pp_line_find(pools, account, number);
     view.line = line == PP_NONE ? NULL : pp_line_at(pools, line);
+    view.all_area = pp_line_at(pools, pool->lines)->all_area;
     view.rivals = pp_rivals_of(pools, pool, tenant, account, line);
     view.has_room = has_room_for_all(pools, &view, fit->width);
     return view;
@@ -109,8 +112,8 @@ static inline double wait_behind(const struct view *view, double ahead)
 {
     if (view->has_room || view->pool->lines == PP_NONE)
         return view->first_room;
-    double wait = (ahead + pp_rivals_area(&view->rivals, ahead)) / view->pool->capacity;
-    return pp_min(view->first_room + wait, PP_MAX_STORED_TIME);
+    double area = pp_min(ahead + pp_rivals_area(&view->rivals, ahead), view->all_area);
+    return pp_min(view->first_room + area / view->pool->capacity, PP_MAX_STORED_TIME);
 }
 
 static inline double back_wait(const struct view *view)
