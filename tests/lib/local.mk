@@ -34,6 +34,8 @@ library_support = tests/lib/libsupport.a libpostprice.la -lm
 library_harness = tests/support/librunner.a tests/lib/libsupport.a
 
 tests_lib_test_library_SOURCES = \
+	tests/lib/host.c \
+	tests/lib/host.h \
 	tests/lib/model.c \
 	tests/lib/model.h \
 	tests/lib/optimum.h \
@@ -49,6 +51,7 @@ tests_lib_test_library_SOURCES = \
 	tests/lib/test_clock.c \
 	tests/lib/test_close_speeds.c \
 	tests/lib/test_conformance.c \
+	tests/lib/test_dispatch.c \
 	tests/lib/test_examples.c \
 	tests/lib/test_fleet.c \
 	tests/lib/test_journal.c \
@@ -69,7 +72,8 @@ tests_lib_test_library_LDADD = $(library_harness) libpostprice.la $(CHECK_LIBS) 
 
 # These two link the library's objects: one to wrap their allocations, one to reach hidden symbols.
 tests_lib_test_memory_SOURCES = tests/lib/heap.c tests/lib/heap.h tests/lib/test_allocator.c \
-	tests/lib/test_memory.c
+	tests/lib/test_memory.c tests/lib/test_table.c
+tests_lib_test_memory_CPPFLAGS = $(libpostprice_la_CPPFLAGS) -I$(top_srcdir)
 tests_lib_test_memory_CFLAGS = $(AM_CFLAGS) $(CHECK_CFLAGS)
 tests_lib_test_memory_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free

@@ -90,6 +90,8 @@ static bool is_close_call(const struct model *model, uint64_t ticket)
 
 bool model_covers(const struct model *model, const struct call *call)
 {
+    if (call->kind >= CALL_DISPATCH)
+        return false;
     if (call->kind == CALL_FINISH)
         return !is_close_call(model, call->ticket);
     if (call->kind == CALL_REBASE)

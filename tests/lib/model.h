@@ -53,7 +53,7 @@ bool model_is_changed_by(const struct model *model, const struct call *call,
 void model_apply(struct model *model, const struct call *call, const struct outcome *outcome);
 /* For a scheme that lets the job just committed go ahead: moves it to where the rig lists it. */
 void model_follow_order(struct model *model, const struct rig *rig, size_t machine);
-/* Times in the wrong unit are beyond it, and so are outcomes that turn on rounding. */
+/* Times in the wrong unit, outcomes that turn on rounding, and dispatch are beyond it. */
 bool model_covers(const struct model *model, const struct call *call);
 bool model_has_holds(const struct model *model);
 bool model_is_idle(const struct model *model);

@@ -13,6 +13,7 @@ int main(void)
         {"clock", add_clock_tests},
         {"close_speeds", add_close_speeds_tests},
         {"conformance", add_conformance_tests},
+        {"dispatch", add_dispatch_tests},
         {"examples", add_examples_tests},
         {"fleet", add_fleet_tests},
         {"journal", add_journal_tests},

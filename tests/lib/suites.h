@@ -6,8 +6,9 @@
 #include "support/expect.h"
 #include "tests/support/runner.h"
 
-/* This one is test_memory's. */
+/* These are test_memory's. */
 void add_allocator_tests(TCase *tests);
+void add_table_tests(TCase *tests);
 
 void add_algorithm_tests(TCase *tests);
 void add_arguments_tests(TCase *tests);
@@ -17,6 +18,7 @@ void add_callbacks_tests(TCase *tests);
 void add_clock_tests(TCase *tests);
 void add_close_speeds_tests(TCase *tests);
 void add_conformance_tests(TCase *tests);
+void add_dispatch_tests(TCase *tests);
 void add_examples_tests(TCase *tests);
 void add_fleet_tests(TCase *tests);
 void add_journal_tests(TCase *tests);

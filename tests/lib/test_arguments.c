@@ -36,6 +36,101 @@ START_TEST(bad_fleets)
 }
 END_TEST
 
+static const double bad_weights[] = {0, -1, 9e-10, 1.1e9, NAN, INFINITY};
+
+START_TEST(bad_traits_keep_the_old_values)
+{
+    struct rig rig = rig_open((struct setup){.scheme = "pooled"}, &(double){1}, 1);
+    post(&rig);
+    set_size(&rig, 2);
+    expect_ok(pp_job_set_deadline(rig.job, 1));
+    for (size_t i = 0; i < LENGTH_OF(bad_weights); i++)
+        expect_status(pp_job_set_weight(rig.job, bad_weights[i]), PP_ERR_ARGUMENT);
+    for (size_t i = 0; bad_sizes[i] != INFINITY; i++)
+        expect_status(pp_job_set_deadline(rig.job, bad_sizes[i]), PP_ERR_ARGUMENT);
+    expect_status(pp_job_set_width(rig.job, 0), PP_ERR_ARGUMENT);
+    expect_status(commit(&rig, 0), PP_ERR_DEADLINE);
+    expect_ok(pp_job_set_deadline(rig.job, 2));
+    expect_equal(choose(&rig), 0);
+    static const size_t widths[] = {2, ((size_t)1 << 20) + 1, SIZE_MAX / 2 + 2, SIZE_MAX};
+    for (size_t i = 0; i < LENGTH_OF(widths); i++) {
+        expect_ok(pp_job_set_width(rig.job, widths[i]));
+        expect_status(pp_agent_quote(rig.posting, rig.job, NULL, NULL, NULL), PP_ERR_NO_MACHINE);
+        expect_status(commit(&rig, 0), PP_ERR_FORBIDDEN);
+    }
+    /* A new description puts every trait back. */
+    set_size(&rig, 3);
+    expect_ok(commit(&rig, 0));
+    expect_status(pp_job_set_kind(NULL, 1), PP_ERR_NULL);
+    expect_status(pp_job_set_tenant(NULL, 1), PP_ERR_NULL);
+    expect_status(pp_job_set_weight(NULL, 1), PP_ERR_NULL);
+    expect_status(pp_job_set_deadline(NULL, 1), PP_ERR_NULL);
+    expect_status(pp_job_set_labels(NULL, 1), PP_ERR_NULL);
+    expect_status(pp_job_set_width(NULL, 1), PP_ERR_NULL);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(bad_settings_dispatches_and_quotes)
+{
+    struct rig rig = rig_open(pairing((size_t)_i), (const double[]){1, 1}, 2);
+    pp_scheduler *scheduler = rig.scheduler;
+    expect_ok(pp_machine_set_state(scheduler, 1, PP_MACHINE_REMOVED));
+    expect_status(pp_agent_quote(rig.posting, rig.job, NULL, NULL, NULL), PP_ERR_NOT_POSTED);
+    place_with_ticket(&rig, 1);
+    expect_status(pp_agent_quote(rig.posting, rig.job, NULL, NULL, NULL), PP_ERR_STALE);
+    post(&rig);
+    struct bytes before = snapshot_of(scheduler);
+    expect_ok(pp_agent_quote(rig.posting, rig.job, NULL, NULL, NULL));
+    expect_status(pp_agent_quote(NULL, rig.job, NULL, NULL, NULL), PP_ERR_NULL);
+    expect_status(pp_agent_quote(rig.posting, NULL, NULL, NULL, NULL), PP_ERR_NULL);
+    expect_status(pp_scheduler_dispatch(NULL, &(uint64_t){0}, &(size_t){0}), PP_ERR_NULL);
+    expect_status(pp_scheduler_dispatch(scheduler, NULL, &(size_t){0}), PP_ERR_NULL);
+    expect_status(pp_scheduler_dispatch(scheduler, &(uint64_t){0}, NULL), PP_ERR_NULL);
+    expect_status(pp_machine_set_slots(NULL, 0, 1), PP_ERR_NULL);
+    expect_status(pp_machine_set_slots(scheduler, 0, 0), PP_ERR_ARGUMENT);
+    expect_status(pp_machine_set_slots(scheduler, 0, ((size_t)1 << 20) + 1), PP_ERR_ARGUMENT);
+    expect_status(pp_machine_set_slots(scheduler, 1, 1), PP_ERR_MACHINE_STATE);
+    expect_status(pp_machine_set_slots(scheduler, 2, 1), PP_ERR_MACHINE);
+    expect_status(pp_machine_set_labels(NULL, 0, 0), PP_ERR_NULL);
+    expect_status(pp_machine_set_labels(scheduler, 1, 0), PP_ERR_MACHINE_STATE);
+    expect_status(pp_machine_set_labels(scheduler, 2, 0), PP_ERR_MACHINE);
+    expect_status(pp_tenant_set_share(NULL, 0, 1), PP_ERR_NULL);
+    for (size_t i = 0; i < LENGTH_OF(bad_weights); i++)
+        expect_status(pp_tenant_set_share(scheduler, 0, bad_weights[i]), PP_ERR_ARGUMENT);
+    expect_state(scheduler, before);
+    expect(is_current(rig.posting));
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(only_pooled_takes_traits_and_settings_beyond_their_defaults)
+{
+    struct rig rig = rig_open(pairing((size_t)_i), &(double){1}, 1);
+    pp_status wanted = shares_jobs(&rig) ? PP_OK : PP_ERR_MODEL;
+    expect_ok(pp_machine_set_slots(rig.scheduler, 0, 1));
+    expect_ok(pp_machine_set_labels(rig.scheduler, 0, 0));
+    expect_ok(pp_tenant_set_share(rig.scheduler, 7, 1));
+    expect_status(pp_machine_set_slots(rig.scheduler, 0, 2), wanted);
+    expect_status(pp_machine_set_labels(rig.scheduler, 0, 1), wanted);
+    expect_status(pp_tenant_set_share(rig.scheduler, 7, 2), wanted);
+    for (unsigned trait = HAS_KIND; trait <= HAS_WIDTH; trait *= 2) {
+        struct call call = {.traits = {trait, 1, 1, 2, 100, 1, 2}};
+        make_demand(&call.demand, &rig, 1);
+        post(&rig);
+        expect_ok(describe_call(rig.job, &call));
+        expect_status(pp_agent_choose(rig.posting, rig.job, &(size_t){0}), wanted);
+        expect_status(pp_agent_quote(rig.posting, rig.job, NULL, NULL, NULL), wanted);
+        expect_status(commit(&rig, 0), wanted);
+        call.traits = (struct traits){HAS_ALL, .weight = 1, .deadline = INFINITY, .width = 1};
+        post(&rig);
+        expect_ok(describe_call(rig.job, &call));
+        expect_ok(commit(&rig, 0));
+    }
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(bad_schemes)
 {
     static const char *const names[] = {"", "greed", "greedy ", "Greedy", "flex-fit"};
@@ -338,6 +433,9 @@ END_TEST
 void add_arguments_tests(TCase *tests)
 {
     add_for_each_pairing(tests, bad_fleets);
+    tcase_add_test(tests, bad_traits_keep_the_old_values);
+    add_for_each_pairing(tests, bad_settings_dispatches_and_quotes);
+    add_for_each_pairing(tests, only_pooled_takes_traits_and_settings_beyond_their_defaults);
     tcase_add_test(tests, bad_schemes);
     tcase_add_loop_test(tests, bad_options_keep_the_old_values, 0, 2);
     tcase_add_test(tests, bad_sizes_keep_the_old_job);

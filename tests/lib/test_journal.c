@@ -19,6 +19,7 @@ static const struct setup varied[] = {
     {.scheme = "dynamic-related"},
     {.scheme = "greedy", .model = PP_MODEL_RESTRICTED, .learns_speeds = true},
     {.scheme = "host", .model = PP_MODEL_UNRELATED},
+    {.scheme = "pooled", .model = PP_MODEL_RESTRICTED},
 };
 
 static void expect_verdict(struct verdict verdict, pp_status status, uint64_t records, size_t used)
@@ -37,8 +38,8 @@ static void copy_last_penalty(struct call *call, const struct bytes *journal)
     call->hold_rounds = (uint32_t)get_integer(penalty + 8, 4);
 }
 
-static void perform_and_document(struct rig *rig, struct call *call, bool is_host,
-                                 const struct bytes *journal, struct bytes *wanted)
+static void perform_and_document(struct rig *rig, struct call *call, const struct bytes *journal,
+                                 struct bytes *wanted)
 {
     bool is_repeat =
         (call->kind == CALL_POST && is_current(rig->posting)) ||
@@ -48,14 +49,16 @@ static void perform_and_document(struct rig *rig, struct call *call, bool is_hos
     if (model_of(rig) == PP_MODEL_UNRELATED)
         call->speed = 1;
     struct outcome outcome = perform(rig, call);
-    if (outcome.status != PP_OK || is_repeat || (call->kind == CALL_NEXT_JOB && !outcome.has_moved))
+    bool has_started = outcome.has_moved || (call->kind == CALL_DISPATCH && outcome.ticket);
+    bool is_in_vain = (call->kind == CALL_NEXT_JOB || call->kind == CALL_DISPATCH) && !has_started;
+    if (outcome.status != PP_OK || is_repeat || is_in_vain)
         return;
-    if (outcome.has_moved)
+    if (has_started)
         call->ticket = outcome.ticket;
     if (call->kind == CALL_POST) {
         struct board board;
         read_board(&board, rig);
-        put_posting(wanted, &board, is_host);
+        put_posting(wanted, &board, strcmp(scheme_of(rig), "host") == 0);
     } else {
         if (call->kind == CALL_FAIL)
             copy_last_penalty(call, journal);
@@ -72,10 +75,10 @@ START_TEST(every_byte_is_as_documented)
     struct bytes wanted = {0};
     put_start(&wanted, rig.scheduler);
     expect_ok(pp_scheduler_set_journal(rig.scheduler, bytes_append, &journal));
-    for (int i = 0; i < 500; i++) {
+    for (int i = 0; i < 700; i++) {
         struct call call;
-        draw_call(&call, &rig, &dice);
-        perform_and_document(&rig, &call, is_scheme(&setup, "host"), &journal, &wanted);
+        (i < 500 ? draw_call : draw_any_call)(&call, &rig, &dice);
+        perform_and_document(&rig, &call, &journal, &wanted);
         expect_equal(journal.size, wanted.size);
     }
     seal_journal(&wanted);
@@ -128,7 +131,7 @@ START_TEST(a_failed_write_fails_the_call_and_changes_nothing)
     struct disk disk = {0};
     bool has_failed[CALL_KINDS] = {false};
     expect_ok(pp_scheduler_set_journal(rig.scheduler, write_to_disk, &disk));
-    for (int i = 0; i < 600; i++) {
+    for (int i = 0; i < (shares_jobs(&rig) ? 1500 : 600); i++) {
         struct call call;
         draw_call(&call, &rig, &dice);
         disk.is_full = true;
@@ -141,13 +144,10 @@ START_TEST(a_failed_write_fails_the_call_and_changes_nothing)
             expect_state(rig.scheduler, snapshot_of(twin.scheduler));
         disk.is_full = false;
         perform_on_twins(&rig, &twin, &call);
-        start_shared_jobs(&rig);
-        start_shared_jobs(&twin);
     }
     /* Not every run has a move, so test_moves.c fails one of its own. */
     for (enum call_kind kind = 0; kind < CALL_KINDS; kind++)
-        expect(has_failed[kind] || kind == CALL_NEXT_JOB ||
-               (kind == CALL_SET_SPEED && !has_speeds(model_of(&rig))));
+        expect(has_failed[kind] || kind == CALL_NEXT_JOB || !is_drawn(kind, &setup));
     struct rig replayed = rig_replay(&disk.journal);
     expect_state(replayed.scheduler, snapshot_of(twin.scheduler));
     bytes_free(&disk.journal);

@@ -233,6 +233,34 @@ START_TEST(every_change_survives_every_failure)
 }
 END_TEST
 
+/* Every other run also changes the scheme. */
+START_TEST(pools_survive_every_failure)
+{
+    struct setup setup = {.scheme = "pooled", .model = _i % 3, .learns_speeds = _i > 1};
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    struct rig rig = open_fleet(setup, 3);
+    struct bytes journal = {0};
+    size_t failures[CALL_KINDS] = {0};
+    bytes_reserve(&journal, JOURNAL_ROOM);
+    for (size_t step = 0; step < 300; step++) {
+        struct call call = {.kind = CALL_SET_SCHEME, .scheme = step % 40 ? "greedy" : "pooled"};
+        if (_i % 2 == 0 || step % 20)
+            draw_call(&call, &rig, &dice);
+        if (_i % 2 && call.kind > CALL_DISPATCH && call.kind != CALL_SET_SCHEME)
+            continue;
+        call.traits.given &= _i % 2 ? HAS_KIND : ~0U;
+        failures[call.kind] += fail_call(&rig, &call, &journal);
+        perform(&rig, &call);
+    }
+    expect(failures[CALL_COMMIT] && failures[CALL_DISPATCH] && failures[CALL_FINISH]);
+    expect(_i % 2
+               ? failures[CALL_SET_SCHEME] > 0
+               : failures[CALL_SET_SLOTS] && failures[CALL_SET_LABELS] && failures[CALL_SET_SHARE]);
+    bytes_free(&journal);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(a_move_survives_every_failure)
 {
     struct rig rig = open_fleet(pairing((size_t)_i), 1);
@@ -416,6 +444,47 @@ START_TEST(steady_rounds_allocate_nothing)
 }
 END_TEST
 
+/* Commits a batch with every trait that the scheme honours, and works it off. */
+static void run_batch(struct rig *rig, uint64_t batch)
+{
+    uint64_t tickets[STEADY_JOBS];
+    for (size_t i = 0; i < STEADY_JOBS; i++) {
+        struct call call = {.kind = CALL_COMMIT, .wants_ticket = true};
+        call.traits =
+            (struct traits){shares_jobs(rig) ? HAS_ALL : 0, 1 + i % 5, 1 + i % 3, 2, 1e9, 1, 2};
+        make_demand(&call.demand, rig, (double)(1 + (i + batch) % 7));
+        call.demand.is_restricted = model_of(rig) == PP_MODEL_RESTRICTED;
+        call.demand.allows[i % 3] = !call.demand.is_restricted;
+        post(rig);
+        expect_ok(perform(rig, &call).status);
+    }
+    for (size_t started = 0, ended = 0; ended < STEADY_JOBS; ended++) {
+        for (uint64_t ticket;
+             (ticket = perform(rig, &(struct call){.kind = CALL_DISPATCH}).ticket);)
+            tickets[started++] = ticket;
+        expect(started > ended);
+        advance(rig, time_of(rig, PP_TIME_CLOCK) + 1);
+        expect_ok(pp_ticket_finish(rig->scheduler, tickets[ended]));
+    }
+}
+
+START_TEST(steady_dispatch_allocates_nothing)
+{
+    struct rig rig = open_fleet(pairing((size_t)_i), 3);
+    for (size_t i = 0; i < 3 && shares_jobs(&rig); i++) {
+        expect_ok(pp_machine_set_slots(rig.scheduler, i, 3 + i));
+        expect_ok(pp_machine_set_labels(rig.scheduler, i, i ? 1 : 3));
+    }
+    for (uint64_t batch = 0; batch < 14; batch++)
+        run_batch(&rig, batch);
+    heap_watch(0);
+    for (uint64_t batch = 0; batch < 70; batch++)
+        run_batch(&rig, batch);
+    expect_equal(heap_stop().requests, 0);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(plain_rounds_allocate_nothing_from_the_first)
 {
     struct dice dice = dice_of(1, ROUGH);
@@ -473,18 +542,20 @@ static void add_tests(TCase *tests)
     tcase_add_test(tests, small_objects_survive_a_failure);
     add_for_each_pairing(tests, new_restore_and_replay_survive_every_failure);
     add_for_each_pairing(tests, every_change_survives_every_failure);
+    tcase_add_loop_test(tests, pools_survive_every_failure, 0, 6);
     add_for_each_pairing(tests, a_move_survives_every_failure);
     add_for_each_pairing(tests, feedback_and_replacement_survive_every_failure);
     add_for_each_pairing(tests, a_change_of_scheme_survives_every_failure);
     add_for_each_pairing(tests, the_posting_after_a_change_survives_every_failure);
     add_for_each_pairing(tests, steady_rounds_allocate_nothing);
+    add_for_each_pairing(tests, steady_dispatch_allocates_nothing);
     add_for_each_pairing(tests, plain_rounds_allocate_nothing_from_the_first);
     add_for_each_pairing(tests, stored_data_cannot_ask_for_more_than_its_length_justifies);
 }
 
 int main(void)
 {
-    static const struct suite_entry suites[] = {{"memory", add_tests},
-                                                {"allocator", add_allocator_tests}};
+    static const struct suite_entry suites[] = {
+        {"memory", add_tests}, {"allocator", add_allocator_tests}, {"table", add_table_tests}};
     return run_suites(suites, LENGTH_OF(suites));
 }

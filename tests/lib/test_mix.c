@@ -17,6 +17,7 @@ struct mix {
     /* NULL with either of those, with shared jobs, and with extreme numbers, whose sums need not
      * be close. */
     struct model *model;
+    bool had_model;
     size_t successes[CALL_KINDS];
 };
 
@@ -99,7 +100,8 @@ static void step_without_model(struct mix *mix, struct call *call)
 {
     call->ignores_oracle = mix->has_wilful_jobs && one_in(&mix->dice, 3);
     struct outcome outcome = perform_on_twins(&mix->rig, &mix->twin, call);
-    if (call->kind == CALL_COMMIT && !call->ignores_oracle && outcome.status != PP_ERR_NO_MACHINE)
+    if (call->kind == CALL_COMMIT && !call->ignores_oracle && outcome.status != PP_ERR_NO_MACHINE &&
+        !(outcome.status == PP_ERR_DEADLINE && call->traits.given & HAS_DEADLINE))
         expect(outcome.status == PP_OK || outcome.status == PP_ERR_OVERFLOW);
     for (pp_time which = PP_TIME_CLOCK; which <= PP_TIME_ESTIMATE; which++) {
         double time = time_of(&mix->rig, which);
@@ -131,6 +133,7 @@ static void run_mix(struct mix *mix, struct rig rig, size_t calls)
     rig_close(&mix->rig);
     rig_close(&mix->twin);
     bytes_free(&mix->journal);
+    mix->had_model = mix->model;
     free(mix->model);
 }
 
@@ -155,7 +158,8 @@ static void mix_small_fleets(size_t index, enum palette palette, unsigned twists
         run_mix(&mix, rig_draw(setup, &mix.dice, machines), 250);
     }
     for (enum call_kind kind = 0; kind < CALL_KINDS; kind++)
-        expect(mix.successes[kind] > 0 || (kind == CALL_SET_SPEED && !has_speeds(setup.model)));
+        expect(mix.successes[kind] > 0 || !is_drawn(kind, &setup) ||
+               (kind == CALL_DISPATCH && mix.had_model));
 }
 
 START_TEST(whole_numbers)

@@ -317,7 +317,7 @@ static pp_status perform_spoiled(struct rig *rig, struct call *call, struct dice
 START_TEST(rule_5_a_failed_call_changes_nothing)
 {
     struct dice dice = dice_of(5, ROUGH);
-    bool seen[PP_ERR_REENTERED + 1] = {false};
+    bool seen[PP_ERR_DEADLINE + 1] = {false};
     for (int run = 0; run < 15; run++) {
         struct bytes journal = {0};
         struct rig rig = busy_rig(_i, &dice);

@@ -29,6 +29,8 @@ static uint64_t draw_ticket(const struct rig *rig, struct dice *dice)
     size_t machines = machines_of(rig);
     size_t first = draw_below(dice, machines);
     uint64_t ticket = 0;
+    if (shares_jobs(rig) && one_in(dice, 2))
+        ticket = rig->tickets[draw_below(dice, LENGTH_OF(rig->tickets))];
     for (size_t i = 0; i < machines && ticket == 0; i++)
         ticket = draw_ticket_on(rig, (first + i) % machines, dice);
     return one_in(dice, 20) ? ticket ^ UINT64_C(1) << draw_below(dice, 64) : ticket;
@@ -97,11 +99,55 @@ static enum call_kind draw_kind(const struct rig *rig, struct dice *dice)
         [CALL_ADD] = 2,    [CALL_REPLACE] = 3,  [CALL_SET_STATE] = 6, [CALL_SET_SPEED] = 4};
     if (is_current(rig->posting) && !one_in(dice, 8))
         return CALL_COMMIT;
+    if (shares_jobs(rig) && one_in(dice, 8))
+        return (enum call_kind)(CALL_SET_SLOTS + draw_below(dice, 3));
+    if (one_in(dice, shares_jobs(rig) ? 4 : 16))
+        return CALL_DISPATCH;
     size_t left = draw_below(dice, 108);
     enum call_kind kind = CALL_POST;
     while (left >= weights[kind])
         left -= weights[kind++];
     return kind == CALL_ADD && machines_of(rig) == MAX_MACHINES ? CALL_POST : kind;
+}
+
+/* A weight or a share other than 1. */
+static double draw_weight(struct dice *dice)
+{
+    static const double weights[] = {0.25, 2, 3, 10, 1e-9, 1e9};
+    return weights[draw_below(dice, dice->palette == EXTREME ? LENGTH_OF(weights) : 4)];
+}
+
+static size_t draw_slots(struct dice *dice)
+{
+    return dice->palette == EXTREME && one_in(dice, 4) ? (size_t)1 << 20 : 2 + draw_below(dice, 3);
+}
+
+static uint64_t draw_labels(struct dice *dice)
+{
+    static const uint64_t labels[] = {1, 1, UINT64_C(1) << 63, (UINT64_C(1) << 63) + 1};
+    return labels[draw_below(dice, LENGTH_OF(labels))];
+}
+
+static struct traits draw_traits(struct dice *dice)
+{
+    static const size_t odds[] = {2, 2, 4, 8, 6, 4};
+    struct traits traits = {.kind = 1 + draw_below(dice, 3)};
+    traits.tenant = 1 + draw_below(dice, DRAWN_TENANTS - 1);
+    traits.weight = draw_weight(dice);
+    traits.deadline = fmin(16 * draw_size(dice), 1e308);
+    traits.labels = draw_labels(dice);
+    traits.width = draw_slots(dice);
+    for (size_t i = 0; i < LENGTH_OF(odds); i++)
+        traits.given |= (unsigned)one_in(dice, odds[i]) << i;
+    return traits;
+}
+
+static void draw_settings(struct call *call, struct dice *dice)
+{
+    call->slots = one_in(dice, 4) ? 1 : draw_slots(dice);
+    call->labels = one_in(dice, 2) ? 0 : draw_labels(dice);
+    call->tenant = draw_below(dice, DRAWN_TENANTS);
+    call->share = one_in(dice, 3) ? 1 : draw_weight(dice);
 }
 
 void draw_call(struct call *call, const struct rig *rig, struct dice *dice)
@@ -127,11 +173,51 @@ void draw_call(struct call *call, const struct rig *rig, struct dice *dice)
     call->ticket = is_report ? draw_ticket(rig, dice) : 0;
     if (call->kind == CALL_COMMIT)
         draw_demand(&call->demand, rig, dice);
+    if (call->kind > CALL_DISPATCH)
+        draw_settings(call, dice);
+    bool has_traits = call->kind == CALL_COMMIT && shares_jobs(rig);
+    call->traits = has_traits ? draw_traits(dice) : (struct traits){0};
+}
+
+void draw_any_call(struct call *call, const struct rig *rig, struct dice *dice)
+{
+    static const char *const schemes[] = {"pooled", "pooled", "pooled", "greedy", "overtake"};
+    draw_call(call, rig, dice);
+    if (model_of(rig) == PP_MODEL_UNRELATED || !one_in(dice, 25))
+        return;
+    call->kind = CALL_SET_SCHEME;
+    call->scheme = schemes[draw_below(dice, LENGTH_OF(schemes))];
+}
+
+bool is_drawn(enum call_kind kind, const struct setup *setup)
+{
+    if (kind > CALL_DISPATCH)
+        return kind != CALL_SET_SCHEME && is_scheme(setup, "pooled");
+    return kind != CALL_SET_SPEED || has_speeds(setup->model);
+}
+
+pp_status describe_call(pp_job *job, const struct call *call)
+{
+    const struct traits *traits = &call->traits;
+    pp_status status = describe(job, &call->demand);
+    if (traits->given & HAS_KIND)
+        expect_ok(pp_job_set_kind(job, traits->kind));
+    if (traits->given & HAS_TENANT)
+        expect_ok(pp_job_set_tenant(job, traits->tenant));
+    if (traits->given & HAS_WEIGHT)
+        expect_ok(pp_job_set_weight(job, traits->weight));
+    if (traits->given & HAS_DEADLINE)
+        expect_ok(pp_job_set_deadline(job, traits->deadline));
+    if (traits->given & HAS_LABELS)
+        expect_ok(pp_job_set_labels(job, traits->labels));
+    if (traits->given & HAS_WIDTH)
+        expect_ok(pp_job_set_width(job, traits->width));
+    return status;
 }
 
 static pp_status perform_commit(struct rig *rig, const struct call *call, struct outcome *outcome)
 {
-    pp_status status = describe(rig->job, &call->demand);
+    pp_status status = describe_call(rig->job, call);
     outcome->machine = call->machine;
     if (status == PP_OK && !call->ignores_oracle)
         status = pp_agent_choose(rig->posting, rig->job, &outcome->machine);
@@ -151,7 +237,7 @@ static pp_status ask_for_job(struct rig *rig, size_t machine, struct outcome *ou
     return status;
 }
 
-static pp_status dispatch(struct rig *rig, const struct call *call, struct outcome *outcome)
+static pp_status make_call(struct rig *rig, const struct call *call, struct outcome *outcome)
 {
     switch (call->kind) {
     case CALL_POST:
@@ -178,17 +264,40 @@ static pp_status dispatch(struct rig *rig, const struct call *call, struct outco
         return pp_machine_add(rig->scheduler, call->speed, call->time, &outcome->machine);
     case CALL_SET_STATE:
         return pp_machine_set_state(rig->scheduler, call->machine, call->state);
+    case CALL_DISPATCH:
+        return pp_scheduler_dispatch(rig->scheduler, &outcome->ticket, &outcome->machine);
+    case CALL_SET_SLOTS:
+        return pp_machine_set_slots(rig->scheduler, call->machine, call->slots);
+    case CALL_SET_LABELS:
+        return pp_machine_set_labels(rig->scheduler, call->machine, call->labels);
+    case CALL_SET_SHARE:
+        return pp_tenant_set_share(rig->scheduler, call->tenant, call->share);
+    case CALL_SET_SCHEME:
+        return pp_scheduler_set_scheme(rig->scheduler, call->scheme);
     default:
         return pp_machine_set_speed(rig->scheduler, call->machine, call->speed);
     }
 }
 
+static void replace_ticket(struct rig *rig, uint64_t old, uint64_t ticket)
+{
+    size_t i = 0;
+    while (i < LENGTH_OF(rig->tickets) && rig->tickets[i] != old)
+        i++;
+    if (i < LENGTH_OF(rig->tickets))
+        rig->tickets[i] = ticket;
+}
+
 struct outcome perform(struct rig *rig, const struct call *call)
 {
     struct outcome outcome = {.machine = SIZE_MAX};
-    outcome.status = dispatch(rig, call, &outcome);
+    outcome.status = make_call(rig, call, &outcome);
     expect(outcome.status == PP_OK || outcome.ticket == 0);
     expect(outcome.status == PP_OK || call->kind != CALL_ADD || outcome.machine == SIZE_MAX);
+    if (call->kind == CALL_COMMIT)
+        replace_ticket(rig, 0, outcome.ticket);
+    else if (call->kind >= CALL_FINISH && call->kind <= CALL_FAIL && outcome.status == PP_OK)
+        replace_ticket(rig, call->ticket, 0);
     return outcome;
 }
 
@@ -262,6 +371,37 @@ static void lose_the_time(struct rig *rig)
     expect_ok(pp_scheduler_set_epoch(rig->scheduler, 40000));
 }
 
+/* Leaves jobs that run side by side, that wait in several lines, and that no machine can run. */
+static void crowd_the_pools(struct rig *rig, struct dice *dice)
+{
+    size_t machine = 0;
+    expect_ok(pp_machine_add(rig->scheduler, speed_of(rig, 0), 0, &machine));
+    expect_ok(pp_machine_set_slots(rig->scheduler, machine, 4));
+    expect_ok(pp_machine_set_labels(rig->scheduler, machine, 3));
+    expect_ok(pp_tenant_set_share(rig->scheduler, 1, 2.5));
+    for (size_t i = 0; i < 9; i++) {
+        struct call call = {.kind = CALL_COMMIT, .wants_ticket = true};
+        call.traits = (struct traits){i % 3 ? HAS_ALL : HAS_ALL - HAS_WIDTH - HAS_DEADLINE,
+                                      .kind = 1 + i % 2,
+                                      .tenant = 1 + i / 5,
+                                      .weight = 2,
+                                      .deadline = 1e9,
+                                      .labels = i < 8 ? 1 : 2,
+                                      .width = 1 + i % 3};
+        make_demand(&call.demand, rig, 1 + draw_size(dice));
+        post(rig);
+        struct outcome outcome = perform(rig, &call);
+        expect_ok(outcome.status);
+        start_shared_jobs(rig);
+        if (i > 0)
+            continue;
+        advance(rig, time_of(rig, PP_TIME_CLOCK) + 1);
+        expect_ok(pp_ticket_finish(rig->scheduler, outcome.ticket));
+    }
+    expect_ok(pp_machine_set_labels(rig->scheduler, machine, 1));
+    place(rig, 1);
+}
+
 void live_a_little(struct rig *rig, struct dice *dice)
 {
     pp_scheduler *scheduler = rig->scheduler;
@@ -289,4 +429,6 @@ void live_a_little(struct rig *rig, struct dice *dice)
     expect_ok(pp_ticket_fail(scheduler, tickets[3]));
     if (has_speeds(model_of(rig)))
         expect_ok(pp_machine_set_speed(scheduler, busy, 1.125 * speed_of(rig, busy)));
+    if (shares_jobs(rig))
+        crowd_the_pools(rig, dice);
 }

@@ -16,12 +16,46 @@ enum call_kind {
     CALL_REBASE,
     CALL_SET_EPOCH,
     CALL_NEXT_JOB,
-    /* The rest change the fleet. */
+    /* These four change the fleet. */
     CALL_ADD,
     CALL_REPLACE,
     CALL_SET_STATE,
     CALL_SET_SPEED,
+    CALL_DISPATCH,
+    /* These three are drawn only under "pooled". */
+    CALL_SET_SLOTS,
+    CALL_SET_LABELS,
+    CALL_SET_SHARE,
+    /* Only draw_any_call() draws this. */
+    CALL_SET_SCHEME,
     CALL_KINDS,
+};
+
+enum {
+    /* Drawn tenants are below this. */
+    DRAWN_TENANTS = 4
+};
+
+/* The bits of a job's traits, in the order in which a journal holds them. */
+enum {
+    HAS_KIND = 1,
+    HAS_TENANT = 2,
+    HAS_WEIGHT = 4,
+    HAS_DEADLINE = 8,
+    HAS_LABELS = 16,
+    HAS_WIDTH = 32,
+    HAS_ALL = 63,
+};
+
+/* Only those that are `given` count. A journal holds those that are not at their defaults. */
+struct traits {
+    unsigned given;
+    uint64_t kind;
+    uint64_t tenant;
+    double weight;
+    double deadline;
+    uint64_t labels;
+    size_t width;
 };
 
 struct call {
@@ -34,6 +68,12 @@ struct call {
     double speed;
     uint64_t ticket;
     uint64_t epoch;
+    size_t slots;
+    uint64_t labels;
+    uint64_t tenant;
+    double share;
+    const char *scheme;
+    struct traits traits;
     /* The penalty that put_call() records for a failure. */
     double hold_load;
     uint32_t hold_rounds;
@@ -45,7 +85,7 @@ struct call {
 
 struct outcome {
     pp_status status;
-    /* Chosen or added. */
+    /* Chosen, added or named by a dispatch. */
     size_t machine;
     uint64_t ticket;
     /* The ticket is that of a job which the machine has just taken over. */
@@ -55,6 +95,12 @@ struct outcome {
 bool is_current(const pp_posting *posting);
 /* Mostly calls that will succeed, and some that must be refused. */
 void draw_call(struct call *call, const struct rig *rig, struct dice *dice);
+/* The same, and now and then a change of scheme. */
+void draw_any_call(struct call *call, const struct rig *rig, struct dice *dice);
+/* Whether draw_call() gives calls of this kind that succeed. */
+bool is_drawn(enum call_kind kind, const struct setup *setup);
+/* Describes the job of a commit. */
+pp_status describe_call(pp_job *job, const struct call *call);
 struct outcome perform(struct rig *rig, const struct call *call);
 void run_calls(struct rig *rig, struct dice *dice, size_t calls);
 /* Performs the call on both, and expects the same outcome and bit-identical postings. */
@@ -63,7 +109,8 @@ struct outcome perform_on_twins(struct rig *rig, struct rig *twin, const struct 
 void catch_up(struct rig *twin, const struct rig *rig);
 /*
  * Makes calls of every kind on an idle rig of three or more machines. They leave a drained and a
- * removed machine, a failure, and tickets that are late, waiting, stranded and orphaned.
+ * removed machine, a failure, and tickets that are late, waiting, stranded and orphaned. Under
+ * "pooled" they also leave slots, labels, shares, and jobs with every trait.
  */
 void live_a_little(struct rig *rig, struct dice *dice);
 

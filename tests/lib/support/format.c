@@ -119,12 +119,23 @@ static void put_job(struct bytes *payload, const struct demand *demand)
     }
 }
 
+static void put_traits(struct bytes *payload, const struct traits *traits)
+{
+    const uint64_t fields[] = {
+        traits->kind,   traits->tenant, bits_of(traits->weight), bits_of(traits->deadline),
+        traits->labels, traits->width};
+    for (size_t i = 0; i < LENGTH_OF(fields); i++)
+        if (traits->given >> i & 1)
+            put_integer(payload, 8, fields[i]);
+}
+
 static enum record_type put_payload(struct bytes *payload, const struct call *call, size_t machine)
 {
     switch (call->kind) {
     case CALL_COMMIT:
         put_integer(payload, 4, machine);
-        put_integer(payload, 1, call->wants_ticket);
+        put_integer(payload, 1, call->traits.given << 1 | call->wants_ticket);
+        put_traits(payload, &call->traits);
         put_job(payload, &call->demand);
         return RECORD_COMMIT;
     case CALL_ADVANCE:
@@ -150,6 +161,22 @@ static enum record_type put_payload(struct bytes *payload, const struct call *ca
         put_integer(payload, 4, call->machine);
         put_integer(payload, 8, call->ticket);
         return RECORD_MOVE;
+    case CALL_DISPATCH:
+        put_integer(payload, 4, machine);
+        put_integer(payload, 8, call->ticket);
+        return RECORD_DISPATCH;
+    case CALL_SET_SLOTS:
+    case CALL_SET_LABELS:
+        put_integer(payload, 4, call->machine);
+        put_integer(payload, 8, call->kind == CALL_SET_SLOTS ? call->slots : call->labels);
+        return call->kind == CALL_SET_SLOTS ? RECORD_SET_SLOTS : RECORD_SET_LABELS;
+    case CALL_SET_SHARE:
+        put_integer(payload, 8, call->tenant);
+        put_double(payload, call->share);
+        return RECORD_SET_SHARE;
+    case CALL_SET_SCHEME:
+        bytes_append(payload, call->scheme, strlen(call->scheme));
+        return RECORD_SET_SCHEME;
     case CALL_REPLACE:
         put_integer(payload, 4, call->machine);
         put_double(payload, call->speed);

@@ -31,6 +31,10 @@ enum record_type {
     RECORD_SET_EPOCH,
     RECORD_SET_SCHEME,
     RECORD_MOVE,
+    RECORD_DISPATCH,
+    RECORD_SET_SLOTS,
+    RECORD_SET_LABELS,
+    RECORD_SET_SHARE,
 };
 
 /* Offsets into a journal. */

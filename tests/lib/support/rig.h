@@ -35,6 +35,8 @@ struct rig {
     pp_scheduler *scheduler;
     pp_posting *posting;
     pp_job *job;
+    /* Some open tickets from perform(), or 0. No machine lists a shared job that waits. */
+    uint64_t tickets[32];
 };
 
 /* Every scheme that the library lists, and "host", with each model that it serves. */

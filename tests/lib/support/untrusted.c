@@ -34,7 +34,7 @@ static void exercise(struct rig *rig, const struct bytes *input, size_t calls)
     expect_ok(pp_scheduler_set_journal(rig->scheduler, bytes_append, &journal));
     for (size_t i = 0; i < calls; i++) {
         struct call call;
-        draw_call(&call, rig, &dice);
+        draw_any_call(&call, rig, &dice);
         call.ignores_oracle = one_in(&dice, 6);
         perform_on_twins(rig, &twin, &call);
     }
