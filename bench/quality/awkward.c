@@ -5,7 +5,7 @@
 #include "tests/lib/support/expect.h"
 #include "workloads.h"
 
-static struct instance make_instance(struct awkward_work work, size_t jobs, uint64_t seed)
+struct instance awkward_instance(struct awkward_work work, size_t jobs, uint64_t seed)
 {
     struct instance instance =
         instance_new(PP_MODEL_RELATED, work.slow_machines + work.fast_machines, jobs);
@@ -47,7 +47,7 @@ struct flows awkward_shares(const char *scheme, struct awkward_work work, size_t
     struct flows ours = {0};
     struct flows greedy = {0};
     for (uint64_t seed = 0; seed < runs; seed++) {
-        struct instance instance = make_instance(work, jobs, seed);
+        struct instance instance = awkward_instance(work, jobs, seed);
         add_flows(&ours, (struct scenario){.scheme = scheme, .discipline = HELD_BY_HOST},
                   &instance);
         add_flows(&greedy, (struct scenario){.scheme = "greedy"}, &instance);
@@ -55,6 +55,31 @@ struct flows awkward_shares(const char *scheme, struct awkward_work work, size_t
     }
     return (struct flows){ours.finished, ours.mean / greedy.mean, ours.p99 / greedy.p99,
                           ours.longest / greedy.longest};
+}
+
+/* One time in three, multiplies a value by a random factor and keeps it within its range. */
+static double vary(uint64_t *seed, double value, double min, double max)
+{
+    return draw_index(seed, 3) ? value : fmin(fmax(value * draw_lognormal(seed, 0.7), min), max);
+}
+
+static size_t vary_count(uint64_t *seed, size_t count, size_t min, size_t max)
+{
+    return (size_t)vary(seed, (double)count + 0.5, (double)min, (double)max);
+}
+
+struct awkward_work awkward_neighbour(struct awkward_work work, uint64_t *seed)
+{
+    work.slow_machines = vary_count(seed, work.slow_machines, 1, 64);
+    work.fast_machines = vary_count(seed, work.fast_machines, 1, 64);
+    work.fast_speed = vary(seed, work.fast_speed, 1, 100);
+    work.load = vary(seed, work.load, 0.05, 0.95);
+    work.large_size = vary(seed, work.large_size, 1, 10000);
+    work.large_share = vary(seed, work.large_share, 0.01, 0.9);
+    work.batch = vary_count(seed, work.batch, 0, 100);
+    work.burst = vary_count(seed, work.burst, 0, 100);
+    work.spread = vary(seed, work.spread, 0.01, 2);
+    return work;
 }
 
 void visit_awkward(void (*visit)(void *context, const char *kind, struct awkward_work work),

@@ -22,6 +22,10 @@ struct awkward_work {
     double spread;
 };
 
+struct instance awkward_instance(struct awkward_work work, size_t jobs, uint64_t seed);
+/* The same work with some of its numbers changed at random, for a hill climb. */
+struct awkward_work awkward_neighbour(struct awkward_work work, uint64_t *seed);
+
 /* A scheme's flows for a host that holds its queues, as shares of greedy's without moves. */
 struct flows held_flow_shares(const char *scheme, const struct instance *instance);
 /* The same, with the flows of several runs added up, since a few huge jobs can decide one. */

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* `make awkward`: overtake against greedy on awkward streams, and a hill climb for worse ones. */
 #include "awkward.h"
-#include "workloads.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -30,37 +29,12 @@ static void print_fixed_case(void *context, const char *kind, struct awkward_wor
     print_case(kind, work, awkward_shares("overtake", work, JOBS, RUNS));
 }
 
-/* One time in three, multiplies a value by a random factor and keeps it within its range. */
-static double vary(uint64_t *seed, double value, double min, double max)
-{
-    return draw_index(seed, 3) ? value : fmin(fmax(value * draw_lognormal(seed, 0.7), min), max);
-}
-
-static size_t vary_count(uint64_t *seed, size_t count, size_t min, size_t max)
-{
-    return (size_t)vary(seed, (double)count + 0.5, (double)min, (double)max);
-}
-
-static struct awkward_work neighbour_of(struct awkward_work work, uint64_t *seed)
-{
-    work.slow_machines = vary_count(seed, work.slow_machines, 1, 64);
-    work.fast_machines = vary_count(seed, work.fast_machines, 1, 64);
-    work.fast_speed = vary(seed, work.fast_speed, 1, 100);
-    work.load = vary(seed, work.load, 0.05, 0.95);
-    work.large_size = vary(seed, work.large_size, 1, 10000);
-    work.large_share = vary(seed, work.large_share, 0.01, 0.9);
-    work.batch = vary_count(seed, work.batch, 0, 100);
-    work.burst = vary_count(seed, work.burst, 0, 100);
-    work.spread = vary(seed, work.spread, 0.01, 2);
-    return work;
-}
-
 static void climb(uint64_t seed, bool for_longest)
 {
     struct awkward_work worst = {4, 4, 4, 0.6, 30, 0.1, 0, 0, 0.1};
     double worst_share = 0;
     for (int step = 0; step < STEPS; step++) {
-        struct awkward_work work = neighbour_of(worst, &seed);
+        struct awkward_work work = awkward_neighbour(worst, &seed);
         struct flows shares = awkward_shares("overtake", work, CLIMB_JOBS, 1);
         double share = for_longest ? shares.longest : shares.mean;
         if (share > worst_share) {

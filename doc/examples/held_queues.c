@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A host that holds its queues. It keeps every job until the scheduler names it for a free machine,
- * so a short job can go ahead, and an idle machine can take over a job that waits elsewhere.
- * The machines are simulated, a second at a time.
+ * A host that holds its jobs until pp_scheduler_dispatch() names them. It gives no sizes: the
+ * scheduler learns each kind's time, and then lets short jobs go ahead. The machine is simulated.
  *
  * cc held_queues.c $(pkg-config --cflags --libs postprice)
  */
@@ -11,31 +10,24 @@
 #include <stdlib.h>
 
 enum {
-    MACHINES = 2,
+    REPORT = 1,
+    SEARCH = 2,
     JOBS = 5
 };
 
-struct job {
+/* The last search will go ahead of the last report. */
+static struct job {
     const char *name;
+    uint64_t kind;
     int arrival;
-    /* How long it really takes, and what it declares. */
     int seconds;
-    double size;
     uint64_t ticket;
-};
-
-struct machine {
-    /* NULL while it is idle. */
-    const struct job *job;
     int ends_at;
-};
-
-/* The short job e will go ahead of c. Job a overruns, so d, which waits behind it, will move. */
-static struct job jobs[JOBS] = {{"a", 0, 30, 15, 0},
-                                {"b", 0, 12, 12, 0},
-                                {"c", 1, 8, 8, 0},
-                                {"d", 1, 9, 9, 0},
-                                {"e", 2, 1, 1, 0}};
+} jobs[JOBS] = {{"report 1", REPORT, .arrival = 0, .seconds = 10},
+                {"search 1", SEARCH, .arrival = 1, .seconds = 1},
+                {"report 2", REPORT, .arrival = 12, .seconds = 10},
+                {"report 3", REPORT, .arrival = 13, .seconds = 10},
+                {"search 2", SEARCH, .arrival = 14, .seconds = 1}};
 
 static void require(pp_status status)
 {
@@ -45,44 +37,51 @@ static void require(pp_status status)
     }
 }
 
-/* Starts the job that an idle machine should run, if there is one. */
-static void start_next(pp_scheduler *scheduler, size_t number, struct machine *machine, int now)
+static void start_jobs(pp_scheduler *scheduler, int now)
 {
-    uint64_t ticket = 0;
-    require(pp_machine_next_job(scheduler, number, &ticket));
-    /* A real host would keep a hash table from tickets to jobs. */
-    for (const struct job *job = jobs; ticket != 0 && job < jobs + JOBS; job++) {
-        if (job->ticket == ticket) {
-            *machine = (struct machine){job, now + job->seconds};
-            printf("at %2d, machine %zu starts %s\n", now, number, job->name);
-        }
+    for (;;) {
+        uint64_t ticket;
+        size_t machine;
+        require(pp_scheduler_dispatch(scheduler, &ticket, &machine));
+        if (ticket == 0)
+            return;
+        /* A real host would keep a hash table from tickets to jobs. */
+        struct job *job = jobs;
+        while (job->ticket != ticket)
+            job++;
+        job->ends_at = now + job->seconds;
+        printf("at %d, machine %zu starts %s\n", now, machine, job->name);
     }
 }
 
 int main(void)
 {
-    const double speeds[MACHINES] = {1, 1};
-    struct machine machines[MACHINES] = {{NULL, 0}};
     pp_scheduler *scheduler;
-    require(pp_scheduler_new(&scheduler, "overtake", speeds, MACHINES, NULL));
+    pp_posting *posting;
+    pp_job *description;
+    require(pp_scheduler_new(&scheduler, "pooled", (const double[]){1}, 1, NULL));
+    require(pp_posting_new(&posting));
+    require(pp_job_new(&description));
 
     for (int now = 0, finished = 0; finished < JOBS; now++) {
         require(pp_scheduler_advance(scheduler, now));
-        for (size_t i = 0; i < MACHINES; i++) {
-            if (machines[i].job && machines[i].ends_at == now) {
-                require(pp_ticket_finish(scheduler, machines[i].job->ticket));
-                machines[i].job = NULL;
+        for (struct job *job = jobs; job < jobs + JOBS; job++) {
+            if (job->arrival == now) {
+                size_t machine;
+                require(pp_post_prices(scheduler, posting));
+                require(pp_job_set_size(description, 1));
+                require(pp_job_set_kind(description, job->kind));
+                require(pp_agent_choose(posting, description, &machine));
+                require(pp_commit(scheduler, posting, description, machine, &job->ticket));
+            } else if (job->ends_at > 0 && job->ends_at == now) {
+                require(pp_ticket_finish(scheduler, job->ticket));
                 finished++;
             }
         }
-        /* Which machine a job chose does not matter here: it may yet move. */
-        for (struct job *job = jobs; job < jobs + JOBS; job++)
-            if (job->arrival == now)
-                require(pp_scheduler_place(scheduler, &job->size, 1, NULL, &job->ticket, NULL));
-        for (size_t i = 0; i < MACHINES; i++)
-            if (!machines[i].job)
-                start_next(scheduler, i, &machines[i], now);
+        start_jobs(scheduler, now);
     }
+    pp_job_free(description);
+    pp_posting_free(posting);
     pp_scheduler_free(scheduler);
     return EXIT_SUCCESS;
 }

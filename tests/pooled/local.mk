@@ -15,3 +15,18 @@ tests_pooled_test_pooled_SOURCES = \
 	tests/pooled/test_wide.c
 tests_pooled_test_pooled_CFLAGS = $(test_cflags)
 tests_pooled_test_pooled_LDADD = $(runner_libs)
+
+# The examples are built in one step, since an object file in doc/examples would be installed. An
+# emulator cannot run their script, so builds for one, which have no tools, leave it out.
+pooled_examples = tests/pooled/gpu_cluster$(EXEEXT) tests/pooled/held_queues$(EXEEXT)
+CLEANFILES += $(pooled_examples)
+EXTRA_DIST += tests/pooled/examples.sh
+if BUILD_TOOLS
+check_SCRIPTS = $(pooled_examples)
+TESTS += tests/pooled/examples.sh
+endif
+
+$(pooled_examples): doc/examples/gpu_cluster.c doc/examples/held_queues.c libpostprice.la
+	$(AM_V_at)$(MKDIR_P) tests/pooled
+	$(AM_V_CCLD)$(LINK) $(AM_CPPFLAGS) $(CPPFLAGS) -no-install \
+	    $(srcdir)/doc/examples/$$(basename $@ $(EXEEXT)).c libpostprice.la
