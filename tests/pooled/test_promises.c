@@ -44,6 +44,17 @@ static struct task next_task(struct host *host)
     return task;
 }
 
+/* Each job is more urgent than all before it, at full load, so that limits are reached. */
+static struct task next_urgent_task(struct host *host)
+{
+    struct task task = honest(draw_scale(&host->dice, 0.5, 2));
+    if (host->job_count > 10)
+        host_run_until(host, host->now + task.work / host_capacity(host));
+    task.weight = 1e-9 * pow(1.07, (double)host->job_count);
+    task.weight = one_in(&host->dice, 20) ? 1e-9 : task.weight;
+    return task;
+}
+
 /* What a pool is like before a commit. */
 struct pool {
     double back_wait;
@@ -81,14 +92,14 @@ START_TEST(a_job_starts_within_its_limit)
     double limits[JOBS];
     double rests[JOBS];
     for (size_t j = 0; j < JOBS; j++) {
-        struct task task = next_task(host);
+        struct task task = _i < SEEDS ? next_task(host) : next_urgent_task(host);
         read_pools(host, pools);
         const struct job *job = host_submit(host, task);
         const struct pool *pool = &pools[pool_of(host, job->chosen)];
         limits[j] = fmax(4 * (job->quote.wait + job->quote.time), 5 * pool->back_wait);
         rests[j] = pool->rest;
         for (size_t i = 0; job->quote.wait < pool->back_wait && i < j; i++) {
-            if (host->jobs[i].state == WAITING &&
+            if (host->jobs[i].start >= host->now &&
                 &pools[pool_of(host, host->jobs[i].chosen)] == pool) {
                 limits[i] = fmax(limits[i], 5 * pool->back_wait);
                 rests[i] = fmax(rests[i], pool->rest);
@@ -148,9 +159,28 @@ START_TEST(an_admitted_job_is_late_only_by_the_work_of_other_tenants)
 }
 END_TEST
 
+/* Tenant 1 is owed the fast machine for its short job, but has an older job waiting there. */
+START_TEST(a_job_from_another_pool_does_not_pass_its_own_tenant)
+{
+    struct host *host = host_open((struct setup){0}, (const double[]){4, 1}, 2, 6);
+    host_submit(host, honest(4));
+    host_drain(host);
+    host_submit(host, honest(40));
+    host_submit(host, (struct task){.work = 1000, .size = 1});
+    const struct job *older = host_submit(host, (struct task){40, 40, .tenant = 1});
+    const struct job *rival = host_submit(host, (struct task){35, 35, .tenant = 2});
+    const struct job *stuck = host_submit(host, (struct task){1, 1, .tenant = 1});
+    expect(older->chosen == 0 && rival->chosen == 0 && stuck->chosen == 1);
+    host_drain(host);
+    expect(stuck->machine == 0 && stuck->start > older->start);
+    host_close(host);
+}
+END_TEST
+
 void add_promises_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, a_job_starts_within_its_limit, 0, SEEDS);
+    tcase_add_test(tests, a_job_from_another_pool_does_not_pass_its_own_tenant);
+    tcase_add_loop_test(tests, a_job_starts_within_its_limit, 0, 2 * SEEDS);
     tcase_add_loop_test(tests, an_admitted_job_is_late_only_by_the_work_of_other_tenants, 0,
                         2 * SEEDS);
 }

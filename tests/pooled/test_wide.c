@@ -24,9 +24,9 @@ static const struct rival {
     {1, JOBS, 1, 1},  {1, JOBS, 0.1, 1}, {1, JOBS, 0, 0},
 };
 
-static void send_narrow(struct host *host, const struct rival *rival)
+static void send_narrow(struct host *host, const struct rival *rival, double load)
 {
-    host_pause(host, LONGEST / 2.0 / LOAD / host_capacity(host));
+    host_pause(host, LONGEST / 2.0 / load / host_capacity(host));
     struct task task = honest(draw_between(&host->dice, 0, LONGEST));
     task.size *= draw_between(&host->dice, rival->least_declared, rival->most_declared);
     task.weight = rival->weight;
@@ -45,11 +45,32 @@ START_TEST(a_wide_job_never_starves)
     for (size_t i = 0; i < machines; i++)
         host_set_slots(host, i, SLOTS);
     while (host->job_count < 100)
-        send_narrow(host, rival);
+        send_narrow(host, rival, LOAD);
     const struct job *wide =
         host_submit(host, (struct task){1, 1, .width = SLOTS - (size_t)_i % 2});
     while (wide->state == WAITING && host->now < wide->arrival + 150 * LONGEST)
-        send_narrow(host, rival);
+        send_narrow(host, rival, LOAD);
+    expect(wide->state != WAITING);
+    host_close(host);
+}
+END_TEST
+
+/* Its limit does not grow with the queue. Once nothing may pass it, it waits for the jobs ahead to
+ * end, and then for those that were backfilled. */
+START_TEST(a_wide_job_keeps_the_limit_of_its_commit)
+{
+    const struct rival urgent = {1e6, 0, 1, 1};
+    size_t machines = 1 + (size_t)_i % 3;
+    struct host *host = host_open((struct setup){.seed = (uint64_t)_i}, NULL, machines, JOBS);
+    for (size_t i = 0; i < machines; i++)
+        host_set_slots(host, i, SLOTS);
+    while (host->job_count < 50)
+        send_narrow(host, &urgent, 3);
+    const struct job *wide = host_submit(host, (struct task){1, 1, .width = 2 + (size_t)_i % 7});
+    /* It joins the back, so this is at least its limit. */
+    double limit = 5 * wide->quote.wait + 4 * wide->quote.time;
+    while (wide->state == WAITING && host->now <= wide->arrival + limit + 2 * LONGEST)
+        send_narrow(host, &urgent, 3);
     expect(wide->state != WAITING);
     host_close(host);
 }
@@ -82,5 +103,6 @@ END_TEST
 void add_wide_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_wide_job_never_starves, 0, LENGTH_OF(rivals) * SEEDS);
+    tcase_add_loop_test(tests, a_wide_job_keeps_the_limit_of_its_commit, 0, 21);
     tcase_add_loop_test(tests, backfilled_jobs_that_overrun_delay_a_wide_job_once, 0, 30);
 }
