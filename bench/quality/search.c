@@ -61,9 +61,9 @@ int main(int argc, char **argv)
         return 2;
     }
     puts("| scheme | worst makespan over the optimum | machines | jobs |\n|---|---|---|---|");
-    /* "overtake" needs a host that holds the queues. */
+    /* "overtake" needs a host that holds the queues, and "pooled" has pooled_search.c. */
     for (size_t i = 0; pp_scheme_name(i); i++)
-        if (strcmp(pp_scheme_name(i), "overtake") != 0)
+        if (strcmp(pp_scheme_name(i), "overtake") != 0 && strcmp(pp_scheme_name(i), "pooled") != 0)
             search(pp_scheme_name(i), makespan, seed, climbs);
     search("overtake", makespan_with_moves, seed, climbs);
     search("greedy", makespan_with_moves, seed, climbs);

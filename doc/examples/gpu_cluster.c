@@ -10,9 +10,6 @@
  * The users and the nodes are simulated. For a real cluster, call submit() from your API, start a
  * process in launch(), call finish() when it exits, and put the records in a database.
  */
-#ifndef _POSIX_C_SOURCE
-#define _POSIX_C_SOURCE 200809L
-#endif
 #include <postprice.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -28,5 +28,5 @@ endif
 
 $(pooled_examples): doc/examples/gpu_cluster.c doc/examples/held_queues.c libpostprice.la
 	$(AM_V_at)$(MKDIR_P) tests/pooled
-	$(AM_V_CCLD)$(LINK) $(AM_CPPFLAGS) $(CPPFLAGS) -no-install \
+	$(AM_V_CCLD)$(LINK) -D_POSIX_C_SOURCE=200809L $(AM_CPPFLAGS) $(CPPFLAGS) -no-install \
 	    $(srcdir)/doc/examples/$$(basename $@ $(EXEEXT)).c libpostprice.la
