@@ -137,30 +137,25 @@ static pp_status read_offers(const pp_posting *posting, size_t *count)
     }
 }
 
-/* A slot may be offered at several places in its queue. The request gets the cheapest. */
-static pp_status read_terms(const struct upstream *upstream, struct booking *booking)
+/* A quote joins price and rate in one charge. The offer at the quoted wait has them apart. */
+static pp_status read_terms(const pp_posting *posting, const pp_job *job, struct booking *booking)
 {
-    pp_status status =
-        pp_posting_read_machine(upstream->posting, booking->slot, &booking->wait, &booking->price);
-    /* Under overtake an idle slot has no rate, which saves a pass over all offers. */
-    if (status != PP_OK || (booking->wait == 0 && upstream->overtakes))
+    double charge = 0;
+    pp_status status = pp_agent_quote(posting, job, &booking->wait, NULL, &charge);
+    booking->price = booking->rate = 0;
+    if (status != PP_OK || charge == 0)
         return status;
     size_t count = 0;
-    status = read_offers(upstream->posting, &count);
-    if (status != PP_OK)
-        return status;
-    double time = booking->estimate.size / upstream->ledger->speeds[booking->slot];
-    double least = INFINITY;
-    for (size_t i = 0; i < count; i++) {
-        double cost = offers.waits[i] + offers.prices[i] + time * offers.rates[i];
-        if (offers.slots[i] != booking->slot || cost >= least)
-            continue;
-        least = cost;
-        booking->wait = offers.waits[i];
-        booking->price = offers.prices[i];
-        booking->rate = offers.rates[i];
+    status = read_offers(posting, &count);
+    booking->price = charge;
+    for (size_t i = 0; status == PP_OK && i < count; i++) {
+        if (offers.slots[i] == booking->slot && offers.waits[i] == booking->wait) {
+            booking->price = offers.prices[i];
+            booking->rate = offers.rates[i];
+            break;
+        }
     }
-    return PP_OK;
+    return status;
 }
 
 /* A posting points into its scheduler's arena. Once that is emptied, it cannot even be freed. */
@@ -214,7 +209,6 @@ pp_status booking_commit(struct upstream *upstream, struct booking *booking, siz
     static pp_job *job;
     struct ledger *ledger = upstream->ledger;
     double size = booking->estimate.size;
-    booking->rate = 0;
     pp_status status = job ? PP_OK : pp_job_new(&job);
     if (status == PP_OK)
         status = renew_posting(upstream);
@@ -226,7 +220,7 @@ pp_status booking_commit(struct upstream *upstream, struct booking *booking, siz
     if (status == PP_OK)
         status = pp_agent_choose(upstream->posting, job, &booking->slot);
     if (status == PP_OK)
-        status = read_terms(upstream, booking);
+        status = read_terms(upstream->posting, job, booking);
     if (status != PP_OK)
         return status;
     if (!ledger->queue)

@@ -9,6 +9,8 @@
 /* It reorders waiting requests, which only a queue can do. */
 #define QUEUE_SCHEME "overtake"
 #define DIRECT_SCHEME "express"
+/* It binds a job to a machine only at its start, whereas a booking has its slot from the outset. */
+#define UNSUPPORTED_SCHEME "pooled"
 
 /* NOLINTNEXTLINE(performance-no-int-to-ptr): nginx's own value. */
 static char *const refused = NGX_CONF_ERROR;
@@ -42,9 +44,8 @@ static bool settle_scheme(ngx_conf_t *parser, struct upstream *upstream)
 {
     if (!upstream->scheme)
         upstream->scheme = upstream->queue_limit ? QUEUE_SCHEME : DIRECT_SCHEME;
-    upstream->overtakes = strcmp(upstream->scheme, QUEUE_SCHEME) == 0;
     bool fits = upstream->queue_limit ? scheme_serves(upstream->scheme, PP_MODEL_RESTRICTED)
-                                      : !upstream->overtakes;
+                                      : strcmp(upstream->scheme, QUEUE_SCHEME) != 0;
     if (!fits)
         log_upstream_error(parser, upstream->conf, "scheme \"%s\" %s \"postprice_queue\"",
                            upstream->scheme,
@@ -199,13 +200,16 @@ static bool read_scheme(ngx_conf_t *parser, const ngx_str_t *wanted, struct upst
     u_char names[256];
     u_char *end = names;
     for (size_t i = 0; (upstream->scheme = pp_scheme_name(i)); i++) {
-        if (!scheme_serves(upstream->scheme, PP_MODEL_RELATED))
+        if (strcmp(upstream->scheme, UNSUPPORTED_SCHEME) == 0 ||
+            !scheme_serves(upstream->scheme, PP_MODEL_RELATED))
             continue;
         if (ngx_strcmp(upstream->scheme, wanted->data) == 0)
             return true;
         end = ngx_slprintf(end, names + sizeof names, " %s", upstream->scheme);
     }
-    ngx_conf_log_error(NGX_LOG_EMERG, parser, 0, "unknown scheme \"%V\", expected one of:%*s",
+    ngx_conf_log_error(NGX_LOG_EMERG, parser, 0, "%s scheme \"%V\", expected one of:%*s",
+                       ngx_strcmp(wanted->data, UNSUPPORTED_SCHEME) == 0 ? "unsupported"
+                                                                         : "unknown",
                        wanted, (size_t)(end - names), names);
     return false;
 }

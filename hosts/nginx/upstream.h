@@ -160,8 +160,6 @@ struct upstream {
     ngx_http_upstream_srv_conf_t *conf;
     ngx_http_complex_value_t size;
     const char *scheme;
-    /* Whether the scheme is "overtake". */
-    bool overtakes;
     /* From the directives. Each is 0 if it was not given. */
     size_t slots_per_server;
     size_t queue_limit;

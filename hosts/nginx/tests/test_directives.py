@@ -21,6 +21,8 @@ def check(nginx, lines):
     ("zone z 1m; postprice $arg_n scheme=fast;", 'unknown scheme "fast", expected one of: '),
     ("zone z 1m; postprice $arg_n scheme=;", 'unknown scheme ""'),
     ("zone z 1m; postprice $arg_n scheme=host;", 'unknown scheme "host"'),
+    ("zone z 1m; postprice 1 scheme=pooled;", 'unsupported scheme "pooled", expected one of: '),
+    ("zone z 1m; postprice_queue 1; postprice 1 scheme=pooled;", 'unsupported scheme "pooled"'),
     ("zone z 1m; postprice $arg_n; postprice $arg_n;", '"postprice" directive is duplicate'),
     ("zone z 1m; postprice 1 slots=0;", 'invalid number of slots "0", expected 1 to 4096'),
     ("zone z 1m; postprice 1 slots=4097;", "invalid number of slots"),
