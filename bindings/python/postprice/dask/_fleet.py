@@ -122,12 +122,11 @@ class Fleet:
         stated = worker.resources.get("speed")
         if repr(stated) == member.statement:
             return
+        member.statement = repr(stated)
         if stated is not None and not (is_amount(stated) and 1e-100 <= stated <= 1e100):
             logger.warning("Worker %s states the speed %r; ignoring it", worker.address, stated)
-            member.stated_speed = None
-        else:
-            member.stated_speed = None if stated is None else float(stated)
-        member.statement, member.posted_pace = repr(stated), math.nan
+            stated = None
+        member.stated_speed, member.posted_pace = stated and float(stated), math.nan
         self.speeds.forget(worker)
 
     def _update_paces(self) -> None:

@@ -14,6 +14,7 @@ from tornado.ioloop import PeriodicCallback
 from .. import HostScheme, Scheduler, TieRule
 from ._dispatcher import Dispatcher
 from ._journal import JournalFile
+from ._queue import check_support
 from ._status import STATUS_HANDLER, Status
 from ._triage import MissingSizes
 
@@ -51,11 +52,13 @@ class PricePlugin(SchedulerPlugin):
     # Dask's releases differ in the further arguments of each hook, none of which we need.
 
     async def start(self, scheduler: distributed.Scheduler) -> None:
-        self._attach(scheduler)
+        self.update_graph(scheduler)
 
     def update_graph(self, scheduler: distributed.Scheduler, *args: Any, **kwargs: Any) -> None:
         # Scheduler.add_plugin() on a running scheduler does not call start().
-        self._attach(scheduler)
+        if self._pricing is None:
+            check_support(scheduler)
+            self._pricing = _Pricing(self, scheduler, Scheduler(1, **self._options), self._journal)
 
     def transition(self, key: Any, start: str, finish: str, *args: Any, **kwargs: Any) -> None:
         pricing = self._pricing
@@ -72,10 +75,6 @@ class PricePlugin(SchedulerPlugin):
     async def close(self) -> None:
         if self._pricing is not None:
             self._pricing.close()
-
-    def _attach(self, scheduler: distributed.Scheduler) -> None:
-        if self._pricing is None:
-            self._pricing = _Pricing(self, scheduler, Scheduler(1, **self._options), self._journal)
 
 
 class _Pricing:
@@ -149,10 +148,7 @@ class _Pricing:
             self._journal.close()
 
     def _flush_journal(self) -> None:
-        if self._journal is None:
-            return
-        self._journal.flush()
-        if self._journal.failed:
+        if self._journal is not None and not self._journal.flush():
             self._scheduler.set_journal(None)
             self._journal.close()
             self._journal = None

@@ -18,6 +18,20 @@ from distributed.scheduler import TaskState, WorkerState
 if TYPE_CHECKING:
     from ._dispatcher import Dispatcher
 
+# What the plug-in uses of a scheduler that some releases of Dask lack.
+NEEDED = """_TRANSITIONS_TABLE WORKER_SATURATION queued idle_task_count running is_rootish
+    validate_queued stimulus_queue_slots_maybe_opened decide_worker_rootish_queuing_enabled"""
+
+
+def check_support(dask: Any) -> None:
+    missing: list[Any] = [name for name in NEEDED.split() if not hasattr(dask, name)]
+    missing += {"reschedule", "long-running"} - dask.stream_handlers.keys()
+    if not missing:
+        missing += {("waiting", "processing"), ("memory", "released")} - {*dask._TRANSITIONS_TABLE}
+    if missing:
+        raise RuntimeError(f"postprice supports distributed 2022.12.1 to 2026.8.0, but this one "
+                           f"lacks {', '.join(map(str, missing))}")
+
 
 class Queue:
     def __init__(self, dask: Any, owner: Dispatcher) -> None:
@@ -38,13 +52,9 @@ class Queue:
         self._set(vars(dask), "_TRANSITIONS_TABLE", table)
         self._replace(dask.stream_handlers, "reschedule", self._on_reschedule)
         self._replace(dask.stream_handlers, "long-running", self._on_secede)
-        methods: dict[str, Callable[..., Any]] = {
-            "stimulus_queue_slots_maybe_opened": self._on_slots_opened,
-            "decide_worker_rootish_queuing_enabled": self._decide_worker,
-            "validate_queued": self._validate,
-        }
-        for name, method in methods.items():
-            self._set(vars(dask), name, self._wrap(getattr(dask, name), method))
+        self._override("stimulus_queue_slots_maybe_opened", lambda _, **kwargs: owner.serve())
+        self._override("decide_worker_rootish_queuing_enabled", lambda own: self._target or own())
+        self._override("validate_queued", self._validate)
 
     def close(self) -> None:
         while self._undo:
@@ -109,12 +119,6 @@ class Queue:
         if task is not None and task.processing_on and task in task.processing_on.long_running:
             self._owner.on_secede(task)
 
-    def _on_slots_opened(self, original: Any, **kwargs: Any) -> None:
-        self._owner.serve()
-
-    def _decide_worker(self, original: Any) -> Any:
-        return self._target or original()
-
     def _validate(self, original: Any, key: Any) -> None:
         """Dask's debugging checks do not expect a queued task to have restrictions."""
         task = self._dask.tasks[key]
@@ -129,6 +133,9 @@ class Queue:
             return original(*args, **kwargs)
 
         return call
+
+    def _override(self, name: str, replacement: Callable[..., Any]) -> None:
+        self._set(vars(self._dask), name, self._wrap(getattr(self._dask, name), replacement))
 
     def _replace(self, table: dict[Any, Any], key: Any, replacement: Callable[..., Any]) -> None:
         self._set(table, key, self._wrap(table[key], replacement))

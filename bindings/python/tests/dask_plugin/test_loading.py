@@ -117,6 +117,24 @@ def test_a_full_disk_ends_the_journal_and_nothing_else(cluster, client):
     assert not status(client)["journaling"] and counts(client)["finished"] == 3
 
 
+@pytest.mark.parametrize("name", ["stimulus_queue_slots_maybe_opened", "long-running"])
+def test_an_unsupported_dask_is_refused_and_left_as_it_was(monkeypatch, tmp_path, name):
+    async def register():
+        dask = distributed.Scheduler(dashboard_address="127.0.0.1:0", host="127.0.0.1")
+        for table in (vars(dask), dask.stream_handlers):
+            table.pop(name, None)
+        for base in type(dask).__mro__:
+            if name in vars(base):
+                monkeypatch.delattr(base, name)
+        tables = [vars(dask), dask.handlers, dask.stream_handlers]
+        before = [dict(table) for table in tables]
+        with pytest.raises(RuntimeError, match=f"supports distributed 2022.12.1 .* lacks {name}"):
+            await PricePlugin(journal=tmp_path / "journal").start(dask)
+        assert tables == before and not list(tmp_path.iterdir())
+
+    asyncio.run(register())
+
+
 def test_bad_options_are_refused_before_they_reach_the_scheduler():
     with pytest.raises(postprice.errors.UnknownSchemeError):
         PricePlugin("nonesuch")
