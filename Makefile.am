@@ -67,7 +67,7 @@ endif
 endif
 
 .PHONY: abi-baseline awkward bench dask-benchmark dask-demo league live-benchmark search soak streams \
-	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module pooled-search python-benchmark
+	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module pooled-search executor-benchmark python-benchmark
 
 abi-baseline: libpostprice.la
 	$(srcdir)/lib/abi/baseline refresh .libs/libpostprice.so

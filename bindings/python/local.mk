@@ -1,6 +1,6 @@
 TESTS += bindings/python/tests/package.sh bindings/python/tests/dask.sh
-EXTRA_DIST += bench/dask_placement.py bench/python_rounds.py bindings/python/check-pip \
-	pyproject.toml \
+EXTRA_DIST += bench/dask_placement.py bench/python_executor.py bench/python_rounds.py \
+	bindings/python/check-pip pyproject.toml \
 	bindings/python/COPYING bindings/python/README.md bindings/python/pyproject.toml \
 	bindings/python/build_from_root.py bindings/python/setup.py \
 	bindings/python/run bindings/python/postprice/py.typed \
@@ -12,6 +12,9 @@ run_python = PP_BUILDDIR='$(abs_top_builddir)' PYTHON='$(PYTHON)' $(srcdir)/bind
 
 python-benchmark: libpostprice.la
 	@$(run_python) $(srcdir)/bench/python_rounds.py
+
+executor-benchmark: libpostprice.la
+	@$(run_python) $(srcdir)/bench/python_executor.py
 
 dask-demo: libpostprice.la
 	@$(run_python) $(srcdir)/bindings/python/demo/dask_demo.py

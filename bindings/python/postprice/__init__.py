@@ -3,6 +3,7 @@
 
 from . import errors
 from ._callbacks import HostScheme, RatedScheme
+from ._executor import Backend, Executor
 from ._job import Job
 from ._library import MachineState, Model, TieRule, library_version, schemes
 from ._posting import Posting
@@ -13,7 +14,9 @@ from .errors import Error
 __version__ = "1.2.0"
 
 __all__ = [
+    "Backend",
     "Error",
+    "Executor",
     "HostScheme",
     "Job",
     "MachineState",

@@ -124,9 +124,17 @@ class Core:
                     raise error_for(status, f"{job!r:.200}")
                 return machine.value
             posting, described = spare = self._describe(job)
-            self.change(lib.pp_post_prices, posting)
-            self.read_posting(lib.pp_agent_choose, posting, described, machine)
-            self.change(lib.pp_commit, posting, described, machine, ticket)
+            if self.callbacks.can_run():
+                self.change(lib.pp_post_prices, posting)
+                self.read_posting(lib.pp_agent_choose, posting, described, machine)
+                self.change(lib.pp_commit, posting, described, machine, ticket)
+            else:
+                handle = self.live_handle()
+                check(
+                    lib.pp_post_prices(handle, posting)
+                    or lib.pp_agent_choose(posting, described, machine)
+                    or lib.pp_commit(handle, posting, described, machine.value, ticket)
+                )
             self._spares.append(spare)
         return machine.value
 

@@ -40,6 +40,8 @@ class OptionsHandle(Handle):
 class JobHandle(Handle):
     _new = lib.pp_job_new
     _free = lib.pp_job_free
+    described: object = None
+    """The Job that it holds, which need not be copied into it again."""
 
 
 class PostingHandle(Handle):

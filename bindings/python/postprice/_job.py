@@ -107,6 +107,9 @@ def _read_allowed(allowed: Iterable[int]) -> tuple[tuple[int, ...], int | None]:
 
 def describe(handle: JobHandle, job: Job | float) -> None:
     """Copies a job into the library's description of one."""
+    if isinstance(job, Job) and job is handle.described:
+        return
+    handle.described = None
     if not isinstance(job, Job):
         status = lib.pp_job_set_size(handle, real(job))
     elif job.times is not None:
@@ -120,3 +123,4 @@ def describe(handle: JobHandle, job: Job | float) -> None:
         status = status or _TRAITS[name][1](handle, value)
     if status:
         raise error_for(status, f"{job!r:.200}")
+    handle.described = job
