@@ -1,11 +1,11 @@
 noinst_LIBRARIES += tools/yardstick/libyardstick.a
 tools_yardstick_libyardstick_a_SOURCES = \
 	tools/yardstick/balancers.c \
+	tools/yardstick/central_queue.c \
 	tools/yardstick/lpt.c \
 	tools/yardstick/machine_tree.c tools/yardstick/machine_tree.h \
 	tools/yardstick/online.c \
 	tools/yardstick/problem.c tools/yardstick/problem.h \
-	tools/yardstick/shortest_first.c \
 	tools/yardstick/yardstick.c tools/yardstick/yardstick.h
 
 EXTRA_PROGRAMS += bench/yardstick_speed
