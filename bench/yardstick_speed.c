@@ -28,7 +28,7 @@ static void measure(const struct yardstick *yardstick, const double *arrival_tim
                                   .arrivals = arrival_times};
     clock_t start = clock();
 
-    if (yardstick_place(yardstick, &input, &(struct assignment){machine_of, NULL}) == PP_OK)
+    if (yardstick_place(yardstick, &input, &(struct assignment){.machine_of = machine_of}) == PP_OK)
         printf(" %17.2f", (double)(clock() - start) / CLOCKS_PER_SEC);
     else
         printf(" %17s", "-");

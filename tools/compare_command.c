@@ -40,6 +40,7 @@ static int print_help(void)
         "  --html FILE           write the answer, with charts, as one web page\n",
         "  postprice compare jobs.swf --machines 8x1,4x2,2x4 --html report.html\n"
         "  postprice compare jobs.swf --machines fleet.csv --load 0.8 --estimates\n"
+        "  postprice compare jobs.swf --machines 16 --load 0.8 --learn-sizes --tenants\n"
         "  postprice compare times.csv --model unrelated --json\n");
     return EXIT_DONE;
 }
@@ -97,8 +98,6 @@ static int parse_and_compare(struct compare_request *request, int argc, char **a
     }
     if (status == EXIT_DONE)
         status = request_finish(&request->common, argc - optind, argv + optind);
-    if (status == EXIT_DONE && pooled_option(&request->common))
-        status = fail_usage("%s goes only with 'postprice run'", pooled_option(&request->common));
     if (status == EXIT_DONE)
         status = request_check_output(&request->common, "--html", request->html);
     return status == EXIT_DONE ? compare(request) : status;

@@ -37,6 +37,7 @@ tools_postprice_SOURCES = \
 	tools/report/page/answer.c \
 	tools/report/page/axis.c tools/report/page/axis.h \
 	tools/report/page/fleet_charts.c \
+	tools/report/page/groups.c \
 	tools/report/page/line_charts.c \
 	tools/report/page/menu_chart.c \
 	tools/report/page/names.c \
@@ -46,8 +47,10 @@ tools_postprice_SOURCES = \
 	tools/report/page/sections.h \
 	tools/simulate/comparison.c tools/simulate/comparison.h \
 	tools/simulate/event_loop.c tools/simulate/event_loop.h \
+	tools/simulate/groups.c tools/simulate/groups.h \
 	tools/simulate/host.c tools/simulate/host.h \
 	tools/simulate/lower_bound.c tools/simulate/lower_bound.h \
+	tools/simulate/peers.c tools/simulate/peers.h \
 	tools/simulate/recommendation.c tools/simulate/recommendation.h \
 	tools/simulate/sampling.c tools/simulate/sampling.h \
 	tools/simulate/tally.c tools/simulate/tally.h \
@@ -58,6 +61,15 @@ tools_postprice_LDADD = tools/adversary/libadversary.a tools/yardstick/libyardst
 
 dist_man_MANS += doc/postprice.1
 EXTRA_DIST += bench/run_speed.py bench/streams.py
+
+check_PROGRAMS += bench/named_streams
+bench_named_streams_SOURCES = bench/named_streams.c tools/simulate/event_loop.c \
+	tools/simulate/host.c tools/simulate/peers.c tools/simulate/tally.c tools/simulate/workload.c
+bench_named_streams_LDADD = tools/yardstick/libyardstick.a $(input_libs) libpostprice.la
+
+.PHONY: named-streams
+named-streams: bench/named_streams$(EXEEXT)
+	bench/named_streams $(srcdir)/bench/data/fleets 20000 $(public_data)/traces/*.swf
 
 streams: tools/postprice$(EXEEXT)
 	$(PYTHON) $(srcdir)/bench/streams.py tools/postprice$(EXEEXT) $(public_data)

@@ -31,7 +31,7 @@ START_TEST(follows_a_worked_example)
     size_t machine_of[5];
 
     ck_assert_int_eq(yardstick_place(yardstick_find(examples[_i].name), &problem,
-                                     &(struct assignment){machine_of, NULL}),
+                                     &(struct assignment){.machine_of = machine_of}),
                      PP_OK);
     ck_assert_mem_eq(machine_of, examples[_i].machines, sizeof machine_of);
 }
@@ -104,7 +104,7 @@ START_TEST(takes_the_fastest_of_the_machines_ranked_first)
 
     draw_stream(&stream, problem.model);
     ck_assert_int_eq(yardstick_place(yardstick_find(examples[rule].name), &problem,
-                                     &(struct assignment){machine_of, NULL}),
+                                     &(struct assignment){.machine_of = machine_of}),
                      PP_OK);
     for (size_t job = 0; job < JOBS; job++) {
         size_t chosen = machine_of[job];
@@ -132,11 +132,13 @@ START_TEST(refuses_a_batch_and_an_endless_job)
                               .sizes = (const double[]){1e300}};
     size_t machine;
 
-    ck_assert_int_eq(yardstick_place(balancer, &problem, &(struct assignment){&machine, NULL}),
-                     PP_ERR_MODEL);
+    ck_assert_int_eq(
+        yardstick_place(balancer, &problem, &(struct assignment){.machine_of = &machine}),
+        PP_ERR_MODEL);
     problem.arrivals = (const double[]){0};
-    ck_assert_int_eq(yardstick_place(balancer, &problem, &(struct assignment){&machine, NULL}),
-                     PP_ERR_OVERFLOW);
+    ck_assert_int_eq(
+        yardstick_place(balancer, &problem, &(struct assignment){.machine_of = &machine}),
+        PP_ERR_OVERFLOW);
 }
 END_TEST
 
@@ -148,7 +150,7 @@ START_TEST(shortest_first_follows_a_worked_example)
                               .sizes = (const double[]){20, 6, 9, 3, 1},
                               .arrivals = (const double[]){0, 0, 1, 1.5, 30}};
     size_t machine_of[5], order[5];
-    const struct assignment result = {machine_of, order};
+    const struct assignment result = {machine_of, order, NULL};
 
     ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem, &result), PP_OK);
     ck_assert_mem_eq(order, ((const size_t[]){1, 0, 3, 2, 4}), sizeof order);
@@ -178,7 +180,7 @@ START_TEST(shortest_first_keeps_its_rule_in_every_model)
         stream.arrivals[job] /= 4;
     problem.declared_sizes = stream.sizes;
     ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem,
-                                     &(struct assignment){machine_of, order}),
+                                     &(struct assignment){machine_of, order, NULL}),
                      PP_OK);
     for (size_t turn = 0; turn < JOBS; turn++) {
         size_t job = order[turn], chosen = machine_of[job];

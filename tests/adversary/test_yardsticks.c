@@ -129,7 +129,8 @@ static double small_makespan(const struct problem *input, const size_t *machine_
 
 static pp_status place(const char *name, const struct problem *input, size_t *machine_of)
 {
-    return yardstick_place(yardstick_find(name), input, &(struct assignment){machine_of, NULL});
+    return yardstick_place(yardstick_find(name), input,
+                           &(struct assignment){.machine_of = machine_of});
 }
 
 START_TEST(keeps_its_bound_against_the_true_optimum)
@@ -321,9 +322,9 @@ START_TEST(ends_on_extreme_and_bad_numbers)
         bool related = yardstick_fits(yardstick_at(i), PP_MODEL_RELATED, false);
 
         input.model = related ? PP_MODEL_RELATED : PP_MODEL_RESTRICTED;
-        ck_assert_int_eq(
-            yardstick_place(yardstick_at(i), &input, &(struct assignment){machine_of, NULL}),
-            edges[_i].status);
+        ck_assert_int_eq(yardstick_place(yardstick_at(i), &input,
+                                         &(struct assignment){.machine_of = machine_of}),
+                         edges[_i].status);
     }
 }
 END_TEST

@@ -5,6 +5,7 @@ EXTRA_DIST += tests/command/command.sh \
 	tests/command/test_files.py \
 	tests/command/test_memory.py \
 	tests/command/test_moves.py \
+	tests/command/test_named_streams.py \
 	tests/command/test_page.py \
 	tests/command/test_pooled.py \
 	tests/command/test_rates.py \

@@ -73,7 +73,7 @@ class Page(CommandTest):
         self.assertRegex(text_of(page), "Columns used: .*size from 'size'")
         self.assertNotIn("private", self.read("page.html"))
 
-    def test_one_overloaded_spell_stands_by_the_headline(self):
+    def test_one_overloaded_spell_is_a_warning(self):
         self.assertIn("100% of the waiting comes from one overloaded spell: 20 jobs",
                       self.warnings(BURST, "--machines", 2, "--load", 0.7))
 
@@ -81,7 +81,7 @@ class Page(CommandTest):
         self.assertIn("turns into a loss", self.warnings(sizes(100), "--machines", FLEET))
         self.assertIn("class='loss'", self.read("page.html"))
 
-    def test_processor_time_left_out_stands_by_the_headline(self):
+    def test_processor_time_left_out_is_a_warning(self):
         arguments = (swf((0, 10, 9), (5, 10, 1)), "--machines", 2)
         self.assertRegex(self.warnings(*arguments), "^80% .* left out.*--times-processors")
         self.assertEqual(self.warnings(*arguments, "--times-processors"), "")
@@ -143,6 +143,30 @@ class Page(CommandTest):
         self.assertFalse({element.tag for element in page.iter()} & {"script", "img"})
         self.assertIn("<script>'&</svg>", text_of(page))
         self.assertIn("<img src=x>.csv", page.find(".//title").text)
+
+    def test_groups_show_who_gains_and_tenants_stay_text(self):
+        jobs = table("size,arrival,user", [[10, 0, "<script>'&"]] * 3 + [[1, 1, "b"]] * 2)
+        page = self.page(jobs, "--machines", 1, "--arrivals", "--tenant-column", "user")
+        by_size, by_tenant = ([list(map(text_of, row)) for row in group.iterfind(".//tbody/tr")]
+                              for group in page.iterfind(".//div[@class='groups']"))
+        self.assertEqual([row[:4] for row in by_size],
+                         [["1", "2", "30.5", "30.99"], ["10", "3", "20", "29.8"]])
+        self.assertEqual([row[:2] + row[-2:] for row in by_tenant],
+                         [["<script>'&", "3", "21.33", "31.8"], ["b", "2", "10.5", "10.99"]])
+
+    def test_small_tenants_share_a_row(self):
+        jobs = table("size,arrival,user", [[i, i, f"u{i}"] for i in range(1, 31)])
+        page = self.page(jobs, "--machines", 1, "--arrivals", "--tenant-column", "user")
+        rows = page.findall(".//div[@class='groups']")[1].findall(".//tbody/tr")
+        self.assertEqual([text_of(row[0]) for row in rows],
+                         [f"u{i}" for i in range(30, 19, -1)] + ["19 others"])
+
+    def test_three_sentences_come_before_the_first_chart(self):
+        for options in (), ("--kind-column", "estimate"):
+            body = self.page(timed_jobs(200), "--machines", FLEET, "--arrivals", *options)[1]
+            above = list(body)[:list(body).index(body.find("table"))]
+            self.assertEqual(len(re.findall(r"\.(\s|$)", " ".join(map(text_of, above)))), 3)
+            self.assertEqual("only if you know each job's size" in text_of(body), not options)
 
     def test_size_is_bounded(self):
         self.write("fleet.csv", table("name,speed", [["&" * 200 + str(i), 1.002 ** i]

@@ -2,7 +2,7 @@
 """The scheme pooled, and the options that only it honours."""
 import random
 
-from support import CommandTest, swf, table
+from support import CommandTest, rows_by_name, swf, table
 
 OPTIONS = [("--learn-sizes",), ("--tenants",), ("--wide",), ("--slots", 2), ("--kind-column", 1),
            ("--tenant-column", 1), ("--width-column", 1), ("--weight-column", 1)]
@@ -87,3 +87,45 @@ class Run(CommandTest):
     def test_l_still_means_load(self):
         result = self.result("run", swf((0, 1, 1), (5, 1, 1)), "--machines", 1, "--l", 0.5)
         self.assertEqual(result["utilisation"], 0.5)
+
+
+class Compare(CommandTest):
+    def rows(self, jobs, *arguments):
+        return rows_by_name(self.result("compare", jobs, *arguments))
+
+    def test_agrees_with_run_and_advises_only_what_honours_the_options(self):
+        result = self.result("compare", named_jobs(200), *ALL_TRAITS)
+        self.assertEqual(list(rows_by_name(result)),
+                         ["pooled", "shortest-first", "fair-share", "easy-backfill"])
+        self.assertEqual(result["baseline"], "easy-backfill")
+        self.assertEqual(result["results"][0]["mean_flow"],
+                         self.result("run", named_jobs(200), *ALL_TRAITS)["mean_flow"])
+        result = self.result("compare", named_jobs(200), "--machines", 2, "--load", 0.9,
+                             "--tenant-column", "user")
+        self.assertEqual({row["scheme"] for row in result["recommendations"]} - {"greedy"},
+                         {"pooled"})
+
+    def test_peers_learn_sizes_as_pooled_does_and_the_rest_is_said_not_to(self):
+        arguments = ("--machines", 1, "--arrivals", "--kind-column", "kind")
+        for last_kind, last_flows in ("a", 100 + 49), ("b", 99 + 99):
+            jobs = f"size,arrival,kind\n1,0,a\n50,2,b\n50,60,b\n50,61,b\n1,62,{last_kind}\n"
+            self.assertAlmostEqual(self.rows(jobs, *arguments)["shortest-first"]["mean_flow"],
+                                   (1 + 50 + 50 + last_flows) / 5)
+        text = self.postprice("compare", "-", *arguments, jobs=jobs).stdout
+        self.assertIn("All else learns nothing", " ".join(text.split()))
+
+    def test_fair_share_serves_the_tenant_that_has_had_least(self):
+        jobs = "size,arrival,user\n" + "10,0,a\n" * 3 + "1,1,b\n" * 2
+        rows = self.rows(jobs, "--machines", 1, "--arrivals", "--tenant-column", "user")
+        self.assertEqual(rows["fair-share"]["mean_flow"], (10 + 10 + 11 + 22 + 32) / 5)
+
+    def test_an_idle_tenant_saves_no_credit_under_fair_share(self):
+        jobs = "size,arrival,user\n" + "10,0,a\n" * 6 + "10,35,b\n" * 4
+        rows = self.rows(jobs, "--machines", 1, "--arrivals", "--tenant-column", "user")
+        self.assertEqual(rows["fair-share"]["max_flow"], 80)  # 100 if all of b's went first
+
+    def test_backfilling_never_delays_the_first_job(self):
+        for blocked_width, last, flow in (4, (2, 8, 1), 8), (4, (2, 9, 1), 27), (3, (2, 30, 1), 30):
+            jobs = swf((0, 10, 3), (1, 10, blocked_width), last)
+            rows = self.rows(jobs, "--machines", 1, "--slots", 4, "--wide", "--arrivals")
+            self.assertAlmostEqual(rows["easy-backfill"]["mean_flow"], (10 + 19 + flow) / 3)

@@ -80,7 +80,7 @@ static pp_status run_yardstick(const struct game *game, size_t *machine_of)
                                   .allowed_start = starts,
                                   .allowed = allowed};
     pp_status status =
-        yardstick_place(match->yardstick, &input, &(struct assignment){machine_of, NULL});
+        yardstick_place(match->yardstick, &input, &(struct assignment){.machine_of = machine_of});
 
     free(sizes);
     free(times);

@@ -63,15 +63,25 @@ const char *policy_remark(const struct comparison *comparison, const struct poli
 const char *lying_answer(const struct comparison *comparison, const struct policy *policy);
 extern const char billing_note[];
 
+/* What the baseline is called beside this policy: "no prices", unless that has none either. */
+const char *baseline_name(const struct comparison *comparison, const struct policy *policy);
+
 /* These two write about the last job and the average job, always both. */
 void write_headline(const struct prose *prose, const struct comparison *comparison);
-void write_against_greedy(const struct prose *prose, const struct comparison *comparison,
-                          const struct policy *policy);
+void write_against_baseline(const struct prose *prose, const struct comparison *comparison,
+                            const struct policy *policy);
 
 /* Says what sizes the jobs chose by, and how the headline fares with errors if those were tried. */
 void write_size_conditions(const struct prose *prose, const struct comparison *comparison);
 
-/* Sets the headline's scheme against the best balancer, shortest-first and lpt, where they ran. */
+/* Says who knows what, if not all know everything. Each sentence starts with a space. */
+void write_knowledge(FILE *stream, const struct comparison *comparison);
+
+/* Warns of advice that rests on sizes which a host may not know in advance. */
+void write_basis(FILE *stream, const struct comparison *comparison);
+
+/* These set the headline's scheme against closest_peer(), and against the best balancer or lpt. */
+void write_against_peer(const struct prose *prose, const struct comparison *comparison);
 void write_against_yardsticks(const struct prose *prose, const struct comparison *comparison);
 
 const char *host_description(bool holds_queues);

@@ -77,10 +77,7 @@ static void print_table(FILE *stream, const struct comparison *comparison)
     for (size_t i = 0; i < comparison->count; i++)
         print_row(stream, comparison, &comparison->policies[i]);
     fputs(billing_note, open_paragraph(&notes)->stream);
-    if (!sizes_are_exact(comparison->workload))
-        fputs(" Yardsticks that read sizes see the declared ones. Of those, only shortest-first "
-              "learns when a job really ends.",
-              notes.prose.stream);
+    write_knowledge(notes.prose.stream, comparison);
     print_paragraph(stream, &notes, 0);
 }
 
@@ -109,7 +106,7 @@ static void print_error_rows(FILE *stream, const struct comparison *comparison, 
         fprintf(stream, "%-13s %-17s", measure_name(comparison, aim), policy->name);
         for (size_t level = 0; level < ERROR_LEVELS; level++)
             fprintf(stream, " %8s",
-                    share_figure(share_of_greedy(comparison, policy, aim, level)).text);
+                    share_figure(share_of_baseline(comparison, policy, aim, level)).text);
         fputc('\n', stream);
     }
 }
@@ -132,7 +129,7 @@ void print_comparison(FILE *stream, const struct comparison *comparison)
 {
     struct paragraph paragraph;
 
-    print_workload(stream, comparison->workload, &comparison_greedy(comparison)->outcome);
+    print_workload(stream, comparison->workload, &comparison_baseline(comparison)->outcome);
     print_label(stream, "lower bound");
     fprintf(stream, "%s (no schedule ends sooner)\n\n", figure(comparison->bound, 7).text);
     print_table(stream, comparison);
@@ -141,6 +138,10 @@ void print_comparison(FILE *stream, const struct comparison *comparison)
     write_size_conditions(open_paragraph(&paragraph), comparison);
     print_paragraph(stream, &paragraph, 0);
     write_against_yardsticks(open_paragraph(&paragraph), comparison);
+    print_paragraph(stream, &paragraph, 0);
+    write_against_peer(open_paragraph(&paragraph), comparison);
+    print_paragraph(stream, &paragraph, 0);
+    write_basis(open_paragraph(&paragraph)->stream, comparison);
     print_paragraph(stream, &paragraph, 0);
     print_recommendations(stream, comparison, true);
     print_recommendations(stream, comparison, false);
@@ -182,7 +183,7 @@ static json_t *error_trials_to_json(const struct comparison *comparison,
         json_t *trial = require_memory(json_object());
 
         put_number(trial, "size_error", error_at_level(level));
-        put_number(trial, "share_of_greedy", share_of_greedy(comparison, policy, aim, level));
+        put_number(trial, "share_of_greedy", share_of_baseline(comparison, policy, aim, level));
         append_value(trials, trial);
     }
     return trials;
@@ -203,9 +204,9 @@ static json_t *recommendation_to_json(const struct comparison *comparison, bool 
     put_text(row, "aim",
              aim == AIM_MEAN && !is_stream(comparison->workload) ? "mean_end" : keys[aim]);
     put_value(row, "host_holds_queues", json_boolean(holds_queues));
-    put_text(row, "scheme", best->scheme);
+    put_text(row, "scheme", best->scheme ? best->scheme : best->name);
     put_value(row, "moves", json_boolean(best->holds_queues));
-    put_number(row, "share_of_greedy", share_of_greedy(comparison, best, aim, 0));
+    put_number(row, "share_of_greedy", share_of_baseline(comparison, best, aim, 0));
     put_text(row, "beaten_by", better ? better->name : NULL);
     if (comparison->error_draws > 0) {
         put_value(row, "with_size_errors", error_trials_to_json(comparison, best, aim));
@@ -224,8 +225,9 @@ json_t *comparison_to_json(const struct comparison *comparison)
         if (advises_on_host(comparison, false))
             append_value(advice, recommendation_to_json(comparison, false, aim_at(comparison, i)));
     }
-    put_workload(result, comparison->workload, &comparison_greedy(comparison)->outcome);
+    put_workload(result, comparison->workload, &comparison_baseline(comparison)->outcome);
     put_number(result, "lower_bound", comparison->bound);
+    put_text(result, "baseline", comparison_baseline(comparison)->name);
     put_value(result, "results", results_to_json(comparison, false));
     put_value(result, "results_with_moves", results_to_json(comparison, true));
     put_value(result, "recommendations", advice);

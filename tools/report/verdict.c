@@ -47,9 +47,12 @@ const char *policy_remark(const struct comparison *comparison, const struct poli
                                           [SEES_THE_QUEUE] = "sees the queue first",
                                           [SEES_NO_SIZES] = "ignores sizes"};
 
+    if (policy->yardstick && policy->yardstick->knowledge == SEES_THE_QUEUE &&
+        comparison->workload->request->input.kinds)
+        return "has pooled's learnt sizes";
     if (policy->yardstick)
         return remarks[policy->yardstick->knowledge];
-    if (policy == comparison_greedy(comparison))
+    if (policy == comparison_baseline(comparison))
         return policy == comparison->policies ? "default; no prices" : "no prices";
     if (policy->holds_queues && !comparison->workload->request->moves)
         return "holds the queues";
@@ -61,14 +64,15 @@ const char *lying_answer(const struct comparison *comparison, const struct polic
 {
     if (policy->yardstick)
         return policy_is_balancer(policy) ? "no" : "yes";
-    return policy == comparison_greedy(comparison) && !policy->holds_queues ? "no"
-                                                                            : "no, if billed";
+    return policy == comparison_baseline(comparison) && !policy->holds_queues ? "no"
+                                                                              : "no, if billed";
 }
 
 const char *host_description(bool holds_queues)
 {
-    return holds_queues ? "If your host holds the queues, and gives a machine one job at a time"
-                        : "If your host must send each job to a machine as it arrives";
+    return holds_queues
+               ? "If your host holds the queues, and gives a machine a job only when it has room"
+               : "If your host must send each job to a machine as it arrives";
 }
 
 static void write_name(const struct prose *prose, const struct policy *policy)
@@ -116,9 +120,10 @@ static void write_clauses(const struct prose *prose, const struct contrast *cont
     fputc('.', prose->stream);
 }
 
-/* What greedy lacks beside this scheme. A variant may have no prices either. */
-static const char *baseline_name(const struct policy *policy)
+const char *baseline_name(const struct comparison *comparison, const struct policy *policy)
 {
+    if (comparison_baseline(comparison)->yardstick)
+        return comparison_baseline(comparison)->name;
     return policy->is_variant ? "plain greedy" : "no prices";
 }
 
@@ -130,28 +135,28 @@ static enum aim competing_aim(const struct comparison *comparison, enum aim aim)
     return is_stream(comparison->workload) ? AIM_LONGEST : AIM_MAKESPAN;
 }
 
-void write_against_greedy(const struct prose *prose, const struct comparison *comparison,
-                          const struct policy *policy)
+void write_against_baseline(const struct prose *prose, const struct comparison *comparison,
+                            const struct policy *policy)
 {
-    const struct contrast contrast = {comparison, policy, comparison_greedy(comparison), 0};
+    const struct contrast contrast = {comparison, policy, comparison_baseline(comparison), 0};
     enum aim first = aim_at(comparison, 0);
 
     fputs(policy == comparison->policies ? "With the default scheme, " : "With ", prose->stream);
     write_name(prose, policy);
     fputs(", ", prose->stream);
-    write_clauses(prose, &contrast, baseline_name(policy), first,
+    write_clauses(prose, &contrast, baseline_name(comparison, policy), first,
                   first == AIM_MEAN ? AIM_MAKESPAN : AIM_MEAN);
 }
 
 void write_headline(const struct prose *prose, const struct comparison *comparison)
 {
-    write_against_greedy(prose, comparison, featured_scheme(comparison));
+    write_against_baseline(prose, comparison, featured_scheme(comparison));
 }
 
 static void write_with_errors(const struct prose *prose, const struct comparison *comparison,
                               const struct policy *policy, enum aim aim, size_t level)
 {
-    const struct contrast contrast = {comparison, policy, comparison_greedy(comparison), level};
+    const struct contrast contrast = {comparison, policy, comparison_baseline(comparison), level};
 
     fprintf(prose->stream, " With sizes off by about %.0f%%", 100 * error_at_level(level));
     if (level == level_of_loss(comparison, policy, aim))
@@ -159,7 +164,7 @@ static void write_with_errors(const struct prose *prose, const struct comparison
                 prose->end_stress);
     else
         fputs(", ", prose->stream);
-    write_clause(prose, &contrast, aim, baseline_name(policy));
+    write_clause(prose, &contrast, aim, baseline_name(comparison, policy));
     fputc('.', prose->stream);
 }
 
@@ -169,7 +174,11 @@ void write_size_conditions(const struct prose *prose, const struct comparison *c
     const struct policy *featured = featured_scheme(comparison);
     size_t loss = level_of_loss(comparison, featured, aim_at(comparison, 0));
 
-    if (sizes_are_exact(workload))
+    if (workload->request->input.kinds)
+        fprintf(prose->stream, "That is with %s, and sizes learnt from the jobs that have ended.",
+                workload->request->input.estimates ? "only estimates known in advance"
+                                                   : "no size known in advance");
+    else if (sizes_are_exact(workload))
         fputs("That is with every size known exactly.", prose->stream);
     else if (workload->size_error == 0)
         fputs("That is with jobs choosing by their estimates.", prose->stream);
@@ -189,7 +198,7 @@ static void write_against(const struct prose *prose, const struct comparison *co
     const struct contrast contrast = {comparison, featured_scheme(comparison), other, 0};
     enum aim aim = aim_at(comparison, 0);
 
-    if (!other)
+    if (!other || other == comparison_baseline(comparison))
         return;
     fputs(*first ? "Against " : " Against ", prose->stream);
     *first = false;
@@ -198,15 +207,62 @@ static void write_against(const struct prose *prose, const struct comparison *co
     write_clauses(prose, &contrast, NULL, aim, competing_aim(comparison, aim));
 }
 
+static const char *queue_description(const struct policy *policy)
+{
+    if (policy->yardstick->purpose == FOR_TENANTS)
+        return "one queue with equal shares";
+    return policy->yardstick->purpose == FOR_SLOTS ? "one first-come queue that fills gaps"
+                                                   : "one queue sorted by size";
+}
+
+void write_against_peer(const struct prose *prose, const struct comparison *comparison)
+{
+    const struct policy *peer = closest_peer(comparison);
+    bool first = true;
+
+    if (peer && is_stream(comparison->workload))
+        write_against(prose, comparison, peer, queue_description(peer), &first);
+}
+
+void write_knowledge(FILE *stream, const struct comparison *comparison)
+{
+    const struct workload *workload = comparison->workload;
+    const struct input_options *input = &workload->request->input;
+
+    if (workload->slots)
+        fputs(" Of the schemes only pooled can use slots, so the baseline is easy-backfill. All "
+              "yardsticks here backfill.",
+              stream);
+    if (input->kinds)
+        fprintf(stream, " The yardsticks that see the queue learn sizes as pooled does.%s",
+                workload->slots    ? ""
+                : input->estimates ? " All else learns nothing, and has only the estimates."
+                                   : " All else learns nothing, and takes every size for 1.");
+    else if (!sizes_are_exact(workload))
+        fputs(" Yardsticks that read sizes see the declared ones. Of those, only the ones that see "
+              "the queue learn when a job really ends.",
+              stream);
+    if (input->tenants)
+        fputs(" Only pooled and fair-share give tenants equal shares.", stream);
+    if (input->weight_column)
+        fputs(" Only pooled knows the weights, and the figures here count all jobs alike.", stream);
+}
+
+void write_basis(FILE *stream, const struct comparison *comparison)
+{
+    if (sizes_are_exact(comparison->workload) && is_stream(comparison->workload) &&
+        !comparison->workload->request->input.matrix)
+        fputs("This advice holds only if you know each job's size before it runs. If you do not, "
+              "run again with --learn-sizes, which uses only what is known when a job arrives.",
+              stream);
+}
+
 void write_against_yardsticks(const struct prose *prose, const struct comparison *comparison)
 {
     bool first = true;
 
     write_against(prose, comparison, best_balancer(comparison),
                   "the best of the common balancers here", &first);
-    if (is_stream(comparison->workload))
-        write_against(prose, comparison, comparison_find(comparison, "shortest-first"),
-                      "one queue sorted by size", &first);
     write_against(prose, comparison, comparison_find(comparison, "lpt"),
                   "which sorts the whole batch first", &first);
 }
@@ -214,16 +270,17 @@ void write_against_yardsticks(const struct prose *prose, const struct comparison
 static void write_better_yardstick(const struct prose *prose, const struct comparison *comparison,
                                    const struct policy *scheme, bool holds_queues, enum aim aim)
 {
-    static const char *const introductions[] = {
-        [SEES_ALL_JOBS] = "if you can sort the whole batch first, as in ",
-        [SEES_THE_QUEUE] = "with one queue sorted by size, as in ",
-        [SEES_NO_SIZES] = "with the balancer "};
     const struct contrast contrast = {
         comparison, better_yardstick(comparison, scheme, holds_queues, aim), scheme, 0};
 
     if (!contrast.policy)
         return;
-    fprintf(prose->stream, " But %s", introductions[contrast.policy->yardstick->knowledge]);
+    if (policy_is_balancer(contrast.policy))
+        fputs(" But with the balancer ", prose->stream);
+    else if (contrast.policy->yardstick->knowledge == SEES_ALL_JOBS)
+        fputs(" But if you can sort the whole batch first, as in ", prose->stream);
+    else
+        fprintf(prose->stream, " But with %s, as in ", queue_description(contrast.policy));
     write_name(prose, contrast.policy);
     fputs(", ", prose->stream);
     write_clauses(prose, &contrast, scheme->name, aim, competing_aim(comparison, aim));
@@ -245,7 +302,7 @@ void write_recommendation(const struct prose *prose, const struct comparison *co
                           bool holds_queues, enum aim aim)
 {
     const struct policy *best = recommend(comparison, holds_queues, aim, 0);
-    const struct contrast contrast = {comparison, best, comparison_greedy(comparison), 0};
+    const struct contrast contrast = {comparison, best, comparison_baseline(comparison), 0};
     size_t loss = level_of_loss(comparison, best, aim);
 
     fprintf(prose->stream, "%s, use ", wording_of(comparison, aim)->goal);
@@ -256,9 +313,11 @@ void write_recommendation(const struct prose *prose, const struct comparison *co
     }
     fputs(": ", prose->stream);
     if (best == contrast.other)
-        fputs("prices gain nothing worth having here.", prose->stream);
+        fprintf(prose->stream, "%s nothing worth having here.",
+                pooled_option(comparison->workload->request) ? "pooled gains" : "prices gain");
     else
-        write_clauses(prose, &contrast, baseline_name(best), aim, competing_aim(comparison, aim));
+        write_clauses(prose, &contrast, baseline_name(comparison, best), aim,
+                      competing_aim(comparison, aim));
     write_better_yardstick(prose, comparison, best, holds_queues, aim);
     if (loss == 0)
         return;
@@ -270,9 +329,10 @@ void write_recommendation(const struct prose *prose, const struct comparison *co
 
 void write_error_introduction(FILE *stream, const struct comparison *comparison)
 {
-    fputs("Real sizes are estimates. Here each job chooses by its size times a random factor, as "
-          "with --size-error. Figures are shares of greedy's result with the same errors",
-          stream);
+    fprintf(stream,
+            "Real sizes are estimates. Here each job chooses by its size times a random factor, as "
+            "with --size-error. Figures are shares of %s's result with the same errors",
+            comparison_baseline(comparison)->name);
     if (comparison->error_draws > 1)
         fprintf(stream, ", over %zu draws", comparison->error_draws);
     fputs("; above 1 is a loss.", stream);
@@ -280,6 +340,6 @@ void write_error_introduction(FILE *stream, const struct comparison *comparison)
 
 bool has_error_row(const struct comparison *comparison, const struct policy *policy, enum aim aim)
 {
-    return policy->levels == ERROR_LEVELS && policy != comparison_greedy(comparison) &&
+    return policy->levels == ERROR_LEVELS && policy != comparison_baseline(comparison) &&
            is_recommended(comparison, policy, aim);
 }

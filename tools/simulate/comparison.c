@@ -4,6 +4,7 @@
 
 #include "common/message.h"
 #include "simulate/lower_bound.h"
+#include "simulate/peers.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -30,9 +31,9 @@ const struct policy *comparison_find(const struct comparison *comparison, const 
     return NULL;
 }
 
-const struct policy *comparison_greedy(const struct comparison *comparison)
+const struct policy *comparison_baseline(const struct comparison *comparison)
 {
-    return comparison_find(comparison, "greedy");
+    return comparison_find(comparison, comparison->workload->slots ? "easy-backfill" : "greedy");
 }
 
 bool policy_is_balancer(const struct policy *policy)
@@ -63,30 +64,41 @@ static void add_variant(struct comparison *comparison, const char *scheme)
                (struct policy){.scheme = scheme, .holds_queues = true, .is_variant = true});
 }
 
+/* Of the yardsticks only the central queues that read sizes can fill slots. */
+static bool suits(const struct yardstick *yardstick, const struct workload *workload)
+{
+    if (yardstick->purpose == FOR_TENANTS && !workload->request->input.tenants)
+        return false;
+    if (workload->slots ? yardstick->knowledge != SEES_THE_QUEUE : yardstick->purpose == FOR_SLOTS)
+        return false;
+    return yardstick_fits(yardstick, workload->model, is_stream(workload));
+}
+
 static void add_policies(struct comparison *comparison)
 {
     const struct workload *workload = comparison->workload;
-    const char *usual = default_scheme(workload->model), *name;
+    const char *usual = usual_scheme(workload), *name;
     const struct yardstick *yardstick;
 
     add_scheme(comparison, usual);
     for (size_t i = 0; (name = pp_scheme_name(i)); i++)
-        if (strcmp(name, usual) != 0 && scheme_serves(name, workload->model))
+        if (strcmp(name, usual) != 0 && !workload->slots && scheme_serves(name, workload->model))
             add_scheme(comparison, name);
     /* A job with a time for each machine never moves. */
-    if (!workload->request->moves && workload->model != PP_MODEL_UNRELATED) {
-        add_variant(comparison, usual);
+    if (!workload->request->moves && workload->model != PP_MODEL_UNRELATED && !workload->slots) {
+        if (!scheme_reorders_queues(usual))
+            add_variant(comparison, usual);
         if (strcmp(usual, "greedy") != 0)
             add_variant(comparison, "greedy");
     }
     for (size_t i = 0; (yardstick = yardstick_at(i)); i++)
-        if (yardstick_fits(yardstick, workload->model, is_stream(workload)))
+        if (suits(yardstick, workload))
             add_policy(
                 comparison, yardstick->name,
                 (struct policy){.yardstick = yardstick, .holds_queues = yardstick->holds_jobs});
 }
 
-/* Drops the policies that `only` does not list, but for greedy and the default scheme. */
+/* Drops the policies that `only` does not list, but for the baseline and the default scheme. */
 static int keep_listed(struct comparison *comparison, const char *only)
 {
     bool *is_kept = allocate(comparison->count, sizeof *is_kept);
@@ -94,7 +106,7 @@ static int keep_listed(struct comparison *comparison, const char *only)
     int status = EXIT_DONE;
     size_t kept = 0;
 
-    is_kept[0] = is_kept[comparison_greedy(comparison) - comparison->policies] = true;
+    is_kept[0] = is_kept[comparison_baseline(comparison) - comparison->policies] = true;
     while (rest && status == EXIT_DONE) {
         const char *name = strsep(&rest, ",");
         const struct policy *policy = comparison_find(comparison, name);
@@ -168,96 +180,6 @@ static pp_status place_by_scheme(struct pass *pass, const struct policy *policy)
     return status;
 }
 
-/* A workload in the arrays that the yardsticks take. */
-struct problem_arrays {
-    struct buffer sizes, declared_sizes, times, allowed_start, allowed, arrivals;
-};
-
-/* A yardstick that learns when jobs end needs the real sizes. Any other is told the declared. */
-static void add_to_arrays(struct problem_arrays *arrays, const struct workload *workload,
-                          const struct input_job *job, bool real_sizes)
-{
-    double declared = declared_size(workload, job);
-    size_t allowed_end;
-
-    buffer_append(&arrays->sizes, real_sizes ? &job->size : &declared, sizeof declared);
-    buffer_append(&arrays->declared_sizes, &declared, sizeof declared);
-    if (job->times) {
-        size_t row = arrays->times.size / sizeof *job->times;
-
-        buffer_append(&arrays->times, job->times, workload->machines * sizeof *job->times);
-        if (!real_sizes)
-            write_declared_times(workload, job, (double *)arrays->times.data + row);
-    }
-    if (job->allowed)
-        buffer_append(&arrays->allowed, job->allowed, job->allowed_count * sizeof *job->allowed);
-    allowed_end = arrays->allowed.size / sizeof allowed_end;
-    if (workload->model == PP_MODEL_RESTRICTED)
-        buffer_append(&arrays->allowed_start, &allowed_end, sizeof allowed_end);
-    if (is_stream(workload))
-        buffer_append(&arrays->arrivals, &job->arrival, sizeof job->arrival);
-}
-
-static pp_status run_yardstick(const struct workload *workload, const struct yardstick *yardstick,
-                               const struct assignment *result)
-{
-    bool real_sizes =
-        yardstick->knowledge == SEES_NO_SIZES || yardstick->knowledge == SEES_THE_QUEUE;
-    struct problem_arrays arrays = {0};
-
-    buffer_append(&arrays.allowed_start, &(size_t){0}, sizeof(size_t));
-    for (size_t i = 0; i < workload->list.count; i++)
-        add_to_arrays(&arrays, workload, &workload->list.jobs[i], real_sizes);
-
-    const struct problem problem = {
-        .model = workload->model,
-        .machines = workload->machines,
-        .speeds = workload->speeds,
-        .jobs = workload->list.count,
-        .sizes = arrays.sizes.data,
-        .times = arrays.times.data,
-        .allowed_start = arrays.allowed.data ? arrays.allowed_start.data : NULL,
-        .allowed = arrays.allowed.data,
-        .arrivals = arrays.arrivals.data,
-        .declared_sizes = arrays.declared_sizes.data,
-    };
-    pp_status status = yardstick_place(yardstick, &problem, result);
-
-    free(arrays.sizes.data);
-    free(arrays.declared_sizes.data);
-    free(arrays.times.data);
-    free(arrays.allowed_start.data);
-    free(arrays.allowed.data);
-    free(arrays.arrivals.data);
-    return status;
-}
-
-/* A yardstick gives each job's machine and their order. The starts follow from the real sizes. */
-static pp_status place_by_yardstick(struct pass *pass, const struct policy *policy)
-{
-    const struct workload *workload = pass->workload;
-    const struct assignment result = {allocate(workload->list.count, sizeof(size_t)),
-                                      allocate(workload->list.count, sizeof(size_t))};
-    double *free_at = allocate(workload->machines, sizeof *free_at);
-
-    show_progress(pass, policy->name, 0);
-
-    pp_status status = run_yardstick(workload, policy->yardstick, &result);
-    for (size_t i = 0; i < workload->list.count && status == PP_OK; i++) {
-        size_t index = result.start_order[i], machine = result.machine_of[index];
-        const struct input_job *job = &workload->list.jobs[index];
-        double start = fmax(free_at[machine], job->arrival);
-
-        free_at[machine] = start + real_time(workload, job, machine);
-        pass->placements[index] = (struct placement){
-            .number = index + 1, .chosen = machine, .machine = machine, .start = start};
-    }
-    free(result.machine_of);
-    free(result.start_order);
-    free(free_at);
-    return status;
-}
-
 static struct outcome measure(const struct pass *pass, struct chart_data *charts)
 {
     const struct job_list *list = &pass->workload->list;
@@ -271,6 +193,8 @@ static struct outcome measure(const struct pass *pass, struct chart_data *charts
     tally_finish(&tally);
     if (pass->sampling) {
         sample_flows(charts, &tally);
+        groups_measure(&pass->sampling->groups, pass->workload, pass->placements,
+                       charts->group_flows);
         sample_machines(charts, pass->sampling, pass->placements);
     }
 
@@ -281,9 +205,11 @@ static struct outcome measure(const struct pass *pass, struct chart_data *charts
 
 static pp_status run_policy(struct pass *pass, const struct policy *policy, struct outcome *outcome)
 {
-    pp_status status =
-        policy->scheme ? place_by_scheme(pass, policy) : place_by_yardstick(pass, policy);
+    show_progress(pass, policy->name, 0);
 
+    pp_status status =
+        policy->scheme ? place_by_scheme(pass, policy)
+                       : place_by_yardstick(pass->workload, policy->yardstick, pass->placements);
     if (status == PP_OK)
         *outcome = measure(pass, policy->charts);
     pass->stage++;

@@ -35,7 +35,7 @@ struct comparison {
 
 /*
  * Takes a loaded workload and gives an exit status. Clear the comparison even if this fails. `only`
- * lists, with commas between, what to run besides greedy and the default scheme; NULL is all.
+ * lists, with commas between, what to run besides the baseline and the default scheme; NULL is all.
  */
 int comparison_run(struct comparison *comparison, struct workload *workload, const char *only,
                    bool for_page);
@@ -50,8 +50,8 @@ double error_at_level(size_t level);
 /* Gives NULL if no policy has this name. */
 const struct policy *comparison_find(const struct comparison *comparison, const char *name);
 
-/* The baseline. It is always there, since it serves every model. */
-const struct policy *comparison_greedy(const struct comparison *comparison);
+/* It is greedy, or easy-backfill where machines have slots. It is always there. */
+const struct policy *comparison_baseline(const struct comparison *comparison);
 
 /* Tells whether it is one of the common load balancers, which ignore sizes. */
 bool policy_is_balancer(const struct policy *policy);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Picks a scheme for each aim and each kind of host. A scheme must gain 1% on greedy to be
+ * Picks a scheme for each aim and each kind of host. A scheme must gain 1% on the baseline to be
  * recommended. Among those within 1% of the best, the one that is made for the setting wins.
  */
 #include "simulate/recommendation.h"
@@ -23,7 +23,9 @@ enum aim aim_at(const struct comparison *comparison, size_t index)
 
 bool advises_on_host(const struct comparison *comparison, bool holds_queues)
 {
-    return holds_queues || !comparison->workload->request->moves;
+    const struct request *request = comparison->workload->request;
+
+    return holds_queues || !(request->moves || pooled_option(request));
 }
 
 static bool beats(const struct policy *policy, const struct policy *other, enum aim aim,
@@ -34,12 +36,15 @@ static bool beats(const struct policy *policy, const struct policy *other, enum 
 
 /*
  * Drawn static prices can win only by luck. So can dynamic-related on a stream, where it keeps most
- * jobs waiting many times longer than greedy does.
+ * jobs waiting many times longer than greedy does. A scheme that ignores an option is no answer to
+ * it.
  */
 static bool is_eligible(const struct comparison *comparison, const struct policy *policy)
 {
-    if (!policy->scheme || policy == comparison_greedy(comparison))
+    if (!policy->scheme || policy == comparison_baseline(comparison))
         return false;
+    if (pooled_option(comparison->workload->request))
+        return scheme_pools_machines(policy->scheme);
     if (strcmp(policy->scheme, "static") == 0)
         return comparison->workload->request->settings.prices != NULL;
     return strcmp(policy->scheme, "dynamic-related") != 0 || !is_stream(comparison->workload);
@@ -53,7 +58,7 @@ static bool is_made_for(const struct comparison *comparison, const struct policy
     return scheme_posts_rates(policy->scheme);
 }
 
-/* Gives NULL if no scheme is eligible, or if `must_gain` and none gains on greedy. */
+/* Gives NULL if no scheme is eligible, or if `must_gain` and none gains on the baseline. */
 static const struct policy *best_scheme(const struct comparison *comparison, bool holds_queues,
                                         enum aim aim, size_t level, bool must_gain)
 {
@@ -65,7 +70,7 @@ static const struct policy *best_scheme(const struct comparison *comparison, boo
 
         if (!is_eligible(comparison, policy) || level >= policy->levels ||
             (policy->holds_queues && !holds_queues) ||
-            (must_gain && !beats(policy, comparison_greedy(comparison), aim, level)))
+            (must_gain && !beats(policy, comparison_baseline(comparison), aim, level)))
             continue;
         if (!best || measure < best->measures[level][aim])
             best = policy;
@@ -81,14 +86,14 @@ const struct policy *recommend(const struct comparison *comparison, bool holds_q
 {
     const struct policy *best = best_scheme(comparison, holds_queues, aim, level, true);
 
-    return best ? best : comparison_greedy(comparison);
+    return best ? best : comparison_baseline(comparison);
 }
 
 const struct policy *featured_scheme(const struct comparison *comparison)
 {
     const struct policy *usual = comparison->policies;
 
-    if (!is_stream(comparison->workload) && usual != comparison_greedy(comparison))
+    if (!is_stream(comparison->workload) && usual != comparison_baseline(comparison))
         return usual;
 
     const struct policy *best = best_scheme(comparison, true, aim_at(comparison, 0), 0, true);
@@ -97,19 +102,19 @@ const struct policy *featured_scheme(const struct comparison *comparison)
     return best ? best : usual;
 }
 
-double share_of_greedy(const struct comparison *comparison, const struct policy *policy,
-                       enum aim aim, size_t level)
+double share_of_baseline(const struct comparison *comparison, const struct policy *policy,
+                         enum aim aim, size_t level)
 {
     return ratio_of_times(policy->measures[level][aim],
-                          comparison_greedy(comparison)->measures[level][aim]);
+                          comparison_baseline(comparison)->measures[level][aim]);
 }
 
 size_t level_of_loss(const struct comparison *comparison, const struct policy *policy, enum aim aim)
 {
-    if (share_of_greedy(comparison, policy, aim, 0) > 1 - MIN_VISIBLE_CHANGE)
+    if (share_of_baseline(comparison, policy, aim, 0) > 1 - MIN_VISIBLE_CHANGE)
         return 0;
     for (size_t level = 1; level < policy->levels; level++)
-        if (share_of_greedy(comparison, policy, aim, level) > 1 + MIN_VISIBLE_CHANGE)
+        if (share_of_baseline(comparison, policy, aim, level) > 1 + MIN_VISIBLE_CHANGE)
             return level;
     return 0;
 }
@@ -138,7 +143,8 @@ static bool needs_error_trials(const struct comparison *comparison, const struct
     for (size_t i = 0; aim_at(comparison, i) != AIM_COUNT; i++)
         if (is_recommended(comparison, policy, aim_at(comparison, i)))
             return true;
-    return policy->scheme && strcmp(policy->scheme, "greedy") == 0;
+    return policy == comparison_baseline(comparison) ||
+           (policy->scheme && strcmp(policy->scheme, "greedy") == 0);
 }
 
 int try_recommended_with_errors(struct comparison *comparison)
@@ -167,6 +173,12 @@ const struct policy *best_balancer(const struct comparison *comparison)
             best = policy;
     }
     return best;
+}
+
+const struct policy *closest_peer(const struct comparison *comparison)
+{
+    return comparison_find(
+        comparison, comparison->workload->request->input.tenants ? "fair-share" : "shortest-first");
 }
 
 /* The online algorithms of the literature are there for study; nobody would deploy them instead. */

@@ -17,7 +17,8 @@ int try_recommended_with_errors(struct comparison *comparison);
 /* Gives the aims that apply, most important first, and then once AIM_COUNT. */
 enum aim aim_at(const struct comparison *comparison, size_t index);
 
-/* With --moves the host is known to hold its queues. Otherwise both kinds get an answer. */
+/* With --moves or an option for pooled, the host holds its queues. Else both kinds get an answer.
+ */
 bool advises_on_host(const struct comparison *comparison, bool holds_queues);
 
 /* The scheme to use for an aim, among those that such a host can use and that ran at this level. */
@@ -27,18 +28,22 @@ const struct policy *recommend(const struct comparison *comparison, bool holds_q
 /* Tells whether the reports name this policy for the aim, for either host and at any level. */
 bool is_recommended(const struct comparison *comparison, const struct policy *policy, enum aim aim);
 
-/* The scheme that the headline sets against greedy. It is greedy only if no other was run. */
+/* The scheme that the headline sets against the baseline. It is that only if no other was run. */
 const struct policy *featured_scheme(const struct comparison *comparison);
 
-double share_of_greedy(const struct comparison *comparison, const struct policy *policy,
-                       enum aim aim, size_t level);
+double share_of_baseline(const struct comparison *comparison, const struct policy *policy,
+                         enum aim aim, size_t level);
 
-/* The least error level at which a policy that gains on greedy at level 0 loses to it, or 0. */
+/* The least error level at which a policy that gains on the baseline at level 0 loses to it, or 0.
+ */
 size_t level_of_loss(const struct comparison *comparison, const struct policy *policy,
                      enum aim aim);
 
 /* The balancer with the least mean flow, the last listed in a tie, or NULL if none was run. */
 const struct policy *best_balancer(const struct comparison *comparison);
+
+/* The central queue that knows most of what the schemes know, or NULL if it was not run. */
+const struct policy *closest_peer(const struct comparison *comparison);
 
 /* The best alternative to prices that such a host can use, if it beats `scheme`; else NULL. */
 const struct policy *better_yardstick(const struct comparison *comparison,

@@ -36,6 +36,12 @@ static size_t *order_by_speed(const struct workload *workload)
     return order;
 }
 
+/* A size that is yet to be corrected by its kind would say little. */
+static double charted_size(const struct workload *workload, const struct input_job *job)
+{
+    return job->kind != 0 ? job->size : declared_size(workload, job);
+}
+
 /* Covers the jobs' own sizes, but at least one power of ten and at most eight. */
 static void find_size_range(struct sampling *sampling)
 {
@@ -43,7 +49,7 @@ static void find_size_range(struct sampling *sampling)
     double smallest = INFINITY, largest = 0;
 
     for (size_t i = 0; i < list->count; i++) {
-        double size = declared_size(sampling->workload, &list->jobs[i]);
+        double size = charted_size(sampling->workload, &list->jobs[i]);
 
         largest = fmax(largest, size);
         if (size > 0)
@@ -100,13 +106,17 @@ struct sampling *sampling_new(const struct workload *workload)
     sampling->moments = smaller(workload->list.count, MAX_MOMENTS);
     find_size_range(sampling);
     find_busiest_moments(sampling);
+    if (is_stream(workload))
+        groups_find(&sampling->groups, workload);
     return sampling;
 }
 
 void sampling_free(struct sampling *sampling)
 {
-    if (sampling)
-        free(sampling->by_speed);
+    if (!sampling)
+        return;
+    free(sampling->by_speed);
+    groups_clear(&sampling->groups);
     free(sampling);
 }
 
@@ -265,7 +275,7 @@ static void sample_sizes(struct chart_data *charts, const struct sampling *sampl
             bar_of[sampling->by_speed[rank]] = bar;
     for (size_t i = 0; i < list->count; i++)
         counts[bar_of[placements[i].machine]]
-              [size_step(sampling, declared_size(sampling->workload, &list->jobs[i]))]++;
+              [size_step(sampling, charted_size(sampling->workload, &list->jobs[i]))]++;
     for (size_t bar = 0; bar < sampling->bars; bar++)
         charts->sizes[bar] = (struct size_band){size_at_share(sampling, counts[bar], 0.25),
                                                 size_at_share(sampling, counts[bar], 0.5),

@@ -3,6 +3,7 @@
 #ifndef SIMULATE_SAMPLING_H
 #define SIMULATE_SAMPLING_H
 
+#include "simulate/groups.h"
 #include "simulate/tally.h"
 
 enum {
@@ -21,6 +22,7 @@ struct sampling {
     size_t moment_jobs[MAX_MOMENTS]; /* from 0: the jobs whose prices are shown */
     double smallest, largest;        /* the sizes that menus cover */
     double bound[MAX_SAMPLES];
+    struct groups groups; /* if jobs have arrival times */
 };
 
 /* One bar of a chart stands for machines that are neighbours in `by_speed`. */
@@ -49,7 +51,8 @@ struct moment {
 struct chart_data {
     struct bar loads[MAX_BARS];
     struct size_band sizes[MAX_BARS];
-    double flows[FLOW_SAMPLES]; /* if jobs have arrival times */
+    double flows[FLOW_SAMPLES];                           /* if jobs have arrival times */
+    struct group_flow group_flows[GROUPINGS][MAX_GROUPS]; /* likewise */
     double makespan[MAX_SAMPLES];
     double backlog[MAX_SAMPLES]; /* the peak, since the last sample, of makespan less clock */
     struct moment moments[MAX_MOMENTS];

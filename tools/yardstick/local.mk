@@ -2,6 +2,7 @@ noinst_LIBRARIES += tools/yardstick/libyardstick.a
 tools_yardstick_libyardstick_a_SOURCES = \
 	tools/yardstick/balancers.c \
 	tools/yardstick/central_queue.c \
+	tools/yardstick/learner.c tools/yardstick/learner.h \
 	tools/yardstick/lpt.c \
 	tools/yardstick/machine_tree.c tools/yardstick/machine_tree.h \
 	tools/yardstick/online.c \

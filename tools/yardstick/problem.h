@@ -28,12 +28,29 @@ struct problem {
     const double *arrivals;
     /* One a job: the sizes by which a central queue is sorted. NULL stands for the real ones. */
     const double *declared_sizes;
+    /* Only queue_place() reads the rest, and each may be NULL. */
+    const size_t *slots;     /* one a machine */
+    const size_t *widths;    /* one a job, which must fit a machine that it may use */
+    const uint64_t *kinds;   /* one a job: its declared size is corrected as under pooled */
+    const uint64_t *tenants; /* one a job, numbered with small numbers */
+    const double *weights;   /* one a job */
 };
 
-/* What a yardstick decides. Both arrays have an entry for each job. */
+/* What a yardstick decides. Each array has an entry for each job. */
 struct assignment {
     size_t *machine_of;
     size_t *start_order; /* The jobs in an order that each machine keeps to. May be NULL. */
+    double *starts;      /* Only queue_place() writes these. May be NULL. */
+};
+
+/* The order in which a central queue serves its jobs. */
+struct queue_order {
+    enum {
+        ONE_LINE,
+        LINE_FOR_EACH_TENANT, /* the one that has received the least work goes first */
+        URGENT_LINE_FIRST     /* for the jobs of weight above 1 */
+    } lines;
+    bool shortest_first; /* within a line, in place of first come */
 };
 
 /* The library's limit, which leaves room to double an estimate. */
@@ -50,6 +67,11 @@ static inline double problem_time(const struct problem *problem, size_t job, siz
     if (problem->model == PP_MODEL_UNRELATED)
         return problem->times[job * problem->machines + machine];
     return problem->sizes[job] / problem_speed(problem, machine);
+}
+
+static inline size_t problem_width(const struct problem *problem, size_t job)
+{
+    return problem->widths ? problem->widths[job] : 1;
 }
 
 /* Counted from the first arrival. */
@@ -95,7 +117,8 @@ pp_status exponential_place(const struct problem *problem, const struct assignme
 pp_status lpt_place(const struct problem *problem, const struct assignment *result);
 pp_status round_robin_place(const struct problem *problem, const struct assignment *result);
 pp_status least_connections_place(const struct problem *problem, const struct assignment *result);
-pp_status shortest_first_place(const struct problem *problem, const struct assignment *result);
+pp_status queue_place(const struct problem *problem, struct queue_order order,
+                      const struct assignment *result);
 pp_status central_queue_place(const struct problem *problem, const struct assignment *result);
 
 #endif

@@ -8,8 +8,15 @@
 enum yardstick_knowledge {
     SEES_THE_JOB,   /* so a job may gain by lying about its size */
     SEES_ALL_JOBS,  /* before it places any, so it takes no arrival times */
-    SEES_THE_QUEUE, /* sorts the waiting jobs by their declared sizes, and learns when jobs end */
+    SEES_THE_QUEUE, /* reads the waiting jobs' declared sizes, and learns when jobs end */
     SEES_NO_SIZES   /* but learns when jobs end, so it needs arrival times and real sizes */
+};
+
+/* What the jobs or the fleet must have, or the yardstick would only repeat another. */
+enum yardstick_purpose {
+    FOR_ANY_JOBS,
+    FOR_TENANTS,
+    FOR_SLOTS
 };
 
 struct yardstick {
@@ -18,7 +25,9 @@ struct yardstick {
     unsigned models;  /* The bit 1 << model for each model that it serves. */
     enum yardstick_knowledge knowledge;
     bool holds_jobs; /* It keeps a job back until a machine is free. */
+    enum yardstick_purpose purpose;
     pp_status (*place)(const struct problem *problem, const struct assignment *result);
+    struct queue_order order; /* of a central queue, which has no `place` */
 };
 
 /* Gives each yardstick in turn, and NULL past the last. */

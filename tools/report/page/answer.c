@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The words of the page: the result and its conditions at the top, and the advice at the end. */
+/* The words of the page: the result at the top, its conditions below the first chart, and the
+ * advice at the end. */
 #include "common/arguments.h"
 #include "common/escape.h"
 #include "report/page/plot.h"
@@ -7,7 +8,7 @@
 #include "report/report.h"
 #include "simulate/lower_bound.h"
 
-/* From this share on, what is left out of a log stands beside the headline. */
+/* From this share on, what is left out of a log is a warning. */
 static const double large_share = 0.1;
 
 static void write_source(FILE *stream, const struct sampling *sampling)
@@ -45,15 +46,16 @@ static void write_other_host(const struct prose *prose, const struct comparison 
         return;
     fprintf(prose->stream, "<p>To use %s, the host must <b>hold its queues</b>. ",
             featured_scheme(comparison)->name);
-    if (best == comparison_greedy(comparison)) {
+    if (best == comparison_baseline(comparison)) {
         fputs("One that cannot gains nothing worth having from prices here.", prose->stream);
     } else {
         fprintf(prose->stream, "One that cannot does best with %s. ", best->name);
-        write_against_greedy(prose, comparison, best);
+        write_against_baseline(prose, comparison, best);
     }
     fputs("</p>\n", prose->stream);
 }
 
+/* With the headline this makes at most three sentences. */
 static void write_context(const struct prose *prose, const struct comparison *comparison)
 {
     const struct policy *featured = featured_scheme(comparison);
@@ -62,22 +64,21 @@ static void write_context(const struct prose *prose, const struct comparison *co
                                                                      : "<p>",
           prose->stream);
     write_size_conditions(prose, comparison);
-    fputs("</p>\n<p>", prose->stream);
-    if (!is_stream(comparison->workload))
-        write_distance(prose->stream, comparison);
-    write_against_yardsticks(prose, comparison);
+    fputc(' ', prose->stream);
+    if (comparison->error_draws == 0)
+        write_against_peer(prose, comparison);
     fputs("</p>\n", prose->stream);
-    write_other_host(prose, comparison);
 }
 
 static void write_warnings(FILE *stream, const struct comparison *comparison)
 {
     const struct workload *workload = comparison->workload;
-    const struct outcome *greedy = &comparison_greedy(comparison)->outcome;
+    const struct outcome *baseline = &comparison_baseline(comparison)->outcome;
 
-    if (one_spell_dominates(workload, greedy)) {
-        fputs("<p class='warning'>But the load is uneven. With no prices, ", stream);
-        write_spell(stream, workload, greedy);
+    if (one_spell_dominates(workload, baseline)) {
+        fprintf(stream, "<p class='warning'>The load is uneven. With %s, ",
+                baseline_name(comparison, comparison_baseline(comparison)));
+        write_spell(stream, workload, baseline);
         fputs(". The figures mostly describe that spell.</p>\n", stream);
     }
     for (const char *warning = NULL; (warning = workload_next_warning(workload, warning));) {
@@ -110,16 +111,17 @@ static void write_utilisation(FILE *stream, const struct workload *workload)
 static void write_left_out(FILE *stream, const struct input_summary *summary)
 {
     if (summary->share_left_out > 0)
-        fprintf(
-            stream,
-            "<p class='%s'><b>%s%% of the processor time is left out</b>, since a parallel job "
-            "counts for its run time alone. <code>--times-processors</code> counts it all.</p>\n",
-            summary->share_left_out >= large_share ? "warning" : "source",
-            figure(100 * summary->share_left_out, 3).text);
+        fprintf(stream,
+                "<p class='%s'><b>%s%% of the processor time is left out</b>, since a parallel job "
+                "counts for its run time alone. <code>--times-processors</code> or "
+                "<code>--wide</code> counts it all.</p>\n",
+                summary->share_left_out >= large_share ? "warning" : "source",
+                figure(100 * summary->share_left_out, 3).text);
 }
 
-static void write_caveats(FILE *stream, const struct workload *workload)
+static void write_caveats(FILE *stream, const struct comparison *comparison)
 {
+    const struct workload *workload = comparison->workload;
     const struct input_summary *summary = workload->summary;
     const struct input_options *input = &workload->request->input;
 
@@ -129,7 +131,11 @@ static void write_caveats(FILE *stream, const struct workload *workload)
         write_columns(stream, workload, write_html_text);
         fputs(". ", stream);
     }
-    fputs("Each machine runs one job at a time.", stream);
+    if (workload->slots)
+        fprintf(stream, "A machine has up to %s slot%s.", whole_figure(workload->most_slots).text,
+                plural(workload->most_slots));
+    else
+        fputs("Each machine runs one job at a time.", stream);
     if (workload->request->moves)
         fputs(" Under every scheme, a free machine takes over a job that waits elsewhere.", stream);
     if (!input->matrix)
@@ -137,11 +143,9 @@ static void write_caveats(FILE *stream, const struct workload *workload)
     if (summary->parallel_jobs > 0)
         fprintf(stream, " A parallel job (%s here) is one job of its run time%s.",
                 whole_figure(summary->parallel_jobs).text,
-                input->times_processors ? " × processors" : "");
-    if (!sizes_are_exact(workload))
-        fputs(" Yardsticks that read sizes see the declared ones. Of those, only shortest-first "
-              "learns when a job really ends.",
-              stream);
+                input->widths             ? ", and holds a slot for each processor"
+                : input->times_processors ? " × processors"
+                                          : "");
     if (workload->jobs_without_estimate > 0)
         fprintf(stream, " A job with no request (%s here) chooses by its real size.",
                 whole_figure(workload->jobs_without_estimate).text);
@@ -162,10 +166,26 @@ void write_answer(FILE *stream, const struct comparison *comparison)
     write_headline(&prose, comparison);
     fputs("</h1>\n", stream);
     write_context(&prose, comparison);
-    write_utilisation(stream, comparison->workload);
+}
+
+void write_conditions(FILE *stream, const struct comparison *comparison)
+{
+    const struct prose prose = {stream, "<b>", "</b>"};
+
     write_warnings(stream, comparison);
     write_left_out(stream, comparison->workload->summary);
-    write_caveats(stream, comparison->workload);
+    write_utilisation(stream, comparison->workload);
+    fputs("<p>", stream);
+    if (!is_stream(comparison->workload))
+        write_distance(stream, comparison);
+    write_against_yardsticks(&prose, comparison);
+    fputc(' ', stream);
+    if (comparison->error_draws > 0)
+        write_against_peer(&prose, comparison);
+    write_knowledge(stream, comparison);
+    fputs("</p>\n", stream);
+    write_other_host(&prose, comparison);
+    write_caveats(stream, comparison);
 }
 
 static void write_advice(FILE *stream, const struct comparison *comparison, bool holds_queues)
@@ -190,8 +210,10 @@ void write_recommendations(FILE *stream, const struct comparison *comparison)
 
     fprintf(stream,
             "<h2>Which scheme to use</h2>\n<p>For these jobs on this fleet%s%s. The host is the "
-            "program that calls the library.</p>\n",
+            "program that calls the library. ",
             warning ? ", which is " : "", warning ? warning : "");
+    write_basis(stream, comparison);
+    fputs("</p>\n", stream);
     write_advice(stream, comparison, true);
     write_advice(stream, comparison, false);
 }

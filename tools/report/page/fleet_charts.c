@@ -125,9 +125,11 @@ void write_loads(FILE *stream, const struct comparison *comparison)
     fprintf(stream, "<h2>Final load by machine%s</h2>\n<p>",
             has_one_speed(sampling) ? "" : " speed");
     explain_grouping(stream, sampling);
-    fputs(arrivals ? " Its load is all the time that it spent on jobs.</p>\n"
+    fputs(
+        sampling->workload->slots ? " Its load is the mean time that its slots spent on jobs.</p>\n"
+        : arrivals                ? " Its load is all the time that it spent on jobs.</p>\n"
                    : " The highest load is the makespan; the dashed line is the lower bound.</p>\n",
-          stream);
+        stream);
     write_speed_key(stream, sampling);
     fputs("<div class='panels'>\n", stream);
 
@@ -195,7 +197,7 @@ void write_lanes(FILE *stream, const struct comparison *comparison)
           "median.</p>\n<div class='pair'>\n",
           stream);
     write_sizes(stream, comparison, express);
-    write_sizes(stream, comparison, comparison_greedy(comparison));
+    write_sizes(stream, comparison, comparison_baseline(comparison));
     fputs("</div>\n", stream);
 }
 

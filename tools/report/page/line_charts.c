@@ -50,7 +50,7 @@ static struct line policy_line(const struct comparison *comparison, size_t index
     if (policy == featured_scheme(comparison)) {
         line.colour = "#0072b2";
         line.stroke = "stroke-width='2.6'";
-    } else if (policy == comparison_greedy(comparison)) {
+    } else if (policy == comparison_baseline(comparison)) {
         line.colour = "#000";
     } else if (policy->yardstick) {
         line.colour = "#6b7683";
@@ -186,21 +186,21 @@ static void draw_percentiles(FILE *stream, const struct lines *lines, struct axi
 
 void write_flows(FILE *stream, const struct comparison *comparison)
 {
-    const double *greedy = comparison_greedy(comparison)->charts->flows;
+    const double *baseline = comparison_baseline(comparison)->charts->flows;
     struct lines lines = gather_lines(comparison, FLOW);
-    struct extent flows = extent_of(&lines, NULL), ratios = extent_of(&lines, greedy);
+    struct extent flows = extent_of(&lines, NULL), ratios = extent_of(&lines, baseline);
     double high = flows.max > 0 ? fmax(flows.max, 1e-290) : 1;
     double low = fmax(fmin(flows.min, high / 10), high / 1e8);
 
     fputs("<h2>From the quickest jobs to the slowest</h2>\n<p>The flow time within which each "
-          "share of the jobs ends, and the same as a multiple of that with no prices. Lower is "
+          "share of the jobs ends, and the same as a multiple of that with the baseline. Lower is "
           "better.</p>\n<div class='pair'>\n",
           stream);
     draw_percentiles(stream, &lines,
                      time_log_axis(low, high, 14, comparison->workload->summary->unit), "flow time",
                      NULL);
-    draw_percentiles(stream, &lines, ratio_axis(ratios.min, ratios.max), "flow time ÷ greedy’s",
-                     greedy);
+    draw_percentiles(stream, &lines, ratio_axis(ratios.min, ratios.max),
+                     "flow time ÷ the baseline’s", baseline);
     write_legend(stream, &lines);
     fputs("</div>\n", stream);
 }

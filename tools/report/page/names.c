@@ -3,8 +3,10 @@
 #include "report/page/sections.h"
 
 #include "common/escape.h"
+#include "common/message.h"
 #include "report/report.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 bool is_charted(const struct comparison *comparison, const struct policy *policy)
@@ -17,7 +19,7 @@ bool is_charted(const struct comparison *comparison, const struct policy *policy
         return true;
     if (policy->yardstick)
         return policy->yardstick->knowledge != SEES_THE_JOB;
-    return policy == comparison->policies || policy == comparison_greedy(comparison) ||
+    return policy == comparison->policies || policy == comparison_baseline(comparison) ||
            scheme_posts_rates(policy->scheme);
 }
 
@@ -42,22 +44,30 @@ void write_without_folders(FILE *stream, const struct workload *workload, const 
     write_html_text(stream, skip_folders(text, workload->request->fleet));
 }
 
-void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine,
-                        size_t max_length)
+void write_shortened(FILE *stream, const char *name, size_t max_length)
 {
-    char room[INPUT_NAME_SIZE], shortened[INPUT_NAME_SIZE] = "";
-    const char *name = input_fleet_name(sampling->workload->fleet, machine, room);
     size_t end = 0;
 
-    if (name[strspn(name, "0123456789")] == '\0')
-        fputc('#', stream);
     for (size_t characters = 0; name[end] && characters < max_length; characters++) {
         size_t length = utf8_length(name + end);
 
         end += length ? length : 1;
     }
-    memcpy(shortened, name, end);
+
+    char *shortened = require_memory(strndup(name, end));
     write_html_text(stream, shortened);
+    free(shortened);
     if (name[end])
         fputs("…", stream);
+}
+
+void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine,
+                        size_t max_length)
+{
+    char room[INPUT_NAME_SIZE];
+    const char *name = input_fleet_name(sampling->workload->fleet, machine, room);
+
+    if (name[strspn(name, "0123456789")] == '\0')
+        fputc('#', stream);
+    write_shortened(stream, name, max_length);
 }

@@ -20,6 +20,8 @@ static const char style[] =
     "h3.host{font-size:16px;margin-top:14px}\n"
     ".errors{width:auto;min-width:60%}.errors th:nth-child(2){text-align:left}"
     ".errors tbody th:first-child{font-weight:400}.loss{color:#b04600;font-weight:700}\n"
+    ".groups{overflow-x:auto;margin-bottom:12px}.groups tbody th{font-weight:400}"
+    ".groups thead td{font-size:12px;color:#4d5866}.gain{color:#1f5f94}\n"
     ".advice{margin:8px 0 20px;padding-left:20px;font-size:16px}.advice li{margin:6px 0}\n"
     "table{width:100%;border-collapse:collapse;margin-top:8px;font-variant-numeric:tabular-nums}\n"
     "th,td{padding:0 8px;height:29px;text-align:right;white-space:nowrap}\n"
@@ -55,9 +57,15 @@ static const char style[] =
     ".middle{text-anchor:middle}.end{text-anchor:end}\n"
     "path,polyline{fill:none}polyline{stroke-linejoin:round}\n"
     ".grid{stroke:#e6eaee}.axis{stroke:#6b7683}.median{stroke:#d55e00;stroke-width:2}\n"
-    ".bound{stroke:#d55e00;stroke-width:1.5;stroke-dasharray:5 3}\n"
+    ".bound{stroke:#d55e00;stroke-width:1.5;stroke-dasharray:5 3}\n";
+
+static const char narrow_style[] =
     "@media(max-width:900px){"
     "table,thead,tbody,tfoot{display:block}"
+    ".groups table{display:table}.groups thead{display:table-header-group}"
+    ".groups tbody{display:table-row-group}.groups tr{display:table-row}"
+    ".groups thead th:first-child{display:table-cell}.groups th,.groups td{padding:2px "
+    "6px;white-space:nowrap}"
     "tr{display:grid;grid-template-columns:repeat(3,1fr);padding:3px 0}"
     ".errors tr{grid-template-columns:repeat(4,1fr)}.errors th:nth-child(2){grid-column:2/-1}"
     ".errors tbody th:first-child{grid-column:1}.errors thead th:nth-child(2){display:none}"
@@ -78,7 +86,7 @@ static void write_head(FILE *stream, const struct workload *workload)
           "<title>Posted prices on ",
           stream);
     write_without_folders(stream, workload, workload->summary->file);
-    fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n", style);
+    fprintf(stream, "</title>\n<style>\n%s%s</style>\n</head>\n", style, narrow_style);
 }
 
 void page_write(FILE *stream, const struct comparison *comparison)
@@ -87,6 +95,9 @@ void page_write(FILE *stream, const struct comparison *comparison)
     fputs("<body>\n", stream);
     write_answer(stream, comparison);
     write_ranking(stream, comparison);
+    write_conditions(stream, comparison);
+    if (is_stream(comparison->workload))
+        write_groups(stream, comparison);
     if (comparison->error_draws > 0)
         write_size_errors(stream, comparison);
     if (is_stream(comparison->workload)) {

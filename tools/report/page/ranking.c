@@ -6,7 +6,7 @@
 #include "report/report.h"
 #include "simulate/lower_bound.h"
 
-/* Bars are cut at this multiple of greedy's, so that a bad one cannot dwarf the rest. */
+/* Bars are cut at this multiple of the baseline's, so that a bad one cannot dwarf the rest. */
 static const double longest_bar = 3;
 
 static bool shows_flow(const struct comparison *comparison)
@@ -22,7 +22,7 @@ static double bar_value(const struct comparison *comparison, const struct policy
 static void write_time(FILE *stream, const struct comparison *comparison,
                        const struct policy *policy, enum aim aim)
 {
-    double typical = comparison_greedy(comparison)->measures[0][aim];
+    double typical = comparison_baseline(comparison)->measures[0][aim];
 
     fprintf(stream, "<td>%s</td>",
             duration_beside(policy->measures[0][aim], typical, comparison->workload->summary->unit)
@@ -46,7 +46,7 @@ static void write_row(FILE *stream, const struct comparison *comparison,
                       const struct policy *policy, const struct axis *axis)
 {
     double value = bar_value(comparison, policy);
-    double mark = shows_flow(comparison) ? bar_value(comparison, comparison_greedy(comparison))
+    double mark = shows_flow(comparison) ? bar_value(comparison, comparison_baseline(comparison))
                                          : comparison->bound;
 
     fputs(policy == featured_scheme(comparison) ? "<tr class='featured'>" : "<tr>", stream);
@@ -71,20 +71,9 @@ static void write_rows(FILE *stream, const struct comparison *comparison, bool y
 
 static void write_heading(FILE *stream, const struct comparison *comparison)
 {
-    if (shows_flow(comparison))
-        fputs("<h2>How long a job takes</h2>\n<p>A job’s flow time runs from its arrival to its "
-              "end. Shorter is better, and the dashed line marks no prices. Hatched bars are "
-              "yardsticks, which post no prices. Those that ignore sizes are the load balancers in "
-              "common use. With “+moves”, a free machine takes over a job that waits "
-              "elsewhere.</p>\n<table class='flows'>\n",
-              stream);
-    else
-        fprintf(stream,
-                "<h2>When the last job ends</h2>\n<p>Shorter is better. No schedule can end before "
-                "the dashed lower bound, %s. Hatched bars are yardsticks: they look at a job "
-                "before placing it, so its owner could gain by lying. With “+moves”, a free "
-                "machine takes over a job that waits elsewhere.</p>\n<table>\n",
-                duration(comparison->bound, comparison->workload->summary->unit).text);
+    fputs(shows_flow(comparison) ? "<h2>How long a job takes</h2>\n<table class='flows'>\n"
+                                 : "<h2>When the last job ends</h2>\n<table>\n",
+          stream);
     fprintf(stream,
             "<thead><tr><th>scheme</th><th class='track'></th>%s<th class='lying'>can lying "
             "pay?</th></tr></thead>\n",
@@ -93,9 +82,30 @@ static void write_heading(FILE *stream, const struct comparison *comparison)
                 : "<th>makespan</th><th>÷ lower bound</th><th>mean end</th>");
 }
 
+static void write_caption(FILE *stream, const struct comparison *comparison)
+{
+    fputs("<p class='source'>", stream);
+    if (shows_flow(comparison))
+        fprintf(stream,
+                "A job’s flow time runs from its arrival to its end. Shorter is better, and the "
+                "dashed line marks %s. Hatched bars are yardsticks, which post no prices. Those "
+                "that ignore sizes are the load balancers in common use.",
+                baseline_name(comparison, comparison_baseline(comparison)));
+    else
+        fprintf(stream,
+                "Shorter is better. No schedule can end before the dashed lower bound, %s. Hatched "
+                "bars are yardsticks: they look at a job before placing it, so its owner could "
+                "gain by lying.",
+                duration(comparison->bound, comparison->workload->summary->unit).text);
+    fprintf(stream,
+            " With “+moves”, a free machine takes over a job that waits elsewhere. %s</p>\n",
+            billing_note);
+}
+
 void write_ranking(FILE *stream, const struct comparison *comparison)
 {
-    double longest = 0, limit = longest_bar * bar_value(comparison, comparison_greedy(comparison));
+    double longest = 0,
+           limit = longest_bar * bar_value(comparison, comparison_baseline(comparison));
 
     for (size_t i = 0; i < comparison->count; i++)
         longest = fmax(longest, bar_value(comparison, &comparison->policies[i]));
@@ -106,7 +116,8 @@ void write_ranking(FILE *stream, const struct comparison *comparison)
     write_rows(stream, comparison, true, &axis);
     fputs("<tfoot><tr><td></td><td class='track'>", stream);
     write_ticks(stream, &axis, shows_flow(comparison) ? "mean flow time" : "makespan");
-    fprintf(stream, "</td></tr></tfoot>\n</table>\n<p class='source'>%s</p>\n", billing_note);
+    fputs("</td></tr></tfoot>\n</table>\n", stream);
+    write_caption(stream, comparison);
 }
 
 static void write_error_rows(FILE *stream, const struct comparison *comparison, enum aim aim)
@@ -118,7 +129,7 @@ static void write_error_rows(FILE *stream, const struct comparison *comparison, 
             continue;
         fprintf(stream, "<tr><th>%s</th><th>%s</th>", measure_name(comparison, aim), policy->name);
         for (size_t level = 0; level < ERROR_LEVELS; level++) {
-            double share = share_of_greedy(comparison, policy, aim, level);
+            double share = share_of_baseline(comparison, policy, aim, level);
 
             fprintf(stream, "<td%s>%s</td>", share > 1 + MIN_VISIBLE_CHANGE ? " class='loss'" : "",
                     share_figure(share).text);

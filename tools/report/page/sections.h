@@ -19,7 +19,8 @@ void write_without_folders(FILE *stream, const struct workload *workload, const 
 void write_policy_name(FILE *stream, const char *element, const struct comparison *comparison,
                        const struct policy *policy);
 
-/* Writes at most `max_length` characters of a machine's name, as text. */
+/* These write at most `max_length` characters of a name, as text. */
+void write_shortened(FILE *stream, const char *name, size_t max_length);
 void write_machine_name(FILE *stream, const struct sampling *sampling, size_t machine,
                         size_t max_length);
 
@@ -27,8 +28,10 @@ void write_machine_name(FILE *stream, const struct sampling *sampling, size_t ma
 
 void write_answer(FILE *stream, const struct comparison *comparison);
 void write_ranking(FILE *stream, const struct comparison *comparison);
+void write_conditions(FILE *stream, const struct comparison *comparison);
 
-/* These two need arrival times. */
+/* These three need arrival times. */
+void write_groups(FILE *stream, const struct comparison *comparison);
 void write_flows(FILE *stream, const struct comparison *comparison);
 void write_lanes(FILE *stream, const struct comparison *comparison);
 
