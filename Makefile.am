@@ -66,7 +66,8 @@ include tests/command/local.mk
 endif
 endif
 
-.PHONY: abi-baseline awkward bench dask-benchmark dask-demo league live-benchmark search soak streams \
+.PHONY: named-streams \
+	abi-baseline awkward bench dask-benchmark dask-demo league live-benchmark search soak streams \
 	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module pooled-search executor-benchmark python-benchmark
 
 abi-baseline: libpostprice.la

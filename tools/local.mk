@@ -67,7 +67,6 @@ bench_named_streams_SOURCES = bench/named_streams.c tools/simulate/event_loop.c 
 	tools/simulate/host.c tools/simulate/peers.c tools/simulate/tally.c tools/simulate/workload.c
 bench_named_streams_LDADD = tools/yardstick/libyardstick.a $(input_libs) libpostprice.la
 
-.PHONY: named-streams
 named-streams: bench/named_streams$(EXEEXT)
 	bench/named_streams $(srcdir)/bench/data/fleets 20000 $(public_data)/traces/*.swf
 
