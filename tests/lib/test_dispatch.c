@@ -223,6 +223,17 @@ START_TEST(only_dispatch_moves_a_job_with_a_list)
 }
 END_TEST
 
+START_TEST(a_held_machine_starts_a_job_that_would_overflow_on_any_other)
+{
+    struct rig rig = rig_open((struct setup){.scheme = "pooled"}, (const double[]){1, 1e-300}, 2);
+    expect_ok(pp_ticket_fail(rig.scheduler, place_and_start(&rig, 1)));
+    uint64_t ticket = place_with_ticket(&rig, 100);
+    struct outcome outcome = dispatch_one(&rig);
+    expect(outcome.ticket == ticket && outcome.machine == 0);
+    rig_close(&rig);
+}
+END_TEST
+
 /* Takes over `rig`. Gives how many of its machines have a job. */
 static size_t check_heads_run(struct rig rig)
 {
@@ -262,5 +273,6 @@ void add_dispatch_tests(TCase *tests)
 {
     add_for_each_pairing(tests, the_hosts_books_agree);
     add_for_each_pairing(tests, only_dispatch_moves_a_job_with_a_list);
+    tcase_add_test(tests, a_held_machine_starts_a_job_that_would_overflow_on_any_other);
     tcase_add_loop_test(tests, in_data_of_formats_1_to_3_the_first_jobs_are_running, 0, MODELS);
 }

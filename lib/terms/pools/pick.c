@@ -361,10 +361,12 @@ static struct find pick_in_pool(struct search *search)
 
 /* Held machines. */
 
-static bool has_healthy_machine(const struct pp_pools *pools, const struct pp_fit *fit)
+/* No job moves to a machine on which its time would overflow, so such a one does not count. */
+static bool has_healthy_machine(const struct pp_pools *pools, const struct pp_fit *fit, double work)
 {
     for (uint32_t i = pools->first_pool; i != PP_NONE; i = pp_pool_at(pools, i)->next)
-        if (pp_pool_can_run(pools, pp_pool_at(pools, i), fit, true))
+        if (pp_pool_can_run(pools, pp_pool_at(pools, i), fit, true) &&
+            work / pools->members[pp_pool_at(pools, i)->members].slowest <= PP_MAX_TIME)
             return true;
     return false;
 }
@@ -380,7 +382,8 @@ static struct find pick_despite_holds(const struct pp_pools *pools, const struct
     struct pp_fit fit = pp_fit_of(pools, job->requirement);
     /* A caller that asks machine by machine may ask no other, so a list keeps the job here. */
     bool is_tied = only != PP_NO_MACHINE && !job->can_move;
-    bool is_last_resort = is_tied ? job->machine == only : !has_healthy_machine(pools, &fit);
+    double work = pp_job_at(pools, find.entry)->work;
+    bool is_last_resort = is_tied ? job->machine == only : !has_healthy_machine(pools, &fit, work);
     uint32_t machine = PP_NONE;
     while (is_last_resort &&
            (machine = pp_pool_next_machine(pools, pool, &fit, machine)) != PP_NONE) {
