@@ -204,6 +204,7 @@ static void close_account(struct pp_pools *pools, uint32_t number)
 {
     struct pp_account account = *pp_account_at(pools, number);
     struct pp_partition *partition = pp_partition_at(pools, account.partition);
+    PP_ASSERT(partition->waiting_accounts < partition->accounts);
     pp_tenant_at(pools, account.tenant)->received = account.received;
     pp_tenant_at(pools, account.tenant)->period = partition->period;
     *link_to_account(pools, account.tenant, number) = account.next;
@@ -284,6 +285,7 @@ static void unrank_line(struct pp_pools *pools, uint32_t number)
 void pp_line_enter(struct pp_pools *pools, uint32_t line)
 {
     struct pp_line *record = pp_line_at(pools, line);
+    PP_ASSERT(record->group_count > 0 && record->group_count <= PP_MAX_LINE_GROUPS);
     record->area = 0;
     for (size_t i = 0; i < record->group_count; i++)
         record->area += pp_job_at(pools, record->groups[i])->all_area;

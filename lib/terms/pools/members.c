@@ -234,6 +234,7 @@ void pp_member_add_job(struct pp_pools *pools, uint32_t entry)
 {
     const struct pp_pooled_job *job = pp_job_at(pools, entry);
     struct pp_member *member = &pools->members[job->entry.machine];
+    PP_ASSERT(job->alarm >= pools->fleet->now && job->end >= job->alarm);
     pp_tree_insert(running_trees(pools), &member->running, entry, job->entry.serial);
     member->used += job->width;
     pools->queues->of_machine[job->entry.machine].runs_shared = true;

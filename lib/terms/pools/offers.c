@@ -378,7 +378,7 @@ void pp_pools_queue(struct pp_pools *pools, uint32_t entry, uint32_t tenant, siz
     struct view view = view_of(pools, number, tenant, &fit);
     double back = back_wait(&view);
     double ahead = 0;
-    for (size_t i = 0; ahead_of != PP_NO_ENTRY && i < ahead_of; i++)
+    for (size_t i = 0; view.line && ahead_of != PP_NO_ENTRY && i < ahead_of; i++)
         ahead += pp_job_at(pools, view.line->groups[i])->all_area;
     double wait = ahead_of == PP_NO_ENTRY ? back : wait_behind(&view, ahead);
     double time = job->work / pools->members[machine].speed;
@@ -388,6 +388,7 @@ void pp_pools_queue(struct pp_pools *pools, uint32_t entry, uint32_t tenant, siz
         pp_min(limit, job->deadline - now) - job->work / pools->members[pool->members].slowest;
     job->due = pp_bounded(pp_pool_clock(pools, pool) + latest * pool->capacity);
     job->entry.machine = (unsigned)machine;
+    PP_ASSERT(pp_pool_suits(pools, number, job->entry.requirement));
     pp_lines_add(pools, entry, tenant, number, ahead_of);
 }
 

@@ -146,6 +146,10 @@ static void start(struct pp_terms *terms, const struct pp_start *start)
     const struct pp_line *line = pp_line_at(pools, job->line);
     const struct pp_account *account = pp_account_at(pools, job->account);
     struct pp_pool *pool = pp_pool_at(pools, pools->members[start->machine].pool);
+    PP_ASSERT(job->entry.is_in_line && line->pool != PP_PARKING_POOL);
+    PP_ASSERT(pp_pool_suits(pools, pools->members[start->machine].pool, job->entry.requirement));
+    PP_ASSERT(pools->members[start->machine].used + job->width <=
+              pools->members[start->machine].slots);
     if (start->blocked != PP_NO_ENTRY) {
         pool->blocked = start->blocked;
         pool->kept_machine = start->kept_machine;
@@ -341,6 +345,8 @@ static void reassign(struct pp_pools *pools, size_t machine)
             pp_pool_close(pools, old);
     }
     requeue_strays(pools, PP_PARKING_POOL);
+    PP_ASSERT((pools->members[machine].pool != PP_NONE) ==
+              (pools->fleet->machines[machine].state == PP_MACHINE_ACTIVE));
 }
 
 /* Gives a machine's running jobs new ends, after their pasts have been stretched by `factor`. */
