@@ -338,7 +338,7 @@ static pp_status check_requirements(struct pp_queues *queues, const struct pp_fl
 }
 
 static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, pp_model model,
-                      struct pp_reader *reader)
+                      bool is_removed, struct pp_reader *reader)
 {
     struct pp_queue *queue = &queues->of_machine[machine];
     uint32_t *link = &queue->head;
@@ -352,6 +352,8 @@ static void load_jobs(struct pp_queues *queues, size_t machine, size_t count, pp
         job->time = pp_read_time(reader);
         job->after = pp_read_time(reader);
         load_flags(queues, job, model, reader);
+        /* Only the jobs of a removed machine can have run side by side. */
+        pp_read_require(reader, !job->is_started || i == 0 || is_removed);
         queue->tail = *link;
         link = &job->next;
     }
@@ -368,7 +370,8 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
     queue->head_start = pp_read_within(reader, -PP_MAX_STORED_TIME, PP_MAX_STORED_TIME);
     queue->head_end = pp_read_time(reader);
     queue->behind.value = pp_read_time(reader);
-    if (fleet->machines[machine].state == PP_MACHINE_REMOVED) {
+    bool is_removed = fleet->machines[machine].state == PP_MACHINE_REMOVED;
+    if (is_removed) {
         pp_read_require(reader, pp_read_double(reader) == INFINITY);
         queues->stranded += count;
     } else {
@@ -383,7 +386,7 @@ static void load_queue(struct pp_queues *queues, const struct pp_fleet *fleet, s
         queue->scale = pp_read_double(reader);
         pp_read_require(reader, is_plain ? queue->scale == 1 : pp_is_scale(queue->scale));
     }
-    load_jobs(queues, machine, count, model, reader);
+    load_jobs(queues, machine, count, model, is_removed, reader);
 }
 
 pp_status pp_queues_load(struct pp_queues *queues, const struct pp_fleet *fleet, pp_model model,

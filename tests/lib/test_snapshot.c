@@ -207,6 +207,40 @@ START_TEST(a_job_that_is_late_unnoticed_is_made_up)
 }
 END_TEST
 
+/* Flips two bits in turn of every byte. That can start a waiting job, or take a job's own machine
+ * off its list. */
+START_TEST(made_up_queues_are_refused_or_can_become_pools)
+{
+    struct setup setup = {.scheme = "greedy", .model = PP_MODEL_RESTRICTED};
+    struct rig rig = rig_open(setup, (const double[]){1, 4}, 2);
+    for (int job = 0; job < 2; job++) {
+        post(&rig);
+        expect_ok(pp_job_set_restricted(rig.job, 1, &(size_t){0}, 1));
+        expect_ok(pp_commit(rig.scheduler, rig.posting, rig.job, 0, &(uint64_t){0}));
+    }
+    struct bytes snapshot = snapshot_of(rig.scheduler);
+    size_t accepted = 0;
+    for (size_t i = 2 * (size_t)SNAPSHOT_HEADER_SIZE; i < 2 * snapshot.size; i++) {
+        struct bytes changed = bytes_copy(snapshot.data, snapshot.size);
+        changed.data[i / 2] ^= (unsigned char)(1 + i % 2);
+        seal_snapshot(changed.data, changed.size);
+        pp_scheduler *scheduler = NULL;
+        if (pp_scheduler_restore(&scheduler, changed.data, changed.size, NULL) == PP_OK &&
+            pp_scheduler_set_scheme(scheduler, "pooled") == PP_OK) {
+            struct bytes pooled = snapshot_of(scheduler);
+            expect_ok(restore(pooled.data, pooled.size));
+            bytes_free(&pooled);
+            accepted++;
+        }
+        pp_scheduler_free(scheduler);
+        bytes_free(&changed);
+    }
+    expect(accepted > 0);
+    bytes_free(&snapshot);
+    rig_close(&rig);
+}
+END_TEST
+
 void add_snapshot_tests(TCase *tests)
 {
     add_for_each_pairing(tests, the_frame_is_as_documented);
@@ -218,5 +252,6 @@ void add_snapshot_tests(TCase *tests)
     add_for_each_pairing(tests, a_short_body_with_a_good_checksum_is_refused);
     add_for_each_pairing(tests, a_made_up_body_is_refused_or_works);
     add_for_each(tests, a_queues_times_must_add_up_to_its_load, false_times);
+    tcase_add_test(tests, made_up_queues_are_refused_or_can_become_pools);
     tcase_add_test(tests, a_job_that_is_late_unnoticed_is_made_up);
 }

@@ -561,7 +561,8 @@ static void adopt_queue(struct pp_pools *pools, size_t machine)
             pp_lines_add(pools, entry, tenant, PP_PARKING_POOL, PP_NO_ENTRY);
             run(pools, entry, machine, head_start);
             pp_member_move_block(pools, machine, pools->fleet->now);
-        } else if (pools->members[machine].pool != PP_NONE) {
+        } else if (pools->members[machine].pool != PP_NONE &&
+                   pp_pool_suits(pools, pools->members[machine].pool, job->requirement)) {
             pp_pools_queue(pools, entry, tenant, machine, PP_NO_ENTRY);
         } else {
             requeue(pools, entry, tenant);
