@@ -37,6 +37,8 @@ LINES = [
 ]
 # The members by which a row of a list is known, whatever rows are added around it.
 ROW_NAMES = ("adversary", "scheme")
+# A recommendation is known by its question. Its scheme is the answer, which may improve.
+QUESTION = ("aim", "host_holds_queues")
 
 
 def output(command: str, line: str) -> str:
@@ -53,7 +55,9 @@ def fields(value: object, path: str) -> Iterator[str]:
             yield from fields(member, f"{path}.{key}")
     elif isinstance(value, list):
         for row in value:
-            names = [row[key] for key in ROW_NAMES if isinstance(row, dict) and key in row]
+            members = row if isinstance(row, dict) else {}
+            keys = QUESTION if "aim" in members else ROW_NAMES
+            names = [members[key] for key in keys if key in members]
             yield from fields(row, f"{path}{names}")
     else:
         yield f"{path} ({'float' if type(value) is int else type(value).__name__})"
