@@ -96,12 +96,15 @@ struct heap_entry {
 };
 void heap_replace_top(struct heap_entry *heap, size_t count, struct heap_entry entry);
 void heap_push(struct heap_entry *heap, size_t count, struct heap_entry entry);
+/* Finds a ticket's entry in a hash table of sizes, or the empty one that it is to take. */
+struct heap_entry *ticket_entry(struct heap_entry *table, size_t capacity, uint64_t ticket);
 
 /* The sections of the report. */
 void report_rounds(void);
 void report_live(void);
 void report_held_queues(void);
 void report_moves(void);
+void report_pooled(void);
 void report_changes(void);
 void report_calls(void);
 void report_memory(void);

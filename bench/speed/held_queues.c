@@ -38,15 +38,6 @@ static inline uint64_t play(struct host *host, struct event *event, const double
     return ticket;
 }
 
-/* Finds a ticket's entry in a hash table of sizes, or the empty one that it is to take. */
-static struct heap_entry *entry_of(struct heap_entry *table, size_t capacity, uint64_t ticket)
-{
-    size_t index = (size_t)((ticket * UINT64_C(0x9e3779b97f4a7c15) >> 32) % capacity);
-    while (table[index].item != 0 && table[index].item != ticket)
-        index = (index + 1) % capacity;
-    return &table[index];
-}
-
 /* Fills `events` up to the last arrival, and gives their number. */
 static size_t simulate(const struct workload *workload, size_t waiting, struct event *events)
 {
@@ -79,10 +70,10 @@ static size_t simulate(const struct workload *workload, size_t waiting, struct e
         uint64_t issued = 0;
         uint64_t ticket = play(&host, event, &sizes, &issued);
         if (issued)
-            *entry_of(size_table, capacity, issued) = (struct heap_entry){sizes[-1], issued};
+            *ticket_entry(size_table, capacity, issued) = (struct heap_entry){sizes[-1], issued};
         if (ticket != running[event->machine]) {
             running[event->machine] = ticket;
-            double end = now + entry_of(size_table, capacity, ticket)->key /
+            double end = now + ticket_entry(size_table, capacity, ticket)->key /
                                    workload->speeds[event->machine];
             heap_push(ends, busy++, (struct heap_entry){end, event->machine});
         }

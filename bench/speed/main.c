@@ -10,8 +10,8 @@ static const struct {
     void (*report)(void);
 } sections[] = {{"rounds", report_rounds},      {"live", report_live},
                 {"queues", report_held_queues}, {"moves", report_moves},
-                {"changes", report_changes},    {"calls", report_calls},
-                {"memory", report_memory}};
+                {"pooled", report_pooled},      {"changes", report_changes},
+                {"calls", report_calls},        {"memory", report_memory}};
 
 int main(int argc, char **argv)
 {
@@ -25,6 +25,6 @@ int main(int argc, char **argv)
         putchar('\n');
     }
     if (!is_known)
-        fputs("usage: speed [rounds|live|queues|moves|changes|calls|memory]\n", stderr);
+        fputs("usage: speed [rounds|live|queues|pooled|moves|changes|calls|memory]\n", stderr);
     return is_known ? 0 : 2;
 }

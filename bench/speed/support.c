@@ -149,3 +149,11 @@ double mean_gap(const struct workload *workload, double utilisation)
         work += workload->sizes[j];
     return work / (double)workload->jobs / (speed * utilisation);
 }
+
+struct heap_entry *ticket_entry(struct heap_entry *table, size_t capacity, uint64_t ticket)
+{
+    size_t index = (size_t)((ticket * UINT64_C(0x9e3779b97f4a7c15) >> 32) % capacity);
+    while (table[index].item != 0 && table[index].item != ticket)
+        index = (index + 1) % capacity;
+    return &table[index];
+}
