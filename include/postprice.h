@@ -509,7 +509,7 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
  * restricted and unrelated models up to eight for each machine.
  *
  * Under "pooled" they are the offers to a job that has only a size: the back of each pool's line
- * and up to 16 places ahead, on the machine that is free first, or in the restricted model on each.
+ * and up to 8 places ahead, on the machine that is free first, or in the restricted model on each.
  * pp_agent_quote() gives any other job its terms.
  * @errors PP_ERR_NULL, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_BUFFER
  */

@@ -24,7 +24,7 @@ static pp_status check_round(const pp_scheduler *scheduler, const pp_posting *po
 static pp_status judge(const pp_scheduler *scheduler, const pp_posting *posting, const pp_job *job,
                        size_t machine)
 {
-    if (PP_LIKELY(pp_last_choice_is(&posting->last_choice, job, machine)))
+    if (PP_LIKELY(pp_last_choice_for(&posting->last_choice, job) == machine))
         return PP_OK;
     return pp_agent_judge(scheduler->terms, &scheduler->cluster.fleet, job, machine);
 }
@@ -138,14 +138,17 @@ __attribute__((noinline)) static pp_status commit_shared(pp_scheduler *scheduler
     struct pp_queues *queues = &scheduler->queues;
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
     struct pp_request request = pp_job_request(job);
-    struct pp_choice choice;
-    pp_status verdict =
-        pp_last_choice_is(&posting->last_choice, job, machine)
-            ? shared->choose(scheduler->terms, &request, machine, &choice)
-            : pp_agent_judge_shared(scheduler->terms, job, machine, ticket, &choice);
+    uint64_t answer = pp_last_choice_for(&posting->last_choice, job);
+    struct pp_choice choice = {machine,
+                               .position.ahead_of = (uint32_t)(answer / PP_MAX_MACHINES) - 1};
+    pp_status verdict = PP_OK;
+    if (PP_LIKELY(answer != UINT64_MAX && answer % PP_MAX_MACHINES == machine))
+        shared->recall(scheduler->terms, &request, &choice);
+    else
+        verdict = pp_agent_judge_shared(scheduler->terms, job, machine, ticket, &choice);
     if (verdict != PP_OK && !(verdict == PP_ERR_NOT_BEST && scheduler->accept_any_choice))
         return verdict;
-    if (fleet->now + choice.position.load + choice.time > PP_MAX_TIME)
+    if (pp_max(pp_fleet_end(fleet, machine), fleet->now) + choice.time > PP_MAX_TIME)
         return PP_ERR_OVERFLOW;
     const struct pp_needs *needs = pp_needs_nothing(&request.needs) ? NULL : &request.needs;
     if (!reserve(scheduler, job, machine, needs, ticket) ||

@@ -147,16 +147,20 @@ pp_status pp_agent_choose(const pp_posting *posting, const pp_job *job, size_t *
     status = pp_scheduler_check_job(scheduler, job);
     if (status != PP_OK)
         return status;
+    uint32_t place = 0;
     if (PP_UNLIKELY(scheduler->shared)) {
         struct pp_choice choice;
         status = pp_agent_best_place(scheduler->terms, fleet, job, &choice);
-        if (status == PP_OK)
-            *machine = choice.machine;
+        if (status != PP_OK)
+            return status;
+        *machine = choice.machine;
+        place = choice.position.ahead_of + 1;
     } else {
         status = pp_agent_best_machine(scheduler->terms, fleet, job, machine);
     }
     if (status == PP_OK)
-        pp_last_choice_set(&((pp_posting *)posting)->last_choice, job, *machine);
+        pp_last_choice_set(&((pp_posting *)posting)->last_choice, job,
+                           *machine + (uint64_t)place * PP_MAX_MACHINES);
     return status;
 }
 

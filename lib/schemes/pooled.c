@@ -17,19 +17,11 @@
 #include "schemes/scheme.h"
 #include "terms/pools/pools.h"
 
-/* How much more a job at its limit costs to pass than one that has not waited at all. */
-#define URGENCY 8
-
-static double passing_factor(double used)
-{
-    return 1 + URGENCY * (used * used) * (used * used);
-}
-
 static const struct pp_pool_rule rule = {
     .price = 1,
     .quote_factor = 4,
     .back_factor = 5,
-    .passing_factor = passing_factor,
+    .urgency = 8,
 };
 
 static struct pp_terms *index_of(void *state)

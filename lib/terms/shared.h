@@ -30,7 +30,7 @@ struct pp_request {
 /* The best place for a job. */
 struct pp_choice {
     size_t machine;
-    /* Its `ahead_of` means something only to the kind. */
+    /* Its `ahead_of` is PP_NO_ENTRY or below 63, and means something only to the kind. */
     struct pp_position position;
     /* The job's expected work, the time that this takes on `machine`, and the cost of the place. */
     double work;
@@ -79,6 +79,10 @@ struct pp_shared_steps {
     /* The job's best place that is open to `machine`, or to any with PP_NO_MACHINE. */
     pp_status (*choose)(const struct pp_terms *terms, const struct pp_request *request,
                         size_t machine, struct pp_choice *choice);
+    /* Given the machine and `ahead_of` that `choose` gave this round, sets the work and the time.
+     */
+    void (*recall)(const struct pp_terms *terms, const struct pp_request *request,
+                   struct pp_choice *choice);
     /* The expected wait of a job that takes this place. */
     double (*wait_of)(const struct pp_terms *terms, const struct pp_request *request,
                       const struct pp_choice *choice);

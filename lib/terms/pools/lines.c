@@ -265,18 +265,34 @@ static void close_line(struct pp_pools *pools, uint32_t number)
     pp_records_give_back(&pools->lines, number);
 }
 
-/* Puts a line whose area is known among those of its pool, by the present state of its account. */
-static void rank_line(struct pp_pools *pools, uint32_t number)
+/* Sets what a line is ordered by, from the present state of its account. */
+static inline void set_key(const struct pp_pools *pools, struct pp_line *line)
 {
-    struct pp_line *line = pp_line_at(pools, number);
     const struct pp_account *account = pp_account_at(pools, line->account);
     line->share = pp_tenant_at(pools, account->tenant)->share;
     line->key = account->received + (account->charges + line->first_charge) / line->share;
     line->turn = account->turn;
-    pp_tree_insert(line_trees(pools), &pp_pool_at(pools, line->pool)->lines, number, line->turn);
 }
 
-static void unrank_line(struct pp_pools *pools, uint32_t number)
+static void set_areas(const struct pp_pools *pools, struct pp_line *line)
+{
+    double area = 0;
+    for (size_t i = 0; i < line->group_count; i++) {
+        line->aheads[i] = area;
+        area += pp_job_at(pools, line->groups[i])->all_area;
+    }
+    line->area = area;
+}
+
+static void insert_line(struct pp_pools *pools, uint32_t number)
+{
+    struct pp_line *line = pp_line_at(pools, number);
+    set_key(pools, line);
+    pp_tree_insert(line_trees(pools), &pp_pool_at(pools, line->pool)->lines, number,
+                   pools->fleet->seed + line->turn);
+}
+
+static void remove_line(struct pp_pools *pools, uint32_t number)
 {
     pp_tree_remove(line_trees(pools), &pp_pool_at(pools, pp_line_at(pools, number)->pool)->lines,
                    number);
@@ -286,10 +302,21 @@ void pp_line_enter(struct pp_pools *pools, uint32_t line)
 {
     struct pp_line *record = pp_line_at(pools, line);
     PP_ASSERT(record->group_count > 0 && record->group_count <= PP_MAX_LINE_GROUPS);
-    record->area = 0;
-    for (size_t i = 0; i < record->group_count; i++)
-        record->area += pp_job_at(pools, record->groups[i])->all_area;
-    rank_line(pools, line);
+    set_areas(pools, record);
+    insert_line(pools, line);
+}
+
+/* Follows a change of a line that is among its pool's, or of its account. */
+static inline void reorder_line(struct pp_pools *pools, uint32_t number)
+{
+    struct pp_line *line = pp_line_at(pools, number);
+    if (pp_pool_at(pools, line->pool)->line_count > 1) {
+        remove_line(pools, number);
+        insert_line(pools, number);
+        return;
+    }
+    set_key(pools, line);
+    pp_tree_start(line_trees(pools), number, pools->fleet->seed + line->turn);
 }
 
 void pp_account_settle(struct pp_pools *pools, uint32_t account)
@@ -299,10 +326,8 @@ void pp_account_settle(struct pp_pools *pools, uint32_t account)
         close_account(pools, account);
         return;
     }
-    for (uint32_t line = record->lines; line != PP_NONE; line = pp_line_at(pools, line)->next) {
-        unrank_line(pools, line);
-        rank_line(pools, line);
-    }
+    for (uint32_t line = record->lines; line != PP_NONE; line = pp_line_at(pools, line)->next)
+        reorder_line(pools, line);
 }
 
 static void set_first_charge(const struct pp_pools *pools, uint32_t number)
@@ -318,9 +343,8 @@ static void set_first_charge(const struct pp_pools *pools, uint32_t number)
 
 static void delete_group(struct pp_line *line, size_t group)
 {
-    line->group_count--;
-    memmove(&line->groups[group], &line->groups[group + 1],
-            (line->group_count - group) * sizeof *line->groups);
+    for (line->group_count--; group < line->group_count; group++)
+        line->groups[group] = line->groups[group + 1];
 }
 
 /* Joins the two neighbours whose weighted wait would change least if they swapped. */
@@ -351,6 +375,8 @@ void pp_line_put(struct pp_pools *pools, uint32_t line, uint32_t entry, size_t g
         start_indexing_work(pools);
     if (pools->indexes_work)
         index_work(pools, entry);
+    if (job->deadline < INFINITY)
+        pp_pool_track_area(pools, pp_pool_at(pools, record->pool));
     pools->waiting++;
     pools->waiting_with_needs += job->entry.requirement != PP_NONE;
     job->entry.is_in_line = true;
@@ -372,10 +398,8 @@ void pp_lines_add(struct pp_pools *pools, uint32_t entry, uint32_t tenant, uint3
 {
     uint32_t account = account_for_waiting(pools, tenant, pp_pool_at(pools, pool)->partition);
     uint32_t number = pp_line_find(pools, account, pool);
-    if (number == PP_NONE)
-        number = pp_line_open(pools, account, pool);
-    else
-        unrank_line(pools, number);
+    bool is_new = number == PP_NONE;
+    number = is_new ? pp_line_open(pools, account, pool) : number;
     struct pp_line *line = pp_line_at(pools, number);
     size_t group = ahead_of == PP_NO_ENTRY ? line->group_count : ahead_of;
     pp_line_put(pools, number, entry, group, false);
@@ -383,7 +407,11 @@ void pp_lines_add(struct pp_pools *pools, uint32_t entry, uint32_t tenant, uint3
         merge_most_alike(pools, line);
     if (group == 0)
         set_first_charge(pools, number);
-    pp_line_enter(pools, number);
+    set_areas(pools, line);
+    if (is_new)
+        insert_line(pools, number);
+    else
+        reorder_line(pools, number);
 }
 
 /* The position in its line of a waiting job's group. */
@@ -411,16 +439,16 @@ void pp_lines_remove(struct pp_pools *pools, uint32_t entry)
     pools->waiting_with_needs -= job->entry.requirement != PP_NONE;
     job->entry.is_in_line = false;
     pool->blocked = pool->blocked == entry ? PP_NO_ENTRY : pool->blocked;
-    unrank_line(pools, job->line);
     pp_tree_remove(group_trees(pools), &line->groups[group], entry);
     if (line->groups[group] == PP_NONE)
         delete_group(line, group);
     if (line->group_count == 0) {
+        remove_line(pools, job->line);
         close_line(pools, job->line);
         return;
     }
     set_first_charge(pools, job->line);
-    pp_line_enter(pools, job->line);
+    set_areas(pools, line);
 }
 
 void pp_lines_refresh(const struct pp_pools *pools, uint32_t entry)
@@ -455,7 +483,5 @@ double pp_line_area_ahead(const struct pp_pools *pools, uint32_t entry)
             area += pp_job_area(parent) + area_under(pools, parent->node.left);
         entry = job->node.parent;
     }
-    for (size_t group = 0; line->groups[group] != entry; group++)
-        area += area_under(pools, line->groups[group]);
-    return area;
+    return line->aheads[group_of(pools, entry)] + area;
 }

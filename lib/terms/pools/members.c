@@ -2,9 +2,9 @@
 /* The machines, the jobs that run on them, and which pool each is in. */
 #include "terms/pools/pools.h"
 
-/* A machine joins a pool within this factor of its speed, and stays within the square of that. */
-#define NEAR_SPEED 1.189207115002721
-#define FAR_SPEED (NEAR_SPEED * NEAR_SPEED)
+/* A machine joins a pool within the first factor of its speed, and stays within the second. */
+#define NEAR_SPEED 1.4
+#define FAR_SPEED 1.7
 /* A late job is expected to need its lateness again, and at least this share of its time. A guess
  * is often far off, but a size that was given is mostly missed by a hair. */
 #define LATE_GUESS 1.0
@@ -12,36 +12,82 @@
 
 /* The trees of a pool's machines. */
 
-static inline void add_load(struct pp_member *members, struct pp_member *sum, uint32_t child)
+/* Gives whether the sums have changed, or name `changed`, the machine whose own values have. */
+static inline bool update_next(struct pp_member *members, uint32_t machine, uint32_t changed)
 {
-    if (child == PP_NONE)
-        return;
-    const struct pp_member *part = &members[child];
-    if (pp_member_precedes(&members[part->next], &members[sum->next]))
-        sum->next = part->next;
-    sum->most_free = part->most_free > sum->most_free ? part->most_free : sum->most_free;
-    sum->all_free += part->all_free;
-    sum->all_busy += part->all_busy;
-    sum->all_ends += part->all_ends;
+    struct pp_member *sum = &members[machine];
+    uint32_t next = machine;
+    uint32_t most_free = sum->free;
+    const uint32_t children[] = {sum->node.left, sum->node.right};
+    for (size_t i = 0; i < 2; i++) {
+        if (children[i] == PP_NONE)
+            continue;
+        const struct pp_member *part = &members[children[i]];
+        next = pp_member_precedes(&members[part->next], &members[next]) ? part->next : next;
+        most_free = part->most_free > most_free ? part->most_free : most_free;
+    }
+    bool has_changed = next != sum->next || next == changed || most_free != sum->most_free;
+    sum->next = next;
+    sum->most_free = most_free;
+    return has_changed;
 }
 
-static inline void update_load(const void *context, uint32_t machine)
+/* Works out `in_use` for a subtree: from its children's if they are `known`, or else whole. */
+static struct pp_in_use in_use_under(const struct pp_pools *pools, uint32_t machine, bool known)
 {
-    struct pp_member *members = ((const struct pp_pools *)context)->members;
-    struct pp_member *sum = &members[machine];
-    sum->next = machine;
-    sum->all_free = sum->most_free = sum->free;
-    sum->all_busy = sum->busy;
-    sum->all_ends = sum->ends;
-    add_load(members, sum, sum->node.left);
-    add_load(members, sum, sum->node.right);
+    const struct pp_member *member = &pools->members[machine];
+    double blocked_until = pp_fleet_end(pools->fleet, machine);
+    double blocked = blocked_until > pools->fleet->now ? member->slots : 0;
+    double ends = member->used > 0 ? pp_job_at(pools, member->running)->all_ends : 0;
+    struct pp_in_use sum = {member->speed * (member->used + blocked),
+                            member->speed * (ends + blocked_until * blocked)};
+    const uint32_t children[] = {member->node.left, member->node.right};
+    for (size_t i = 0; i < 2; i++) {
+        if (children[i] == PP_NONE)
+            continue;
+        struct pp_in_use part =
+            known ? pools->members[children[i]].in_use : in_use_under(pools, children[i], false);
+        sum.capacity += part.capacity;
+        sum.ends += part.ends;
+    }
+    return sum;
+}
+
+static void update_in_use(const void *context, uint32_t machine)
+{
+    ((const struct pp_pools *)context)->members[machine].in_use =
+        in_use_under(context, machine, true);
+}
+
+double pp_pool_area_left(const struct pp_pools *pools, const struct pp_pool *pool)
+{
+    struct pp_in_use all = pool->tracks_area ? pools->members[pool->members].in_use
+                                             : in_use_under(pools, pool->members, false);
+    return pp_max(all.ends - all.capacity * pools->fleet->now, 0);
+}
+
+static void update_all_in_use(const struct pp_pools *pools, uint32_t machine)
+{
+    if (machine == PP_NONE)
+        return;
+    update_all_in_use(pools, pools->members[machine].node.left);
+    update_all_in_use(pools, pools->members[machine].node.right);
+    update_in_use(pools, machine);
+}
+
+void pp_pool_track_area(struct pp_pools *pools, struct pp_pool *pool)
+{
+    if (!pool->tracks_area)
+        update_all_in_use(pools, pool->members);
+    pool->tracks_area = true;
 }
 
 static void update_member(const void *context, uint32_t machine)
 {
     struct pp_member *members = ((const struct pp_pools *)context)->members;
     struct pp_member *sum = &members[machine];
-    update_load(context, machine);
+    update_next(members, machine, machine);
+    update_in_use(context, machine);
     sum->capacity = sum->speed * sum->slots;
     sum->slowest = sum->speed;
     sum->most_slots = sum->slots;
@@ -163,23 +209,39 @@ static inline void set_load(struct pp_pools *pools, size_t machine)
     double blocked_until = pp_fleet_end(pools->fleet, machine);
     bool is_blocked = blocked_until > pools->fleet->now;
     const struct pp_pooled_job *all = member->used ? pp_job_at(pools, member->running) : NULL;
-    member->free = is_blocked || member->used > member->slots ? 0 : member->slots - member->used;
-    member->ready = member->free ? 0 : pp_member_room_time(pools, machine, 1);
-    member->busy = member->speed * (member->used + (is_blocked ? member->slots : 0));
-    member->ends = member->speed *
-                   ((all ? all->all_ends : 0) + (is_blocked ? blocked_until * member->slots : 0));
+    uint32_t free = is_blocked || member->used > member->slots ? 0 : member->slots - member->used;
+    if (member->pool != PP_NONE)
+        pp_pool_at(pools, member->pool)->free_slots += (uint64_t)free - member->free;
+    member->free = free;
+    if (free > 0)
+        member->ready = 0;
+    else if (all && member->used == member->slots)
+        member->ready =
+            pp_max(blocked_until,
+                   pp_job_at(pools, pp_tree_first(pp_job_trees(pools), member->running))->end);
+    else
+        member->ready = pp_member_room_time(pools, machine, 1);
+    member->rank = free > 0 ? (double)free - (PP_MAX_SLOTS + 1) : member->ready;
     /* A job is late only after its alarm, but a machine is free at the very end of a block. */
     double alarm = is_blocked ? nextafter(blocked_until, 0) : INFINITY;
     pp_min_tree_set(&pools->alarms, machine, all ? pp_min(alarm, all->first_alarm) : alarm);
 }
 
-static void refresh_load(struct pp_pools *pools, size_t machine)
+/* Follows a change of the machine's running jobs, as far up its tree as that shows. */
+static inline void refresh_load(struct pp_pools *pools, size_t machine)
 {
-    struct pp_trees trees = pp_member_trees(pools);
-    trees.update = update_load;
+    struct pp_member *members = pools->members;
     set_load(pools, machine);
-    if (pools->members[machine].pool != PP_NONE)
+    if (members[machine].pool == PP_NONE)
+        return;
+    for (uint32_t node = (uint32_t)machine;
+         node != PP_NONE && update_next(members, node, (uint32_t)machine);)
+        node = members[node].node.parent;
+    if (PP_UNLIKELY(pp_pool_at(pools, members[machine].pool)->tracks_area)) {
+        struct pp_trees trees = pp_member_trees(pools);
+        trees.update = update_in_use;
         pp_tree_refresh(trees, (uint32_t)machine);
+    }
 }
 
 /* Follows a change of a pool's machines. Its clock runs on from where it is, at the new rate. */
@@ -191,6 +253,7 @@ static void set_capacity(struct pp_pools *pools, struct pp_pool *pool)
     pool->clock = pp_pool_clock(pools, pool);
     pool->clock_time = pools->fleet->now;
     pool->capacity = capacity;
+    pool->pace = capacity > 0 ? 1 / capacity : 0;
 }
 
 void pp_member_refresh(struct pp_pools *pools, size_t machine)
@@ -354,6 +417,7 @@ void pp_pool_close(struct pp_pools *pools, uint32_t number)
 void pp_member_join(struct pp_pools *pools, size_t machine, uint32_t pool)
 {
     pools->members[machine].pool = pool;
+    pp_pool_at(pools, pool)->free_slots += pools->members[machine].free;
     pp_tree_insert(member_trees(pools), &pp_pool_at(pools, pool)->members, (uint32_t)machine,
                    machine);
     set_capacity(pools, pp_pool_at(pools, pool));
@@ -391,6 +455,7 @@ void pp_member_assign(struct pp_pools *pools, size_t machine)
     if (left) {
         pp_tree_remove(member_trees(pools), &left->members, (uint32_t)machine);
         left->blocked = left->kept_machine == machine ? PP_NO_ENTRY : left->blocked;
+        left->free_slots -= member->free;
         set_capacity(pools, left);
     }
     member->pool = PP_NONE;

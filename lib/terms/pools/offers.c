@@ -67,45 +67,53 @@ void pp_pools_post(struct pp_pools *pools, bool has_lists)
 {
     size_t machines = has_lists ? pools->fleet->count : pools->pools.count;
     pools->terms.extra_offers = PP_MAX_LINE_GROUPS * machines + pools->pools.count;
-    pools->least_load = INFINITY;
+    pools->least_load = PP_MAX_STORED_TIME;
     for (uint32_t i = pools->first_pool; i != PP_NONE && pools->least_load > 0;
          i = pp_pool_at(pools, i)->next) {
         const struct pp_pool *pool = pp_pool_at(pools, i);
         double load =
             pp_load_of(pools->members[pools->members[pool->members].next].ready, pools->fleet->now);
         if (pool->lines != PP_NONE)
-            load += pp_line_at(pools, pool->lines)->all_area / pool->capacity;
-        pools->least_load = pp_min(pp_min(load, PP_MAX_STORED_TIME), pools->least_load);
+            load += pp_line_at(pools, pool->lines)->all_area * pool->pace;
+        pools->least_load = pp_min(load, pools->least_load);
     }
 }
 
 /* Whether the slots that are free suffice for every job that waits, and for one more. */
 static bool has_room_for_all(const struct pp_pools *pools, const struct view *view, uint32_t width)
 {
-    if (view->first_room > 0 || view->pool->line_count > (view->line != NULL))
+    if (view->pool->line_count > (view->line != NULL))
         return false;
     uint64_t slots = width;
     for (size_t i = 0; view->line && i < view->line->group_count; i++)
         slots += pp_job_at(pools, view->line->groups[i])->all_slots;
-    return slots <= pools->members[view->pool->members].all_free;
+    return slots <= view->pool->free_slots;
 }
 
 static inline struct view view_of(const struct pp_pools *pools, uint32_t number, uint32_t tenant,
-                                  const struct pp_fit *fit)
+                                  uint32_t width, size_t machine, double first_room)
 {
     const struct pp_pool *pool = pp_pool_at(pools, number);
-    struct view view = {.pool = pool};
-    view.first_room = pp_pool_wait_for_room(pools, pool, fit, &view.machine);
-    view.has_room = view.first_room == 0;
+    struct view view = {pool, .machine = machine, .first_room = first_room,
+                        .has_room = first_room == 0};
     if (pool->lines == PP_NONE)
         return view;
     uint32_t account = pp_account_find(pools, tenant, pool->partition);
     uint32_t line = pp_line_find(pools, account, number);
     view.line = line == PP_NONE ? NULL : pp_line_at(pools, line);
     view.all_area = pp_line_at(pools, pool->lines)->all_area;
-    view.rivals = pp_rivals_of(pools, pool, tenant, account, line);
-    view.has_room = has_room_for_all(pools, &view, fit->width);
+    if (pool->line_count > (line != PP_NONE))
+        view.rivals = pp_rivals_of(pools, pool, tenant, account, line);
+    view.has_room = view.has_room && has_room_for_all(pools, &view, width);
     return view;
+}
+
+static inline struct view view_for(const struct pp_pools *pools, uint32_t number, uint32_t tenant,
+                                   const struct pp_fit *fit)
+{
+    size_t machine = 0;
+    double wait = pp_pool_wait_for_room(pools, pp_pool_at(pools, number), fit, &machine);
+    return view_of(pools, number, tenant, fit->width, machine, wait);
 }
 
 static inline double wait_behind(const struct view *view, double ahead)
@@ -113,7 +121,7 @@ static inline double wait_behind(const struct view *view, double ahead)
     if (view->has_room || view->pool->lines == PP_NONE)
         return view->first_room;
     double area = pp_min(ahead + pp_rivals_area(&view->rivals, ahead), view->all_area);
-    return pp_min(view->first_room + area / view->pool->capacity, PP_MAX_STORED_TIME);
+    return pp_min(view->first_room + area * view->pool->pace, PP_MAX_STORED_TIME);
 }
 
 static inline double back_wait(const struct view *view)
@@ -129,77 +137,81 @@ static inline struct place back_of(const struct pp_pools *pools, const struct vi
                           INFINITY};
 }
 
-/* The pool's clock when it is expected to have a slot free, and when its running jobs are done. */
-struct readings {
+/* A walk over the open places of a line, from the back to the front. */
+struct walk {
+    /* The place reached. */
+    struct place place;
+    size_t group;
+    struct pp_position back;
+    /* The weight of the job that the places are for. */
+    double weight;
+    /* The reading of the pool's clock at which it is expected to have a slot free. */
     double first_free;
-    double all_done;
+    /* The rate that pays for the delays of the groups passed so far, at speed 1. */
+    double for_delays;
 };
 
-static struct readings readings_of(const struct pp_pools *pools, const struct pp_pool *pool)
+static inline struct walk start_walk(const struct pp_pools *pools, const struct view *view,
+                                     double weight)
 {
-    double clock = pp_pool_clock(pools, pool);
-    double ready = pools->members[pools->members[pool->members].next].ready;
-    return (struct readings){clock + pp_load_of(ready, pools->fleet->now) * pool->capacity,
-                             clock + pp_pool_area_left(pools, pool)};
+    struct place back = back_of(pools, view);
+    struct walk walk = {
+        back, view->line && !view->has_room ? view->line->group_count : 0, back.position, weight, 0,
+        0};
+    double ready = pools->members[pools->members[view->pool->members].next].ready;
+    walk.first_free = pp_pool_clock(pools, view->pool) +
+                      pp_load_of(ready, pools->fleet->now) * view->pool->capacity;
+    return walk;
 }
 
-/* The least slack in a group that has this area ahead of it. NaN counts as none. */
-static inline double slack_of(const struct pp_pooled_job *group, struct readings readings,
-                              const struct pp_rivals *rivals, double ahead)
+/* Prices the place ahead of the next group. False if there is none, or it is closed. */
+__attribute__((always_inline)) static inline bool step(const struct pp_pools *pools,
+                                                       const struct view *view, struct walk *walk)
 {
-    double start =
-        group->has_deadline ? pp_max(readings.all_done, readings.first_free) : readings.first_free;
-    start += ahead + pp_rivals_area(rivals, ahead + group->all_area);
-    return pp_max(group->least_due - start, 0);
-}
-
-/* Prices the open places ahead of the groups of a line, from the back. Gives their number. */
-static size_t list_places(const struct pp_pools *pools, const struct view *view, double weight,
-                          struct place *places)
-{
-    if (!view->line || view->has_room)
-        return 0;
-    const struct pp_line *line = view->line;
-    double aheads[PP_MAX_LINE_GROUPS + 1] = {0};
-    for (size_t i = 0; i < line->group_count; i++)
-        aheads[i + 1] = aheads[i] + pp_job_at(pools, line->groups[i])->all_area;
-    struct readings readings = readings_of(pools, view->pool);
-    double pace = 1 / view->pool->capacity;
-    double speed = pools->members[view->machine].speed;
-    struct pp_position back = back_of(pools, view).position;
-    struct pp_position behind = back;
-    double for_delays = 0;
-    double slack = INFINITY;
-    size_t count = 0;
-    for (size_t i = line->group_count; i-- > 0;) {
-        const struct pp_pooled_job *group = pp_job_at(pools, line->groups[i]);
-        struct pp_position place = {.load = wait_behind(view, aheads[i]), .ahead_of = (uint32_t)i};
-        place.charge.price = pp_pools_price(pools, place.load);
-        /* The longest that a job of the group is expected to have waited by the time it starts. */
-        double waited = pools->fleet->now - group->first_arrival + behind.load;
-        double own_slack = slack_of(group, readings, &view->rivals, aheads[i]);
-        if (!group->is_firm)
-            own_slack = pp_max(
-                (pools->rule->back_factor * back.load - waited) * view->pool->capacity, own_slack);
-        /* Work ahead of a tenant's jobs delays them more while other tenants are served too. */
-        bool is_shared = pp_rivals_area(&view->rivals, aheads[i]) < view->rivals.area;
-        double stretch = is_shared ? 1 + view->rivals.ratio : 1;
-        /* Their delay is priced as the newcomer's gain is, so that equal jobs keep their order. */
-        double saved = behind.load - place.load;
-        double worth = saved > 0 ? 1 + (behind.charge.price - place.charge.price) / saved : 1;
-        double used = waited > 0 ? waited / (waited + own_slack * pace) : 0;
-        for_delays +=
-            group->all_weight * pools->rule->passing_factor(used) * worth * stretch * pace;
-        slack = pp_min(slack, own_slack / stretch);
-        /* A job with more area than the slack would lose by passing, even if it hid its size. */
-        double gain = back.load - place.load + (back.charge.price - place.charge.price);
-        place.charge.rate = speed * pp_max(weight * gain / slack, for_delays);
-        if (!(slack > 0 && place.charge.rate <= PP_MAX_TIME))
-            break;
-        places[count++] = (struct place){place, aheads[i], slack};
-        behind = place;
+    if (walk->group == 0)
+        return false;
+    const struct pp_pool *pool = view->pool;
+    const struct pp_pooled_job *group = pp_job_at(pools, view->line->groups[--walk->group]);
+    const struct pp_position *behind = &walk->place.position;
+    double ahead = view->line->aheads[walk->group];
+    double start = walk->first_free;
+    if (PP_UNLIKELY(group->has_deadline))
+        start = pp_max(pp_pool_clock(pools, pool) + pp_pool_area_left(pools, pool), start);
+    start += ahead;
+    double load = view->first_room + ahead * pool->pace;
+    /* Work ahead of a tenant's jobs delays them more while other tenants are served too. */
+    double stretch = 1;
+    if (view->rivals.area > 0) {
+        start += pp_rivals_area(&view->rivals, ahead + group->all_area);
+        load = wait_behind(view, ahead);
+        stretch +=
+            pp_rivals_area(&view->rivals, ahead) < view->rivals.area ? view->rivals.ratio : 0;
     }
-    return count;
+    load = pp_min(load, behind->load);
+    double price = pp_pools_price(pools, load);
+    /* The longest that a job of the group is expected to have waited by the time it starts. */
+    double waited = pools->fleet->now - group->first_arrival + behind->load;
+    double slack = group->least_due - start;
+    if (!group->is_firm)
+        slack =
+            pp_max((pools->rule->back_factor * walk->back.load - waited) * pool->capacity, slack);
+    if (!(slack > 0))
+        return false;
+    double used = waited > 0 ? waited / (waited + slack * pool->pace) : 0;
+    /* Their delay is priced as the newcomer's gain is, so that equal jobs keep their order. */
+    double worth = price > 0 ? 1 + pools->rule->price : 1;
+    if (price == 0 && behind->charge.price > 0)
+        worth += behind->charge.price / (behind->load - load);
+    walk->for_delays += group->all_weight *
+                        (1 + pools->rule->urgency * (used * used) * (used * used)) * worth *
+                        stretch * pool->pace;
+    slack = pp_min(walk->place.slack, view->rivals.area > 0 ? slack / stretch : slack);
+    /* A job with more area than the slack would lose by passing, even if it hid its size. */
+    double gain = walk->back.load - load + (walk->back.charge.price - price);
+    double rate =
+        pools->members[view->machine].speed * pp_max(walk->weight * gain / slack, walk->for_delays);
+    walk->place = (struct place){{load, {price, rate}, (uint32_t)walk->group}, ahead, slack};
+    return rate <= PP_MAX_TIME;
 }
 
 /* The longest that a job of true size can take from now to its end, if nothing passes it. */
@@ -242,25 +254,31 @@ struct search {
     struct pp_choice best;
 };
 
-static inline void try_place(const struct pp_pools *pools, const struct view *view,
-                             const struct place *place, struct search *search)
+/* Takes a place that costs no more than the best so far, if it wins any tie and meets the deadline.
+ */
+static inline void consider(const struct pp_pools *pools, const struct view *view,
+                            const struct place *place, double time, double cost,
+                            struct search *search)
 {
-    const struct pp_request *request = search->request;
     struct pp_choice *best = &search->best;
-    double time = best->work / pools->members[view->machine].speed;
-    double cost = request->weight * (place->position.load + place->position.charge.price + time);
-    if (place->position.ahead_of != PP_NO_ENTRY)
-        cost += place->position.charge.rate * time * search->fit.width;
-    if (cost > best->cost || best->work * search->fit.width > place->slack)
-        return;
+    double deadline = search->request->deadline;
     if (cost == best->cost && best->machine != PP_NO_MACHINE &&
         (best->machine == view->machine || !wins_tie(pools, view->machine, best->machine)))
         return;
-    if (request->deadline < INFINITY &&
-        !(longest_flow(pools, view, &search->fit, best->work, place->ahead) <= request->deadline))
+    if (deadline < INFINITY &&
+        !(longest_flow(pools, view, &search->fit, best->work, place->ahead) <= deadline))
         return;
-    *best = (struct pp_choice){
-        view->machine, place->position, best->work, time, cost, pools->multi_slot_machines > 0};
+    *best = (struct pp_choice){view->machine, place->position, best->work, time, cost, false};
+}
+
+static inline void try_back(const struct pp_pools *pools, const struct view *view, double time,
+                            struct search *search)
+{
+    struct place back = back_of(pools, view);
+    double cost =
+        search->request->weight * (back.position.load + back.position.charge.price + time);
+    if (cost <= search->best.cost)
+        consider(pools, view, &back, time, cost, search);
 }
 
 /*
@@ -277,31 +295,43 @@ static bool ends_in_its_like(const struct pp_pools *pools, uint32_t group,
                                               request->size * request->needs.width * last->weight;
 }
 
+/* Tries the places of a pool. `least` is what the job would pay at its front without a rate. */
+static inline void try_places(const struct pp_pools *pools, const struct view *view, double time,
+                              double least, struct search *search)
+{
+    const struct pp_request *request = search->request;
+    double area = search->best.work * search->fit.width;
+    for (struct walk walk = start_walk(pools, view, request->weight); step(pools, view, &walk);) {
+        const struct pp_position *position = &walk.place.position;
+        double for_rate = position->charge.rate * time * search->fit.width;
+        /* Rates only rise towards the front, and slack only falls. */
+        if (least + for_rate > search->best.cost || area > walk.place.slack ||
+            ends_in_its_like(pools, view->line->groups[walk.group], request))
+            return;
+        double cost = request->weight * (position->load + position->charge.price + time) + for_rate;
+        if (cost <= search->best.cost) {
+            struct place place = walk.place;
+            consider(pools, view, &place, time, cost, search);
+        }
+    }
+}
+
 static inline void try_pool(const struct pp_pools *pools, uint32_t pool, size_t machine,
                             struct search *search)
 {
-    struct view view = view_of(pools, pool, search->tenant, &search->fit);
-    if (machine != PP_NO_MACHINE && machine != view.machine) {
-        view.first_room =
-            pp_member_room_time(pools, machine, search->fit.width) - pools->fleet->now;
-        view.has_room &= view.first_room == 0;
-        view.machine = machine;
-    }
-    struct place places[PP_MAX_LINE_GROUPS] = {back_of(pools, &view)};
-    try_place(pools, &view, &places[0], search);
-    if (!view.line)
+    double wait = 0;
+    if (machine == PP_NO_MACHINE)
+        wait = pp_pool_wait_for_room(pools, pp_pool_at(pools, pool), &search->fit, &machine);
+    else
+        wait = pp_member_room_time(pools, machine, search->fit.width) - pools->fleet->now;
+    double time = search->best.work / pools->members[machine].speed;
+    double least = search->request->weight * (wait + pp_pools_price(pools, wait) + time);
+    if (least > search->best.cost)
         return;
-    double least = view.first_room + pp_pools_price(pools, view.first_room) +
-                   search->best.work / pools->members[view.machine].speed;
-    double weight = search->request->weight;
-    size_t count =
-        weight * least < search->best.cost ? list_places(pools, &view, weight, places) : 0;
-    for (size_t i = 0; i < count; i++) {
-        if (ends_in_its_like(pools, view.line->groups[places[i].position.ahead_of],
-                             search->request))
-            return;
-        try_place(pools, &view, &places[i], search);
-    }
+    struct view view = view_of(pools, pool, search->tenant, search->fit.width, machine, wait);
+    try_back(pools, &view, time, search);
+    if (view.line && !view.has_room)
+        try_places(pools, &view, time, least, search);
 }
 
 static double expected_work(const struct pp_pools *pools, const struct pp_request *request,
@@ -347,7 +377,18 @@ pp_status pp_pools_choose(const struct pp_terms *terms, const struct pp_request 
     if (search.best.machine == PP_NO_MACHINE)
         return can_run ? PP_ERR_DEADLINE : PP_ERR_NO_MACHINE;
     *choice = search.best;
+    choice->has_slots = pools->multi_slot_machines > 0;
     return choice->time > PP_MAX_TIME ? PP_ERR_OVERFLOW : PP_OK;
+}
+
+void pp_pools_recall(const struct pp_terms *terms, const struct pp_request *request,
+                     struct pp_choice *choice)
+{
+    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    uint32_t tenant = request->kind ? pp_table_find(&pools->tenants, request->tenant) : PP_NONE;
+    choice->work = expected_work(pools, request, tenant);
+    choice->time = choice->work / pools->members[choice->machine].speed;
+    choice->has_slots = pools->multi_slot_machines > 0;
 }
 
 double pp_pools_wait_of(const struct pp_terms *terms, const struct pp_request *request,
@@ -375,12 +416,11 @@ void pp_pools_queue(struct pp_pools *pools, uint32_t entry, uint32_t tenant, siz
         pool->clock = 0;
         pool->clock_time = now;
     }
-    struct view view = view_of(pools, number, tenant, &fit);
+    struct view view = view_for(pools, number, tenant, &fit);
     double back = back_wait(&view);
-    double ahead = 0;
-    for (size_t i = 0; view.line && ahead_of != PP_NO_ENTRY && i < ahead_of; i++)
-        ahead += pp_job_at(pools, view.line->groups[i])->all_area;
-    double wait = ahead_of == PP_NO_ENTRY ? back : wait_behind(&view, ahead);
+    double wait = view.line && ahead_of != PP_NO_ENTRY
+                      ? wait_behind(&view, view.line->aheads[ahead_of])
+                      : back;
     double time = job->work / pools->members[machine].speed;
     double limit =
         pp_max(pools->rule->quote_factor * (wait + time), pools->rule->back_factor * back);
@@ -403,9 +443,8 @@ size_t pp_pools_best_back(const struct pp_pools *pools, const struct pp_pooled_j
     for (uint32_t pool = pools->first_pool; pool != PP_NONE; pool = pp_pool_at(pools, pool)->next) {
         if (!pp_pool_can_run(pools, pp_pool_at(pools, pool), &search.fit, false))
             continue;
-        struct view view = view_of(pools, pool, tenant, &search.fit);
-        double load = back_wait(&view);
-        try_place(pools, &view, &(struct place){{load, {0, 0}, PP_NO_ENTRY}, 0, INFINITY}, &search);
+        struct view view = view_for(pools, pool, tenant, &search.fit);
+        try_back(pools, &view, job->work / pools->members[view.machine].speed, &search);
     }
     return search.best.machine;
 }
@@ -414,12 +453,9 @@ size_t pp_pools_best_back(const struct pp_pools *pools, const struct pp_pooled_j
 
 static struct view plain_view(const struct pp_pools *pools, size_t machine)
 {
-    struct view view = view_of(pools, pools->members[machine].pool,
-                               pp_table_find(&pools->tenants, 0), &(struct pp_fit){.width = 1});
-    view.machine = machine;
-    view.first_room = pp_load_of(pools->members[machine].ready, pools->fleet->now);
-    view.has_room &= view.first_room == 0;
-    return view;
+    const struct pp_member *member = &pools->members[machine];
+    return view_of(pools, member->pool, pp_table_find(&pools->tenants, 0), 1, machine,
+                   pp_load_of(member->ready, pools->fleet->now));
 }
 
 double pp_pools_load_of(const struct pp_terms *terms, size_t machine)
@@ -449,10 +485,10 @@ void pp_pools_read_prices(const struct pp_terms *terms, const struct pp_fleet *f
 static void offer_machine(const struct pp_pools *pools, size_t machine, struct pp_offers *offers)
 {
     struct view view = plain_view(pools, machine);
-    struct place places[PP_MAX_LINE_GROUPS + 1] = {back_of(pools, &view)};
-    size_t count = 1 + list_places(pools, &view, 1, places + 1);
-    for (size_t i = 0; i < count; i++)
-        pp_offers_add(offers, machine, places[i].position.load, places[i].position.charge);
+    struct walk walk = start_walk(pools, &view, 1);
+    do
+        pp_offers_add(offers, machine, walk.place.position.load, walk.place.position.charge);
+    while (step(pools, &view, &walk));
 }
 
 /* Each pool's places are offered on the machine that has room first, or with lists on every one. */

@@ -15,6 +15,8 @@
 /* Backfilling tries this many jobs of this many lines in order, and then the shortest of all. */
 #define TRIED_JOBS 32
 #define TRIED_LINES 8
+/* Keeps rounding from hiding a gain from the quick test for one. */
+#define ROUNDING_MARGIN 0x1p-20
 
 /* From `from` on, all but `spare` slots of a machine are for the blocked job. */
 struct kept {
@@ -40,15 +42,6 @@ struct find {
     size_t machine;
     double gain;
 };
-
-uint32_t pp_pool_first_job(const struct pp_pools *pools, const struct pp_pool *pool)
-{
-    if (pool->lines == PP_NONE)
-        return PP_NO_ENTRY;
-    return pp_line_first_job(pools, pool->blocked == PP_NO_ENTRY
-                                        ? pp_tree_first(pp_line_trees(pools), pool->lines)
-                                        : pp_job_at(pools, pool->blocked)->line);
-}
 
 /* Finding a machine for a job. */
 
@@ -158,7 +151,7 @@ struct source {
     bool is_moving;
 };
 
-static struct source source_of(const struct pp_pools *pools, uint32_t line)
+static inline struct source source_of(const struct pp_pools *pools, uint32_t line)
 {
     const struct pp_pool *pool = pp_pool_at(pools, pp_line_at(pools, line)->pool);
     struct source source = {pool, pp_line_rivals(pools, line), false};
@@ -189,7 +182,7 @@ static struct find move_of(const struct search *search, const struct source *sou
     size_t home = 0;
     double soonest = pp_pool_wait_for_room(pools, source->pool, &fit, &home);
     soonest += job->work / pools->members[home].speed;
-    double queued = (ahead + pp_rivals_area(&source->rivals, ahead)) / source->pool->capacity;
+    double queued = (ahead + pp_rivals_area(&source->rivals, ahead)) * source->pool->pace;
     if (time <= pp_max(soonest, job->deadline - pools->fleet->now) && time <= PP_MAX_TIME)
         find.gain = job->weight * (soonest + (source->is_moving ? 0 : queued) - time);
     return find;
@@ -201,23 +194,50 @@ static void keep_better(struct find *best, struct find other)
         *best = other;
 }
 
+/* The longest wait for a slot at which no job that try_line() tries gains by moving, if each unit
+ * of work takes `loss` longer there, and each unit of area ahead `pace`. */
+static double safe_wait(const struct pp_pools *pools, const struct pp_line *line, double loss,
+                        double pace)
+{
+    struct pp_trees trees = pp_job_trees(pools);
+    double work = pp_job_at(pools, pp_tree_last(trees, line->groups[line->group_count - 1]))->work;
+    double least = pp_bounded(work * loss - line->area * pace);
+    for (size_t i = 0; i < line->group_count; i++) {
+        work = pp_job_at(pools, pp_tree_first(trees, line->groups[i]))->work;
+        least = pp_min(least, pp_bounded(work * loss - line->aheads[i] * pace));
+    }
+    return least;
+}
+
+/* False only if try_line() would find nothing. It is quick while no job requires anything. */
+static inline bool may_gain(const struct search *search, uint32_t number)
+{
+    const struct pp_pools *pools = search->pools;
+    if (pools->waiting_with_needs > 0 || pools->queues->held > 0 || search->only != PP_NO_MACHINE)
+        return true;
+    const struct pp_line *line = pp_line_at(pools, number);
+    const struct pp_pool *pool = pp_pool_at(pools, line->pool);
+    const struct pp_member *home = &pools->members[pools->members[pool->members].next];
+    struct pp_rivals rivals = pp_line_rivals(pools, number);
+    double speed = pools->members[pools->members[search->pool->members].next].speed;
+    double loss = (1 - ROUNDING_MARGIN) / speed - 1 / home->speed;
+    double pace = pool->pace * (1 + rivals.ratio);
+    double wait = pp_load_of(home->ready, pools->fleet->now) + rivals.lead * pool->pace;
+    return !(wait < safe_wait(pools, line, loss, pace));
+}
+
 /* Tries to move the first job of each group of a line, and the line's last. */
 static void try_line(const struct search *search, uint32_t number, struct find *best)
 {
     const struct pp_pools *pools = search->pools;
     const struct pp_line *line = pp_line_at(pools, number);
     struct source source = source_of(pools, number);
-    double ahead = 0;
-    uint32_t entry = PP_NO_ENTRY;
-    for (size_t i = 0; i < line->group_count; i++) {
-        entry = pp_tree_first(pp_job_trees(pools), line->groups[i]);
-        keep_better(best, move_of(search, &source, entry, ahead));
-        ahead += pp_job_at(pools, line->groups[i])->all_area;
-    }
     uint32_t last = pp_tree_last(pp_job_trees(pools), line->groups[line->group_count - 1]);
-    if (last != entry)
-        keep_better(best, move_of(search, &source, last,
-                                  pp_max(ahead - pp_job_area(pp_job_at(pools, last)), 0)));
+    for (size_t i = 0; i < line->group_count; i++)
+        keep_better(best,
+                    move_of(search, &source, pp_tree_first(pp_job_trees(pools), line->groups[i]),
+                            line->aheads[i]));
+    keep_better(best, move_of(search, &source, last, pp_line_area_ahead(pools, last)));
 }
 
 /* A job of another pool whose tenant is owed the slot before this line's, and that gains by it. A
@@ -234,7 +254,8 @@ static struct find find_better_claim(const struct search *search, uint32_t own)
             continue;
         uint32_t first = pp_tree_first(pp_line_trees(pools), pool->lines);
         if (pp_line_at(pools, first)->key < line->key &&
-            pp_line_find(pools, pp_line_at(pools, first)->account, line->pool) == PP_NONE)
+            pp_line_find(pools, pp_line_at(pools, first)->account, line->pool) == PP_NONE &&
+            may_gain(search, first))
             try_line(search, first, &best);
     }
     return best;
@@ -335,7 +356,7 @@ static struct find pick_in_pool(struct search *search)
         /* With more slots free, or a machine kept, nothing needs to go ahead of it. */
         if (pool->blocked == PP_NO_ENTRY &&
             pp_partition_at(pools, pool->partition)->waiting_accounts > 1 &&
-            pools->members[pool->members].all_free == pp_job_at(pools, first)->width)
+            pool->free_slots == pp_job_at(pools, first)->width)
             moved = find_better_claim(search, pp_job_at(pools, first)->line);
         return moved.entry != PP_NO_ENTRY ? moved : (struct find){first, machine, 0};
     }
@@ -353,8 +374,9 @@ static struct find pick_in_pool(struct search *search)
         return own;
     for (uint32_t i = pools->first_pool; i != PP_NONE; i = pp_pool_at(pools, i)->next) {
         const struct pp_pool *other = pp_pool_at(pools, i);
-        if (other != pool && other->lines != PP_NONE)
-            try_line(search, pp_job_at(pools, pp_pool_first_job(pools, other))->line, &moved);
+        if (other != pool && other->lines != PP_NONE &&
+            may_gain(search, pp_pool_first_line(pools, other)))
+            try_line(search, pp_pool_first_line(pools, other), &moved);
     }
     return moved;
 }
@@ -403,25 +425,31 @@ bool pp_pools_pick(const struct pp_terms *terms, size_t machine, struct pp_start
     const struct pp_pools *pools = (const struct pp_pools *)terms;
     if (pools->waiting == 0)
         return false;
-    for (int despite_holds = 0; despite_holds <= (pools->queues->held > 0); despite_holds++) {
-        for (uint32_t i = pools->first_pool; i != PP_NONE; i = pp_pool_at(pools, i)->next) {
-            const struct pp_pool *pool = pp_pool_at(pools, i);
-            bool has_room = machine == PP_NO_MACHINE ? pools->members[pool->members].most_free > 0
-                                                     : pools->members[machine].free > 0;
-            if ((!has_room && !despite_holds) ||
-                (machine != PP_NO_MACHINE && pools->members[machine].pool != i))
-                continue;
-            struct search search = {pools, pool, machine, .blocked = PP_NO_ENTRY};
-            struct find find =
-                despite_holds ? pick_despite_holds(pools, pool, machine) : pick_in_pool(&search);
-            if (find.entry == PP_NO_ENTRY)
-                continue;
-            *start = (struct pp_start){find.entry, find.machine, search.blocked,
-                                       (uint32_t)search.kept[0].machine, search.kept[0].from};
-            return true;
-        }
+    /* If no job requires anything, what one idle pool cannot improve, no slower one can. */
+    bool skips_idle = false;
+    struct search search = {pools, .only = machine};
+    struct find find = {.entry = PP_NO_ENTRY};
+    for (uint32_t i = pools->first_pool; i != PP_NONE && find.entry == PP_NO_ENTRY;
+         i = search.pool->next) {
+        search.pool = pp_pool_at(pools, i);
+        if (search.pool->free_slots == 0 || (skips_idle && search.pool->lines == PP_NONE) ||
+            (machine != PP_NO_MACHINE &&
+             (pools->members[machine].pool != i || pools->members[machine].free == 0)))
+            continue;
+        search.blocked = PP_NO_ENTRY;
+        search.kept_count = 0;
+        find = pick_in_pool(&search);
+        skips_idle = pools->waiting_with_needs == 0;
     }
-    return false;
+    for (uint32_t i = pools->first_pool;
+         pools->queues->held > 0 && i != PP_NONE && find.entry == PP_NO_ENTRY;
+         i = pp_pool_at(pools, i)->next) {
+        search.blocked = PP_NO_ENTRY;
+        find = pick_despite_holds(pools, pp_pool_at(pools, i), machine);
+    }
+    *start = (struct pp_start){find.entry, find.machine, search.blocked,
+                               (uint32_t)search.kept[0].machine, search.kept[0].from};
+    return find.entry != PP_NO_ENTRY;
 }
 
 bool pp_pool_would_backfill(const struct pp_pools *pools, uint32_t pool, const struct pp_fit *fit,

@@ -329,7 +329,11 @@ static void requeue_strays(struct pp_pools *pools, uint32_t pool)
          entry = pp_job_at(pools, entry)->entry.next) {
         uint32_t account = pp_job_at(pools, entry)->account;
         pp_lines_remove(pools, entry);
+        /* Counted as running, it keeps its account open while the lines are put in order. */
+        pp_account_at(pools, account)->running++;
+        pp_account_settle(pools, account);
         requeue(pools, entry, pp_account_at(pools, account)->tenant);
+        pp_account_at(pools, account)->running--;
         pp_account_settle(pools, account);
     }
 }
@@ -661,6 +665,7 @@ static void leave(struct pp_terms *terms, struct pp_queues *queues, struct pp_fl
 static const struct pp_shared_steps steps = {
     .attach = attach,
     .choose = pp_pools_choose,
+    .recall = pp_pools_recall,
     .wait_of = pp_pools_wait_of,
     .share_jobs = share_jobs,
     .reserve = reserve,

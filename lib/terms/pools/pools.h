@@ -36,7 +36,7 @@
 #include "feedback/sizes.h"
 #include "terms/shared.h"
 
-#define PP_MAX_LINE_GROUPS 16
+#define PP_MAX_LINE_GROUPS 8
 /* Beyond this many tenants with no open job and no share of their own, the stalest is forgotten. */
 #define PP_MAX_IDLE_TENANTS 131072
 #define PP_PARKING_POOL 0
@@ -88,27 +88,32 @@ struct pp_pooled_job {
     };
 };
 
+/* The capacity that running jobs and blocks take up, and the sum of each part times its end. */
+struct pp_in_use {
+    double capacity;
+    double ends;
+};
+
 /* What the pools know of a machine. */
 struct pp_member {
     /* Among its pool's machines, by number. */
     struct pp_node node;
-    /* Over its subtree, and changing with every job: the machine that takes the next job, the most
-     * free slots on one machine and in all, and the capacity in use, alone and times its end. */
+    /* Over its subtree, and changing with every job: the machine that takes the next job, and the
+     * most free slots on one machine. */
     uint32_t next;
     uint32_t most_free;
-    uint64_t all_free;
-    double all_busy;
-    double all_ends;
-    /* Its own part in those. It has no free slot while it is blocked: see terms/shared.h. */
+    /* It has no free slot while it is blocked: see terms/shared.h. */
     uint32_t free;
     uint32_t used;
-    double busy;
-    double ends;
     /* When it has a free slot: 0 for now. */
     double ready;
+    /* The lowest takes the next job: `ready`, or if it has free slots a number below 0. */
+    double rank;
     double speed;
     /* Equal machines are taken in this order. */
     uint64_t turn;
+    /* Over its subtree, if its pool `tracks_area`. */
+    struct pp_in_use in_use;
     /* Over its subtree, and seldom changing. A healthy machine is one that is not held. */
     double capacity;
     double slowest;
@@ -144,6 +149,11 @@ struct pp_pool {
     double clock;
     double clock_time;
     double capacity;
+    /* 1 / capacity. */
+    double pace;
+    uint64_t free_slots;
+    /* Its machines keep `in_use` up to date, which only jobs with deadlines make worth its cost. */
+    bool tracks_area;
 };
 
 struct pp_partition {
@@ -205,6 +215,8 @@ struct pp_line {
     double all_share;
     /* The root of each group, from the front. One more than may stay, for the moment of a merge. */
     uint32_t groups[PP_MAX_LINE_GROUPS + 1];
+    /* The area ahead of each group. */
+    double aheads[PP_MAX_LINE_GROUPS];
 };
 
 /* What a scheme decides about pools. */
@@ -215,9 +227,9 @@ struct pp_pool_rule {
      * of its line: then or, unless it is firm, whenever another wants to pass it. */
     double quote_factor;
     double back_factor;
-    /* What passing a job costs, as a multiple of its delay, when it has used this share of the
-     * time that it may wait. At least 1. */
-    double (*passing_factor)(double used);
+    /* Passing a job costs its delay times 1 + `urgency` * u^4, where u is the share that it has
+     * used of the time that it may wait. */
+    double urgency;
 };
 
 struct pp_pools {
@@ -314,6 +326,10 @@ uint32_t pp_pool_next_machine(const struct pp_pools *pools, const struct pp_pool
                               struct pp_fit *fit, uint32_t machine);
 bool pp_pool_has_listed(const struct pp_pools *pools, const struct pp_pool *pool, struct pp_fit fit,
                         bool is_healthy);
+/* The area that the pool's running jobs have left, with the time for which machines are blocked. */
+double pp_pool_area_left(const struct pp_pools *pools, const struct pp_pool *pool);
+/* Makes that take constant time from now on. */
+void pp_pool_track_area(struct pp_pools *pools, struct pp_pool *pool);
 /* Whether a job with this requirement may wait in a pool: one that can run it, or else parking. */
 bool pp_pool_suits(const struct pp_pools *pools, uint32_t number, uint32_t requirement);
 /* When a machine is expected to have this many slots free, or INFINITY if it never will. */
@@ -368,6 +384,8 @@ struct pp_rivals pp_rivals_of(const struct pp_pools *pools, const struct pp_pool
 double pp_pools_unit(const struct pp_pools *pools);
 pp_status pp_pools_choose(const struct pp_terms *terms, const struct pp_request *request,
                           size_t machine, struct pp_choice *choice);
+void pp_pools_recall(const struct pp_terms *terms, const struct pp_request *request,
+                     struct pp_choice *choice);
 double pp_pools_wait_of(const struct pp_terms *terms, const struct pp_request *request,
                         const struct pp_choice *choice);
 /* Queues a job, whose entry has its work and traits, at a place that was just chosen. */
@@ -386,8 +404,6 @@ void pp_pools_read_offers(const struct pp_terms *terms, const struct pp_fleet *f
 
 /* pick.c */
 bool pp_pools_pick(const struct pp_terms *terms, size_t machine, struct pp_start *start);
-/* The job that a pool is to start next, or PP_NO_ENTRY. */
-uint32_t pp_pool_first_job(const struct pp_pools *pools, const struct pp_pool *pool);
 /* Whether a job could start now in a pool whose first job cannot, and not delay that one. */
 bool pp_pool_would_backfill(const struct pp_pools *pools, uint32_t pool, const struct pp_fit *fit,
                             double work);
@@ -473,16 +489,23 @@ static inline uint32_t pp_line_first_job(const struct pp_pools *pools, uint32_t 
     return pp_tree_first(pp_job_trees(pools), pp_line_at(pools, line)->groups[0]);
 }
 
+/* The line that a pool serves next. It must have one. */
+static inline uint32_t pp_pool_first_line(const struct pp_pools *pools, const struct pp_pool *pool)
+{
+    return pool->blocked == PP_NO_ENTRY ? pp_tree_first(pp_line_trees(pools), pool->lines)
+                                        : pp_job_at(pools, pool->blocked)->line;
+}
+
+/* The job that a pool is to start next, or PP_NO_ENTRY. */
+static inline uint32_t pp_pool_first_job(const struct pp_pools *pools, const struct pp_pool *pool)
+{
+    return pool->lines == PP_NONE ? PP_NO_ENTRY
+                                  : pp_line_first_job(pools, pp_pool_first_line(pools, pool));
+}
+
 static inline double pp_pool_clock(const struct pp_pools *pools, const struct pp_pool *pool)
 {
     return pp_bounded(pool->clock + (pools->fleet->now - pool->clock_time) * pool->capacity);
-}
-
-/* The area that the pool's running jobs have left, with the time for which machines are blocked. */
-static inline double pp_pool_area_left(const struct pp_pools *pools, const struct pp_pool *pool)
-{
-    const struct pp_member *all = &pools->members[pool->members];
-    return pp_max(all->all_ends - all->all_busy * pools->fleet->now, 0);
 }
 
 static inline double pp_rivals_area(const struct pp_rivals *rivals, double area)
@@ -493,6 +516,8 @@ static inline double pp_rivals_area(const struct pp_rivals *rivals, double area)
 static inline struct pp_rivals pp_line_rivals(const struct pp_pools *pools, uint32_t number)
 {
     const struct pp_line *line = pp_line_at(pools, number);
+    if (pp_pool_at(pools, line->pool)->line_count == 1)
+        return (struct pp_rivals){0};
     return pp_rivals_of(pools, pp_pool_at(pools, line->pool),
                         pp_account_at(pools, line->account)->tenant, line->account, number);
 }
@@ -542,11 +567,8 @@ static inline uint64_t pp_random_turn(const struct pp_fleet *fleet, uint64_t dra
 /* Whether a machine takes a job before another: the fullest that has room, or the first to have. */
 static inline bool pp_member_precedes(const struct pp_member *one, const struct pp_member *other)
 {
-    /* No free slot wraps around to the largest number. */
-    if (one->free != other->free)
-        return one->free - 1 < other->free - 1;
-    if (one->ready != other->ready)
-        return one->ready < other->ready;
+    if (one->rank != other->rank)
+        return one->rank < other->rank;
     return one->speed != other->speed ? one->speed > other->speed : one->turn < other->turn;
 }
 
