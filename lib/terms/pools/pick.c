@@ -8,13 +8,17 @@
  * pool with nothing else to start takes the job that gains most by leaving another.
  *
  * The kept machine and its time are worked out anew at each pick. Jobs that overrun could push that
- * time back for ever, so the earliest one that was ever promised is kept as well.
+ * time back for ever, so the job also gets a *promise*: a machine that is kept for it from a time
+ * that can only come nearer.
  */
 #include "terms/pools/pools.h"
 
 /* Backfilling tries this many jobs of this many lines in order, and then the shortest of all. */
 #define TRIED_JOBS 32
 #define TRIED_LINES 8
+/* A promise is for this many times the expected wait. A strict one would end all backfilling at the
+ * first overrun, and leave slots idle. */
+#define PROMISE_FACTOR 4
 /* Keeps rounding from hiding a gain from the quick test for one. */
 #define ROUNDING_MARGIN 0x1p-20
 
@@ -31,7 +35,7 @@ struct search {
     const struct pp_pool *pool;
     size_t only;
     uint32_t blocked;
-    /* The earliest promise comes first. */
+    /* The promise comes first. */
     struct kept kept[2];
     size_t kept_count;
 };
@@ -135,9 +139,13 @@ static void keep_machines(struct search *search, uint32_t blocked)
     if (machine == PP_NO_MACHINE)
         return;
     search->blocked = blocked;
-    if (pool->blocked == blocked && pool->kept_from < from &&
+    double arrival = pp_job_at(pools, blocked)->arrival;
+    double promise = pp_min(arrival + PROMISE_FACTOR * (from - arrival), PP_MAX_STORED_TIME);
+    if (pool->blocked == blocked && pool->kept_from < promise &&
         pools->members[pool->kept_machine].is_healthy)
         keep(search, pool->kept_machine, pool->kept_from, fit.width);
+    else
+        keep(search, machine, pp_max(promise, from), fit.width);
     keep(search, machine, from, fit.width);
 }
 
