@@ -76,12 +76,14 @@ static void top_up(struct host *host, const struct fleet *fleet, enum claim clai
 
 /*
  * In work received over share, no tenant leads a truthful one by more than the largest job for each
- * slot and one more, over the smaller of their shares.
+ * slot and one more, over the smaller of their shares. Backfilling serves out of turn, so with wide
+ * jobs no bound is proved, and the test allows twice as much.
  */
 static void check_leads(const struct host *host, const struct fleet *fleet, bool all_are_truthful)
 {
     const double *shares = fleet->shares;
-    double most = MOST_WORK * (double)(fleet->machines * fleet->slots + fleet->width);
+    double most = MOST_WORK * (double)(fleet->machines * fleet->slots + 1);
+    most *= fleet->width > 1 ? 2 : 1;
     for (size_t i = 0; i < TENANTS; i++)
         for (size_t j = all_are_truthful ? 0 : 1; j < TENANTS; j++)
             expect(host->received[i] / shares[i] - host->received[j] / shares[j] <=

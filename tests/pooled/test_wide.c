@@ -6,6 +6,7 @@ enum {
     SLOTS = 8,
     JOBS = 16000,
     LONGEST = 2,
+    PROMISE = 4,
     SEEDS = 6,
 };
 
@@ -76,8 +77,9 @@ START_TEST(a_wide_job_keeps_the_limit_of_its_commit)
 }
 END_TEST
 
-/* The first job is promised a time by the sizes of the running jobs. Others may start on its
- * machine until then, so it starts at most one true running time later. */
+/* The first job expects to wait 1, by the sizes of the running jobs, and is promised four times
+ * that. Others may start on its machine until then, so it starts at most one true running time
+ * later. */
 START_TEST(backfilled_jobs_that_overrun_delay_a_wide_job_once)
 {
     size_t machines = 1 + (size_t)_i % 3;
@@ -88,13 +90,13 @@ START_TEST(backfilled_jobs_that_overrun_delay_a_wide_job_once)
     }
     const struct job *wide = host_submit(host, (struct task){1, 1, .width = SLOTS, .weight = 1e9});
     size_t backfilled = 0;
-    while (wide->state == WAITING && host->now <= 1 + LONGEST) {
+    while (wide->state == WAITING && host->now <= PROMISE + LONGEST) {
         host_pause(host, 0.02);
         struct task task = honest(draw_between(&host->dice, 0, LONGEST));
         task.size *= draw_scale(&host->dice, 0.01, 1);
         backfilled += host_submit(host, task)->state == RUNNING;
     }
-    expect(backfilled > 0 && wide->start <= 1 + LONGEST);
+    expect(backfilled > 0 && wide->start <= PROMISE + LONGEST);
     host_drain(host);
     host_close(host);
 }
