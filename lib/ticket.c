@@ -48,9 +48,9 @@ static double drop(pp_scheduler *scheduler, uint32_t entry, size_t machine, enum
 }
 
 /* Journals a report, spends its ticket and tells the scheme. `penalty` is for a failure alone. */
-static pp_status spend(pp_scheduler *scheduler, uint64_t ticket, size_t machine,
-                       enum pp_outcome outcome, const struct pp_speed_correction *correction,
-                       const struct pp_penalty *penalty)
+__attribute__((always_inline)) static inline pp_status
+spend(pp_scheduler *scheduler, uint64_t ticket, size_t machine, enum pp_outcome outcome,
+      const struct pp_speed_correction *correction, const struct pp_penalty *penalty)
 {
     static const enum pp_record_type types[] = {PP_RECORD_FINISH, PP_RECORD_CANCEL, PP_RECORD_FAIL};
     struct pp_fleet *fleet = &scheduler->cluster.fleet;

@@ -25,6 +25,7 @@
 #define PP_EPOCH_ENTRY_BITS 26
 #define PP_MAX_EPOCH_ENTRIES ((size_t)1 << PP_EPOCH_ENTRY_BITS)
 #define PP_EPOCH_MARK 32U
+#define PP_EPOCH_SERIAL_BITS 21
 
 struct pp_entry {
     double size;

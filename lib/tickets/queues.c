@@ -152,7 +152,7 @@ static uint32_t ahead_of_place(const struct pp_queues *queues, size_t machine, u
 }
 
 /* Links a job into its machine's queue, ahead of `next`. As the head, it runs from `start`. */
-static void link_job(struct pp_queues *queues, uint32_t entry, uint32_t next, double start)
+static inline void link_job(struct pp_queues *queues, uint32_t entry, uint32_t next, double start)
 {
     struct pp_entry *job = pp_entry(queues, entry);
     struct pp_queue *queue = &queues->of_machine[job->machine];
@@ -257,8 +257,10 @@ static void postpone_head(struct pp_queues *queues, size_t machine, double now, 
 }
 
 /* Gives the queue's new end. `job` has just left it. */
-static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
-                       const struct pp_entry *job, bool has_run)
+__attribute__((always_inline)) static inline double close_up(struct pp_queues *queues,
+                                                             const struct pp_fleet *fleet,
+                                                             const struct pp_entry *job,
+                                                             bool has_run)
 {
     struct pp_queue *queue = &queues->of_machine[job->machine];
     double now = fleet->now;
@@ -285,7 +287,8 @@ static double close_up(struct pp_queues *queues, const struct pp_fleet *fleet,
 }
 
 /* Takes a job out of the queue of a machine that is not removed. Its entry stays as it is. */
-static void take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry, bool has_run)
+__attribute__((always_inline)) static inline void
+take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry, bool has_run)
 {
     const struct pp_entry *job = pp_entry(queues, entry);
     unlink_job(queues, job);

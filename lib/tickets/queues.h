@@ -142,9 +142,6 @@ bool pp_queues_track_changes(struct pp_queues *queues);
 void pp_queues_start_heads(struct pp_queues *queues);
 /* A copy of the table with entries of another size, whose extensions are 0. NULL without memory. */
 unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t entry_size);
-/* Takes a free entry for a job, gives it a new ticket, and gives the entry's number. */
-uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival *arrival);
-void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry);
 
 /* queues.c: the changes. */
 
@@ -236,9 +233,53 @@ static inline void pp_queues_drop_requirement(struct pp_queues *queues, struct p
     job->requirement = PP_NONE;
 }
 
+/* Takes a free entry for a job, gives it a new ticket, and gives the entry's number. */
+static inline uint32_t pp_queues_open_entry(struct pp_queues *queues,
+                                            const struct pp_arrival *arrival)
+{
+    uint32_t entry = queues->first_free;
+    if (entry == PP_NO_ENTRY)
+        entry = (uint32_t)queues->entry_count++;
+    else
+        queues->first_free = pp_entry(queues, entry)->next;
+    queues->tickets++;
+    queues->last_serial = queues->last_serial == UINT32_MAX ? 1 : queues->last_serial + 1;
+    struct pp_entry *job = pp_entry(queues, entry);
+    *job = (struct pp_entry){.size = arrival->size,
+                             .time = arrival->time,
+                             .machine = (unsigned)arrival->machine,
+                             .serial = queues->last_serial,
+                             .requirement = PP_NONE,
+                             .can_move = arrival->can_move};
+    if (PP_UNLIKELY(arrival->needs))
+        job->requirement = pp_requirements_add(&queues->requirements, arrival->needs);
+    if (PP_UNLIKELY(queues->epoch > 0)) {
+        job->mark = PP_EPOCH_MARK | (unsigned)(queues->epoch % PP_EPOCH_MARK);
+        job->serial = (uint32_t)(queues->epoch / PP_EPOCH_MARK) << PP_EPOCH_SERIAL_BITS |
+                      (1 + job->serial % ((1U << PP_EPOCH_SERIAL_BITS) - 1));
+    }
+    return entry;
+}
+
+static inline void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry)
+{
+    pp_queues_drop_requirement(queues, pp_entry(queues, entry));
+    pp_entry(queues, entry)->serial = 0;
+    pp_entry(queues, entry)->next = queues->first_free;
+    queues->first_free = entry;
+    queues->tickets--;
+}
+
 static inline bool pp_queues_is_held(const struct pp_queues *queues, size_t machine)
 {
     return PP_UNLIKELY(queues->held > 0) && queues->of_machine[machine].is_held;
+}
+
+/* Nothing is kept of any queue but its end in the fleet, so a job without a ticket need only move
+ * that. This is the one way round publish(). */
+static inline bool pp_queues_are_only_ends(const struct pp_queues *queues)
+{
+    return queues->tickets == 0 && queues->held == 0 && !queues->changed && !queues->listener.note;
 }
 
 /* When the machine's work ends, whatever hold is on it. */

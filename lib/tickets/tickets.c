@@ -2,7 +2,6 @@
 /* The table of entries and the queues' memory: how they grow, and how snapshots store them. */
 #include "tickets/queues.h"
 
-#define EPOCH_SERIAL_BITS 21
 /* The fewest bytes that each takes in a snapshot. */
 #define STORED_FREE_ENTRY 4
 #define STORED_JOB 32
@@ -99,41 +98,6 @@ unsigned char *pp_queues_copy_entries(const struct pp_queues *queues, size_t ent
     for (size_t i = 0; i < queues->entry_count; i++)
         memcpy(entries + i * entry_size, pp_entry(queues, i), sizeof(struct pp_entry));
     return entries;
-}
-
-uint32_t pp_queues_open_entry(struct pp_queues *queues, const struct pp_arrival *arrival)
-{
-    uint32_t entry = queues->first_free;
-    if (entry == PP_NO_ENTRY)
-        entry = (uint32_t)queues->entry_count++;
-    else
-        queues->first_free = pp_entry(queues, entry)->next;
-    queues->tickets++;
-    queues->last_serial = queues->last_serial == UINT32_MAX ? 1 : queues->last_serial + 1;
-    struct pp_entry *job = pp_entry(queues, entry);
-    *job = (struct pp_entry){.size = arrival->size,
-                             .time = arrival->time,
-                             .machine = (unsigned)arrival->machine,
-                             .serial = queues->last_serial,
-                             .requirement = PP_NONE,
-                             .can_move = arrival->can_move};
-    if (PP_UNLIKELY(arrival->needs))
-        job->requirement = pp_requirements_add(&queues->requirements, arrival->needs);
-    if (queues->epoch > 0) {
-        job->mark = PP_EPOCH_MARK | (unsigned)(queues->epoch % PP_EPOCH_MARK);
-        job->serial = (uint32_t)(queues->epoch / PP_EPOCH_MARK) << EPOCH_SERIAL_BITS |
-                      (1 + job->serial % ((1U << EPOCH_SERIAL_BITS) - 1));
-    }
-    return entry;
-}
-
-void pp_queues_close_entry(struct pp_queues *queues, uint32_t entry)
-{
-    pp_queues_drop_requirement(queues, pp_entry(queues, entry));
-    pp_entry(queues, entry)->serial = 0;
-    pp_entry(queues, entry)->next = queues->first_free;
-    queues->first_free = entry;
-    queues->tickets--;
 }
 
 /* Entries keep their numbers in a snapshot, so that old and new tickets are the same. */
