@@ -64,8 +64,8 @@ START_TEST(the_choice_is_the_cheapest_offer)
 END_TEST
 
 /*
- * What a job pays in time and money if it is billed on its true work, as doc/embedding.md says: the
- * posted cost of the place that it took, at that work. The place's price is its wait beyond the
+ * The least that a job pays in time and money if it is billed as doc/embedding.md says: the
+ * posted cost of the place that it took, at its true work. The place's price is its wait beyond the
  * least at the back of any pool, and the rest of the charge grows with the running time.
  */
 static double billed_cost(struct host *host, struct task task, double least_load)
