@@ -130,6 +130,11 @@ static void try_lies(struct rig *rig, const struct board *board, const struct de
             draw_demand(&lie, rig, dice);
         else
             make_demand(&lie, rig, demand->size * draw_power(dice, -3, 3));
+        /* In a pool, a false list could pick the faster of machines that count as alike. */
+        if (board->has_pools) {
+            lie.is_restricted = demand->is_restricted;
+            memcpy(lie.allows, demand->allows, demand->machines * sizeof *lie.allows);
+        }
         expect(cost_on(board, demand, choose_for(rig, &lie)) >= honest_cost - slack);
     }
     expect_ok(commit(rig, choose_for(rig, demand)));

@@ -444,7 +444,11 @@ size_t pp_pools_best_back(const struct pp_pools *pools, const struct pp_pooled_j
         if (!pp_pool_can_run(pools, pp_pool_at(pools, pool), &search.fit, false))
             continue;
         struct view view = view_for(pools, pool, tenant, &search.fit);
-        try_back(pools, &view, job->work / pools->members[view.machine].speed, &search);
+        /* This is outside any round, so there is no price. */
+        struct place back = {{back_wait(&view), {0, 0}, PP_NO_ENTRY}, 0, INFINITY};
+        double time = job->work / pools->members[view.machine].speed;
+        if (back.position.load + time <= search.best.cost)
+            consider(pools, &view, &back, time, back.position.load + time, &search);
     }
     return search.best.machine;
 }
