@@ -266,7 +266,8 @@ static void run_peer(struct stream *stream, const struct peer *peer)
     const struct yardstick yardstick = {
         .models = ~0U, .knowledge = SEES_THE_QUEUE, .order = peer->order};
 
-    require(place_by_yardstick(&stream->workload, &yardstick, stream->placements));
+    require(place_by_yardstick(&stream->workload, &yardstick, stream->placements,
+                               (struct job_watcher){0}));
 }
 
 static void measure(const struct stream *stream, double measures[MEASURES])

@@ -150,7 +150,7 @@ START_TEST(shortest_first_follows_a_worked_example)
                               .sizes = (const double[]){20, 6, 9, 3, 1},
                               .arrivals = (const double[]){0, 0, 1, 1.5, 30}};
     size_t machine_of[5], order[5];
-    const struct assignment result = {machine_of, order, NULL};
+    const struct assignment result = {.machine_of = machine_of, .start_order = order};
 
     ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem, &result), PP_OK);
     ck_assert_mem_eq(order, ((const size_t[]){1, 0, 3, 2, 4}), sizeof order);
@@ -179,9 +179,10 @@ START_TEST(shortest_first_keeps_its_rule_in_every_model)
     for (size_t job = 0; job < JOBS; job++)
         stream.arrivals[job] /= 4;
     problem.declared_sizes = stream.sizes;
-    ck_assert_int_eq(yardstick_place(yardstick_find("shortest-first"), &problem,
-                                     &(struct assignment){machine_of, order, NULL}),
-                     PP_OK);
+    ck_assert_int_eq(
+        yardstick_place(yardstick_find("shortest-first"), &problem,
+                        &(struct assignment){.machine_of = machine_of, .start_order = order}),
+        PP_OK);
     for (size_t turn = 0; turn < JOBS; turn++) {
         size_t job = order[turn], chosen = machine_of[job];
         double start = fmax(free_at[chosen], stream.arrivals[job]);

@@ -133,16 +133,19 @@ struct pass {
     struct sampling *sampling;
     struct placement *placements;       /* one for each job */
     const struct input_job *failed_job; /* the one that the library refused, if any */
+    const char *name;
     size_t stage, stages;
 };
 
-static void show_progress(const struct pass *pass, const char *name, size_t job)
+static void show_progress(const void *context, size_t job)
 {
+    const struct pass *pass = context;
     struct progress *progress = &pass->workload->progress;
     uint64_t jobs = pass->workload->list.count;
 
     if (progress_wanted(progress, job))
-        progress_show(progress, name, job, "jobs", pass->stage * jobs + job, pass->stages * jobs);
+        progress_show(progress, pass->name, job, "jobs", pass->stage * jobs + job,
+                      pass->stages * jobs);
 }
 
 static void keep_placement(void *placements, const struct input_job *job,
@@ -172,7 +175,7 @@ static pp_status place_by_scheme(struct pass *pass, const struct policy *policy)
             status = host_commit(&host, &list->jobs[i], &placement);
         if (status != PP_OK)
             pass->failed_job = &list->jobs[i];
-        show_progress(pass, policy->name, i);
+        show_progress(pass, i);
     }
     if (status == PP_OK)
         status = host_finish(&host);
@@ -205,11 +208,13 @@ static struct outcome measure(const struct pass *pass, struct chart_data *charts
 
 static pp_status run_policy(struct pass *pass, const struct policy *policy, struct outcome *outcome)
 {
-    show_progress(pass, policy->name, 0);
+    pass->name = policy->name;
+    show_progress(pass, 0);
 
-    pp_status status =
-        policy->scheme ? place_by_scheme(pass, policy)
-                       : place_by_yardstick(pass->workload, policy->yardstick, pass->placements);
+    pp_status status = policy->scheme
+                           ? place_by_scheme(pass, policy)
+                           : place_by_yardstick(pass->workload, policy->yardstick, pass->placements,
+                                                (struct job_watcher){show_progress, pass});
     if (status == PP_OK)
         *outcome = measure(pass, policy->charts);
     pass->stage++;
@@ -232,6 +237,7 @@ static int find_bound(struct comparison *comparison, struct pass *pass)
     size_t sample = 0;
     int status = lower_bound_open(&bound, workload);
 
+    pass->name = "lower bound";
     for (size_t i = 0; i < workload->list.count && status == EXIT_DONE; i++) {
         pp_status added = lower_bound_add(&bound, &workload->list.jobs[i]);
 
@@ -239,7 +245,7 @@ static int find_bound(struct comparison *comparison, struct pass *pass)
             status = workload_fail(workload, &workload->list.jobs[i], added);
         if (sampling && sampling_jobs_at(sampling, sample) == i + 1)
             sampling->bound[sample++] = lower_bound_value(&bound);
-        show_progress(pass, "lower bound", i);
+        show_progress(pass, i);
     }
     if (status == EXIT_DONE)
         comparison->bound = lower_bound_value(&bound);

@@ -90,11 +90,11 @@ static pp_status run_yardstick(const struct workload *workload, const struct yar
 
 /* Without slots, the starts follow from each job's machine, their order and the real sizes. */
 pp_status place_by_yardstick(const struct workload *workload, const struct yardstick *yardstick,
-                             struct placement *placements)
+                             struct placement *placements, struct job_watcher watcher)
 {
     const struct assignment result = {allocate(workload->list.count, sizeof(size_t)),
                                       allocate(workload->list.count, sizeof(size_t)),
-                                      allocate(workload->list.count, sizeof(double))};
+                                      allocate(workload->list.count, sizeof(double)), watcher};
     double *free_at = allocate(workload->machines, sizeof *free_at);
     pp_status status = run_yardstick(workload, yardstick, &result);
 

@@ -8,6 +8,6 @@
 
 /* Fills in a placement for each job of the list. */
 pp_status place_by_yardstick(const struct workload *workload, const struct yardstick *yardstick,
-                             struct placement *placements);
+                             struct placement *placements, struct job_watcher watcher);
 
 #endif

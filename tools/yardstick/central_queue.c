@@ -272,6 +272,8 @@ static pp_status start(struct central_queue *queue, size_t job, size_t machine)
         queue->result->start_order[queue->started] = job;
     if (queue->result->starts)
         queue->result->starts[job] = queue->now;
+    if (queue->result->watcher.call)
+        queue->result->watcher.call(queue->result->watcher.context, queue->started);
     queue->started++;
     queue->expected_ends[job] = expected_end(queue, job, machine);
     if (queue->passed.size == 0)

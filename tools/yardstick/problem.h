@@ -36,11 +36,18 @@ struct problem {
     const double *weights;   /* one a job */
 };
 
+/* Is told how many jobs a central queue has started so far. `call` may be NULL. */
+struct job_watcher {
+    void (*call)(const void *context, size_t jobs);
+    const void *context;
+};
+
 /* What a yardstick decides. Each array has an entry for each job. */
 struct assignment {
     size_t *machine_of;
     size_t *start_order; /* The jobs in an order that each machine keeps to. May be NULL. */
     double *starts;      /* Only queue_place() writes these. May be NULL. */
+    struct job_watcher watcher;
 };
 
 /* The order in which a central queue serves its jobs. */
