@@ -13,8 +13,7 @@ const char *pp_status_message(pp_status status)
         [PP_ERR_ARGUMENT] =
             "an option, selector, weight, share, deadline or number of slots is out of range",
         [PP_ERR_UNKNOWN_SCHEME] = "no scheme has this name",
-        [PP_ERR_MODEL] = "the job, setting or call does not fit the scheme, or these do not fit "
-                         "the machine model",
+        [PP_ERR_MODEL] = "the job, setting, call, scheme and machine model do not fit each other",
         [PP_ERR_MACHINE_COUNT] =
             "the number of machines is 0, is above 67108864, or differs from the fleet's",
         [PP_ERR_SPEED] = "a speed must be a number from 1e-301 to 1e301",
