@@ -329,8 +329,9 @@ pp_status pp_scheduler_get_scheme(const pp_scheduler *scheduler, const char **na
  *
  * On the way to "pooled", the first job of each queue goes on running, unless the caller uses
  * pp_scheduler_dispatch() and that has yet to name it. On the way from it, each job's expected size
- * becomes its size. That gives PP_ERR_MODEL while there is a setting that only "pooled" honours, or
- * an open job with one other than a kind, or a job that no machine can run.
+ * becomes its size. That gives PP_ERR_MODEL while there is a setting that only "pooled" honours, an
+ * open job with a tenant or labels, a waiting one with a weight or a deadline, one that no machine
+ * can run, or a machine that runs several.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_UNKNOWN_SCHEME, PP_ERR_MODEL, PP_ERR_OVERFLOW,
  * PP_ERR_JOURNAL, PP_ERR_CALLBACK, PP_ERR_REENTERED
  */
@@ -508,8 +509,9 @@ pp_status pp_posting_read_machine(const pp_posting *posting, size_t machine, dou
  * Such an offer's load is the wait at that place. There are a few dozen of them, or in the
  * restricted and unrelated models up to eight for each machine.
  *
- * Under "pooled" they are the offers to a job that has only a size: the back of each pool's line
- * and up to 8 places ahead, on the machine that is free first, or in the restricted model on each.
+ * Under "pooled" they are the offers to a job that has only a size: the back of each pool's line,
+ * each followed by up to 8 places ahead. They are on the pool's machine that is free first, which
+ * is the one that pp_agent_choose() compares, or in the restricted model on every machine.
  * pp_agent_quote() gives any other job its terms.
  * @errors PP_ERR_NULL, PP_ERR_STALE, PP_ERR_FOREIGN, PP_ERR_NOT_POSTED, PP_ERR_BUFFER
  */
