@@ -2,6 +2,9 @@
 /* Grows the records and the buckets, and keeps the trees and lists of a table. */
 #include "base/table.h"
 
+/* Buckets are small, and each record that a search passes is a cache miss in a large table. */
+#define BUCKETS_PER_RECORD 4
+
 bool pp_records_reserve(const struct pp_allocator *allocator, struct pp_records *records,
                         size_t more)
 {
@@ -50,7 +53,7 @@ bool pp_table_reserve(const struct pp_allocator *allocator, struct pp_table *tab
     if (!pp_records_reserve(allocator, &table->records, more))
         return false;
     size_t count = table->bucket_count ? table->bucket_count : 4;
-    while (count < table->records.count + more)
+    while (count / BUCKETS_PER_RECORD < table->records.count + more)
         count *= 2;
     if (count == table->bucket_count)
         return true;
