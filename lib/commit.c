@@ -58,9 +58,8 @@ static inline void enqueue(pp_scheduler *scheduler, const pp_job *job,
 {
     struct pp_fleet *fleet = &scheduler->cluster.fleet;
     const struct pp_terms *terms = scheduler->terms;
-    if (!ticket && pp_queues_are_only_ends(&scheduler->queues)) {
-        double start = pp_max(pp_fleet_end(fleet, placement->machine), fleet->now);
-        pp_fleet_set_end(fleet, placement->machine, start + placement->time);
+    if (!ticket && scheduler->queues.tickets == 0 && scheduler->queues.held == 0) {
+        pp_queues_add_time(&scheduler->queues, fleet, placement->machine, placement->time);
         return;
     }
     struct pp_arrival arrival = {.machine = placement->machine,

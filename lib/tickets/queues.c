@@ -16,46 +16,10 @@
  */
 #define FORMAT_1_SLACK 4
 
-static inline void check_queue(const struct pp_queues *queues, size_t machine)
-{
-    const struct pp_queue *queue = &queues->of_machine[machine];
-    const double *alarms = pp_min_tree_values(&queues->alarms);
-    (void)queue;
-    (void)alarms;
-    PP_ASSERT((queue->head == PP_NO_ENTRY) == (queue->tail == PP_NO_ENTRY));
-    PP_ASSERT(queue->head != PP_NO_ENTRY || alarms[machine] == INFINITY);
-    PP_ASSERT(queue->head == PP_NO_ENTRY ||
-              (alarms[machine] <= queue->head_end && queue->behind.value >= 0 &&
-               pp_entry(queues, queue->head)->previous == PP_NO_ENTRY &&
-               pp_entry(queues, queue->tail)->next == PP_NO_ENTRY &&
-               pp_entry(queues, queue->head)->machine == machine &&
-               pp_entry(queues, queue->tail)->machine == machine));
-}
-
-/* Ends every change of a queue. `end` is when the machine's work now ends. */
-static inline void publish(struct pp_queues *queues, struct pp_fleet *fleet,
-                           struct pp_queue_change change, double end)
-{
-    struct pp_queue *queue = &queues->of_machine[change.machine];
-    if (pp_queues_is_held(queues, change.machine)) {
-        queue->work_end = end;
-        end = pp_max(end, queue->hold_end);
-    }
-    if (change.event != PP_QUEUE_REMOVED) {
-        check_queue(queues, change.machine);
-        pp_fleet_set_end(fleet, change.machine, end);
-    }
-    pp_queues_list_changed(queues, change.machine);
-    if (queues->listener.note) {
-        /* With the copy made here, `change` is not even built when nobody listens. */
-        struct pp_queue_change told = change;
-        queues->listener.note(queues->index, queues, fleet, &told);
-    }
-}
-
 static void shift_end(struct pp_queues *queues, struct pp_fleet *fleet, size_t machine, double end)
 {
-    publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_SHIFTED, .machine = machine}, end);
+    pp_queues_publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_SHIFTED, .machine = machine},
+                      end);
 }
 
 static void start_head(struct pp_queues *queues, size_t machine, double start)
@@ -190,9 +154,10 @@ uint32_t pp_queues_add(struct pp_queues *queues, struct pp_fleet *fleet,
     } else if (previous != PP_NO_ENTRY) {
         add_after(queues, fleet, previous, lengthen(queues, fleet, queue, arrival->time));
     }
-    publish(queues, fleet,
-            (struct pp_queue_change){PP_QUEUE_JOINED, machine, entry, previous, arrival, 1},
-            start + arrival->time);
+    pp_queues_publish(
+        queues, fleet,
+        (struct pp_queue_change){PP_QUEUE_JOINED, machine, entry, previous, arrival, 1},
+        start + arrival->time);
     return entry;
 }
 
@@ -293,8 +258,9 @@ take_out(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry, bool 
     const struct pp_entry *job = pp_entry(queues, entry);
     unlink_job(queues, job);
     double end = close_up(queues, fleet, job, has_run);
-    publish(queues, fleet,
-            (struct pp_queue_change){PP_QUEUE_LEFT, .machine = job->machine, .entry = entry}, end);
+    pp_queues_publish(
+        queues, fleet,
+        (struct pp_queue_change){PP_QUEUE_LEFT, .machine = job->machine, .entry = entry}, end);
 }
 
 void pp_queues_move(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
@@ -360,9 +326,10 @@ static void retime(struct pp_queues *queues, struct pp_fleet *fleet, size_t mach
     start_head(queues, machine, start);
     if (queue->head_end < fleet->now)
         extend_head(queues, machine, fleet->now);
-    publish(queues, fleet,
-            (struct pp_queue_change){PP_QUEUE_RETIMED, .machine = machine, .factor = factor},
-            end_of(queue));
+    pp_queues_publish(
+        queues, fleet,
+        (struct pp_queue_change){PP_QUEUE_RETIMED, .machine = machine, .factor = factor},
+        end_of(queue));
 }
 
 void pp_queues_insert(struct pp_queues *queues, struct pp_fleet *fleet, uint32_t entry,
@@ -460,7 +427,8 @@ void pp_queues_set_state(struct pp_queues *queues, struct pp_fleet *fleet, size_
     }
     queues->stranded += pp_queues_list(queues, machine, NULL, NULL);
     pp_min_tree_set(&queues->alarms, machine, INFINITY);
-    publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_REMOVED, .machine = machine}, 0);
+    pp_queues_publish(queues, fleet, (struct pp_queue_change){PP_QUEUE_REMOVED, .machine = machine},
+                      0);
 }
 
 void pp_queues_orphan(struct pp_queues *queues, size_t machine)

@@ -6,7 +6,7 @@
  * Jobs without tickets leave no record: they are only time before, between and after the others.
  * A *hold* makes a machine look busy until a given time, whatever its queue.
  *
- * Every change of a queue ends in publish(), in queues.c. That alone sets the machine's end in the
+ * Every change of a queue ends in pp_queues_publish(). That alone sets the machine's end in the
  * fleet, and tells the listener. Invariants, for a machine that is not removed:
  * - Its list is linked both ways, from `head` to `tail`, and each entry in it names the machine.
  * - With a head, its work ends at `head_end` + pp_queue_behind_head(), within rounding, and its
@@ -78,6 +78,7 @@ struct pp_queue_change {
     uint32_t entry;
     /* For a job that joined: the one ahead of it, or PP_NO_ENTRY. */
     uint32_t previous;
+    /* For a job that joined, unless both `entry` and `previous` are PP_NO_ENTRY. */
     const struct pp_arrival *arrival;
     double factor;
 };
@@ -275,13 +276,6 @@ static inline bool pp_queues_is_held(const struct pp_queues *queues, size_t mach
     return PP_UNLIKELY(queues->held > 0) && queues->of_machine[machine].is_held;
 }
 
-/* Nothing is kept of any queue but its end in the fleet, so a job without a ticket need only move
- * that. This is the one way round publish(). */
-static inline bool pp_queues_are_only_ends(const struct pp_queues *queues)
-{
-    return queues->tickets == 0 && queues->held == 0 && !queues->changed && !queues->listener.note;
-}
-
 /* When the machine's work ends, whatever hold is on it. */
 static inline double pp_queues_work_end(const struct pp_queues *queues,
                                         const struct pp_fleet *fleet, size_t machine)
@@ -296,6 +290,54 @@ static inline void pp_queues_list_changed(struct pp_queues *queues, size_t machi
         queues->of_machine[machine].is_listed = true;
         queues->changed[queues->changed_count++] = (uint32_t)machine;
     }
+}
+
+static inline void pp_queues_check(const struct pp_queues *queues, size_t machine)
+{
+    const struct pp_queue *queue = &queues->of_machine[machine];
+    const double *alarms = pp_min_tree_values(&queues->alarms);
+    (void)queue;
+    (void)alarms;
+    PP_ASSERT((queue->head == PP_NO_ENTRY) == (queue->tail == PP_NO_ENTRY));
+    PP_ASSERT(queue->head != PP_NO_ENTRY || alarms[machine] == INFINITY);
+    PP_ASSERT(queue->head == PP_NO_ENTRY ||
+              (alarms[machine] <= queue->head_end && queue->behind.value >= 0 &&
+               pp_entry(queues, queue->head)->previous == PP_NO_ENTRY &&
+               pp_entry(queues, queue->tail)->next == PP_NO_ENTRY &&
+               pp_entry(queues, queue->head)->machine == machine &&
+               pp_entry(queues, queue->tail)->machine == machine));
+}
+
+/* Ends every change of a queue. `end` is when the machine's work now ends. */
+static inline void pp_queues_publish(struct pp_queues *queues, struct pp_fleet *fleet,
+                                     struct pp_queue_change change, double end)
+{
+    struct pp_queue *queue = &queues->of_machine[change.machine];
+    if (pp_queues_is_held(queues, change.machine)) {
+        queue->work_end = end;
+        end = pp_max(end, queue->hold_end);
+    }
+    if (change.event != PP_QUEUE_REMOVED) {
+        pp_queues_check(queues, change.machine);
+        pp_fleet_set_end(fleet, change.machine, end);
+    }
+    pp_queues_list_changed(queues, change.machine);
+    if (queues->listener.note) {
+        /* With the copy made here, `change` is not even built when nobody listens. */
+        struct pp_queue_change told = change;
+        queues->listener.note(queues->index, queues, fleet, &told);
+    }
+}
+
+/* pp_queues_add() for a job without a ticket, while there is no ticket and no hold. */
+static inline void pp_queues_add_time(struct pp_queues *queues, struct pp_fleet *fleet,
+                                      size_t machine, double time)
+{
+    PP_ASSERT(queues->tickets == 0 && queues->held == 0);
+    pp_queues_publish(
+        queues, fleet,
+        (struct pp_queue_change){PP_QUEUE_JOINED, machine, PP_NO_ENTRY, PP_NO_ENTRY, NULL, 1},
+        pp_max(pp_fleet_end(fleet, machine), fleet->now) + time);
 }
 
 /* Takes a machine off the list of changed ones, which must not be empty. */
