@@ -13,6 +13,10 @@ libpostprice_la_SOURCES += \
 	lib/terms/places/place_offers.c \
 	lib/terms/places/places.c \
 	lib/terms/places/places.h \
+	lib/terms/pools/changes.c \
+	lib/terms/pools/handover.c \
+	lib/terms/pools/internal.h \
+	lib/terms/pools/jobs.c \
 	lib/terms/pools/lines.c \
 	lib/terms/pools/members.c \
 	lib/terms/pools/offers.c \

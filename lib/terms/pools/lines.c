@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Tenants, their accounts, and the lines in which their jobs wait. */
-#include "terms/pools/pools.h"
+#include "terms/pools/internal.h"
 
 /*
  * A first job counts as no more and no less than these multiples of a typical one. The most keeps a

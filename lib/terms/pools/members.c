@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The machines, the jobs that run on them, and which pool each is in. */
-#include "terms/pools/pools.h"
+#include "terms/pools/internal.h"
 
 /* A machine joins a pool within the first factor of its speed, and stays within the second. */
 #define NEAR_SPEED 1.4

@@ -10,7 +10,7 @@
  * the expected start is not enough: that slack counts all that the running jobs have left, which
  * bounds the start. doc/proofs.md has the promises that follow.
  */
-#include "terms/pools/pools.h"
+#include "terms/pools/internal.h"
 
 /* One tenant's view of one pool, for jobs of one requirement. */
 struct view {
@@ -349,7 +349,7 @@ static double expected_work(const struct pp_pools *pools, const struct pp_reques
 pp_status pp_pools_choose(const struct pp_terms *terms, const struct pp_request *request,
                           size_t machine, struct pp_choice *choice)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     const struct pp_needs *needs = &request->needs;
     struct search search = {
         request,
@@ -384,7 +384,7 @@ pp_status pp_pools_choose(const struct pp_terms *terms, const struct pp_request 
 void pp_pools_recall(const struct pp_terms *terms, const struct pp_request *request,
                      struct pp_choice *choice)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     uint32_t tenant = request->kind ? pp_table_find(&pools->tenants, request->tenant) : PP_NONE;
     choice->work = expected_work(pools, request, tenant);
     choice->time = choice->work / pools->members[choice->machine].speed;
@@ -394,7 +394,7 @@ void pp_pools_recall(const struct pp_terms *terms, const struct pp_request *requ
 double pp_pools_wait_of(const struct pp_terms *terms, const struct pp_request *request,
                         const struct pp_choice *choice)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     const struct pp_needs *needs = &request->needs;
     struct pp_fit fit = {
         needs->labels, needs->width, {.allowed = needs->allowed, .left = needs->count}};
@@ -464,7 +464,7 @@ static struct view plain_view(const struct pp_pools *pools, size_t machine)
 
 double pp_pools_load_of(const struct pp_terms *terms, size_t machine)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     if (pools->members[machine].pool == PP_NONE)
         return pp_member_room_time(pools, machine, pools->members[machine].slots) -
                pools->fleet->now;
@@ -475,7 +475,7 @@ double pp_pools_load_of(const struct pp_terms *terms, size_t machine)
 struct pp_charge pp_pools_charge_of(const struct pp_terms *terms, const struct pp_fleet *fleet,
                                     size_t machine)
 {
-    double price = pp_pools_price((const struct pp_pools *)terms, pp_pools_load_of(terms, machine));
+    double price = pp_pools_price(pp_pools_of(terms), pp_pools_load_of(terms, machine));
     return (struct pp_charge){price + fleet->base_prices[machine], 0};
 }
 
@@ -499,7 +499,7 @@ static void offer_machine(const struct pp_pools *pools, size_t machine, struct p
 void pp_pools_read_offers(const struct pp_terms *terms, const struct pp_fleet *fleet,
                           bool has_lists, struct pp_offers *offers)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     for (size_t machine = 0; has_lists && machine < fleet->count; machine++)
         if (pools->members[machine].pool != PP_NONE)
             offer_machine(pools, machine, offers);

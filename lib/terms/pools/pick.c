@@ -9,9 +9,9 @@
  *
  * The kept machine and its time are worked out anew at each pick. Jobs that overrun could push that
  * time back for ever, so the job also gets a *promise*: a machine that is kept for it from a time
- * that can only come nearer.
+ * that can only come nearer while the job stays first.
  */
-#include "terms/pools/pools.h"
+#include "terms/pools/internal.h"
 
 /* Backfilling tries this many jobs of this many lines in order, and then the shortest of all. */
 #define TRIED_JOBS 32
@@ -430,7 +430,7 @@ static struct find pick_despite_holds(const struct pp_pools *pools, const struct
 
 bool pp_pools_pick(const struct pp_terms *terms, size_t machine, struct pp_start *start)
 {
-    const struct pp_pools *pools = (const struct pp_pools *)terms;
+    const struct pp_pools *pools = pp_pools_of(terms);
     if (pools->waiting == 0)
         return false;
     /* If no job requires anything, what one idle pool cannot improve, no slower one can. */

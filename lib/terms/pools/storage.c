@@ -4,7 +4,7 @@
  * the trees and their sums follow. Pools are named by their place in the list, with 0 for parking,
  * and partitions and tenants by their keys.
  */
-#include "terms/pools/pools.h"
+#include "terms/pools/internal.h"
 
 /* The fewest bytes that a pool or a partition takes, and a tenant. */
 #define STORED_POOL 32
