@@ -180,8 +180,8 @@ static void launch(uint64_t ticket, size_t node)
     }
 }
 
-/* For a job that failed call pp_ticket_fail(), and for one that was withdrawn pp_ticket_cancel().
- */
+/* For a job that failed call pp_ticket_fail(), and for one that
+ * was withdrawn pp_ticket_cancel(). */
 static void finish(size_t job)
 {
     /* The ticket is spent already if a crash came between this call and its record. */

@@ -15,8 +15,8 @@ enum pp_job_form {
     PP_JOB_TIMED = 3,
 };
 
-/* The bits of a job's `traits`, each for a field that is not at its default. Journals store them.
- */
+/* The bits of a job's `traits`, each for a field that is not at its default.
+ * Journals store them. */
 enum {
     PP_HAS_KIND = 1,
     PP_HAS_TENANT = 2,
@@ -36,8 +36,8 @@ struct pp_job {
     /* Whether just one machine can run it. */
     bool is_pinned;
     /* The address of the last_choice.h record that holds this job's choice, or 0. Describing the
-     * job anew clears it, so that a choice for an earlier description is never taken for its own.
-     */
+     * job anew clears it, so that a choice for an earlier description is never taken
+     * for its own. */
     atomic_uintptr_t noted_in;
     size_t highest_allowed;
     size_t *allowed;

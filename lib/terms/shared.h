@@ -79,8 +79,8 @@ struct pp_shared_steps {
     /* The job's best place that is open to `machine`, or to any with PP_NO_MACHINE. */
     pp_status (*choose)(const struct pp_terms *terms, const struct pp_request *request,
                         size_t machine, struct pp_choice *choice);
-    /* Given the machine and `ahead_of` that `choose` gave this round, sets the work and the time.
-     */
+    /* Given the machine and `ahead_of` that `choose` gave this round, sets the work
+     * and the time. */
     void (*recall)(const struct pp_terms *terms, const struct pp_request *request,
                    struct pp_choice *choice);
     /* The expected wait of a job that takes this place. */

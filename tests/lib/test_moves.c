@@ -453,8 +453,8 @@ static double best_gain(const struct rig *rig, double speed, uint64_t ticket, do
     return best;
 }
 
-/* The search keeps more for a larger fleet. The takers join one by one, some at unheard-of speeds.
- */
+/* The search keeps more for a larger fleet. The takers join one by one, some
+ * at unheard-of speeds. */
 START_TEST(the_best_job_is_found_in_a_large_fleet)
 {
     enum {

@@ -97,8 +97,8 @@ static struct rig with_one_useful_machine(const char *scheme)
     return rig_open((struct setup){.scheme = scheme}, (const double[]){1, 1e-9}, 2);
 }
 
-/* Short jobs pass a ticket's job until it is to start just in time for its limit, and no further.
- */
+/* Short jobs pass a ticket's job until it is to start just in time for its limit,
+ * and no further. */
 static void expect_longest_wait(struct rig *rig, uint64_t ticket, double wanted)
 {
     for (size_t i = 0; i < 200; i++)

@@ -70,8 +70,8 @@ struct pp_tier {
 struct pp_places {
     struct pp_terms terms;
     const struct pp_place_rule *rule;
-    /* This round's least load, and what a unit of wait beyond it costs with its price: at least 1.
-     */
+    /* This round's least load, and what a unit of wait beyond it costs with its price:
+     * at least 1. */
     double least_load;
     double excess_weight;
     struct pp_groups groups;

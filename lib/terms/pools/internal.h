@@ -218,8 +218,8 @@ static inline struct pp_trees pp_member_trees(const struct pp_pools *pools)
                              .context = pools};
 }
 
-/* Keeps a number finite, and makes NaN the lowest, so that snapshots hold the same bits anywhere.
- */
+/* Keeps a number finite, and makes NaN the lowest, so that snapshots hold the
+ * same bits anywhere. */
 static inline double pp_bounded(double value)
 {
     return pp_min(pp_max(value, -DBL_MAX), DBL_MAX);

@@ -232,8 +232,8 @@ static double longest_flow(const struct pp_pools *pools, const struct view *view
     return (fit->list.left > 0 ? alone : pp_min(alone, together)) + work / slowest;
 }
 
-/* Whether a choice in one pool wins a tie with one in another. Labels are left to who needs them.
- */
+/* Whether a choice in one pool wins a tie with one in another. Labels are left to
+ * who needs them. */
 static bool wins_tie(const struct pp_pools *pools, size_t machine, size_t other)
 {
     const struct pp_member *one = &pools->members[machine];
@@ -254,8 +254,8 @@ struct search {
     struct pp_choice best;
 };
 
-/* Takes a place that costs no more than the best so far, if it wins any tie and meets the deadline.
- */
+/* Takes a place that costs no more than the best so far, if it wins any tie and
+ * meets the deadline. */
 static inline void consider(const struct pp_pools *pools, const struct view *view,
                             const struct place *place, double time, double cost,
                             struct search *search)

@@ -49,8 +49,7 @@ struct find {
 
 /* Finding a machine for a job. */
 
-/* Makes a machine of the pool the best, if the job may start there and it takes jobs before that.
- */
+/* Puts a machine in `best` if the job may start there, and it comes before the best so far. */
 static void try_machine(const struct search *search, size_t machine, uint32_t width, double work,
                         size_t *best)
 {
@@ -181,8 +180,8 @@ static struct find move_of(const struct search *search, const struct source *sou
         return find;
     double time = job->work / pools->members[find.machine].speed;
     struct pp_fit fit = pp_fit_of(pools, job->entry.requirement);
-    /* Nothing tells the caller when a hold ends, so no job waits for that beside an idle machine.
-     */
+    /* Nothing tells the caller when a hold ends, so no job waits for that beside
+     * an idle machine. */
     if (pools->queues->held > 0 && !pp_pool_can_run(pools, source->pool, &fit, true)) {
         find.gain = time <= PP_MAX_TIME ? DBL_MAX : 0;
         return find;

@@ -204,8 +204,8 @@ static void load_member(struct pp_pools *pools, size_t machine, struct pp_reader
     }
 }
 
-/* Reads what waiting and running jobs have alike. `account` marks the entries that have been read.
- */
+/* Reads what waiting and running jobs have alike. `account` marks the entries that
+ * have been read. */
 static struct pp_pooled_job *load_job(struct pp_pools *pools, uint32_t account, uint32_t *entry,
                                       struct pp_reader *reader)
 {
