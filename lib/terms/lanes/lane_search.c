@@ -81,6 +81,8 @@ static inline size_t cheapest_group(const struct query *query, const struct pp_f
 #ifdef PP_HAVE_AVX2
     if (fleet->index.vector == &pp_vector_avx2 && !query->ties_to_faster)
         return scan_avx2(query->per_work, query->now, query->size, query->lanes);
+#else
+    (void)fleet;
 #endif
     return scan(query, query->lanes);
 }
