@@ -102,6 +102,25 @@ static void describe_job(pp_job *job, pp_model model, size_t round, uint32_t *st
         require_ok(pp_job_set_size(job, times[0]));
 }
 
+/* Uses the settings that only pooled honours, and starts what it can. */
+static void add_traits(pp_scheduler *scheduler, pp_job *job, size_t round, uint32_t *state)
+{
+    uint64_t ticket = 1;
+    size_t machine;
+
+    require_ok(pp_machine_set_slots(scheduler, 3, 2 + round / 50 % 2));
+    require_ok(pp_machine_set_labels(scheduler, 3, UINT64_C(1) << 40));
+    require_ok(pp_tenant_set_share(scheduler, round % 2, draw(state)));
+    require_ok(pp_job_set_kind(job, round % 4 * UINT64_C(0x123456789)));
+    require_ok(pp_job_set_tenant(job, round % 3));
+    require_ok(pp_job_set_weight(job, draw(state)));
+    require_ok(pp_job_set_deadline(job, 1e9 * draw(state)));
+    require_ok(pp_job_set_labels(job, round % 7 ? 0 : UINT64_C(1) << 40));
+    require_ok(pp_job_set_width(job, round % 5 ? 1 : 2));
+    while (ticket)
+        require_ok(pp_scheduler_dispatch(scheduler, &ticket, &machine));
+}
+
 /* Ends or withdraws an earlier job, moves the clock, asks for a move, and now and then changes the
  * fleet. */
 static void disturb(pp_scheduler *scheduler, size_t round, uint64_t ticket)
@@ -122,7 +141,9 @@ static void play(pp_scheduler *scheduler, pp_model model)
     uint32_t state = 1;
     pp_posting *posting;
     pp_job *job;
+    const char *scheme;
 
+    require_ok(pp_scheduler_get_scheme(scheduler, &scheme, NULL));
     require_ok(pp_posting_new(&posting));
     require_ok(pp_job_new(&job));
     for (size_t round = 0; round < ROUNDS; round++) {
@@ -131,8 +152,10 @@ static void play(pp_scheduler *scheduler, pp_model model)
 
         if (ticket)
             disturb(scheduler, round, *ticket);
-        require_ok(pp_post_prices(scheduler, posting));
         describe_job(job, model, round, &state);
+        if (ticket && model == PP_MODEL_RELATED && strcmp(scheme, "pooled") == 0)
+            add_traits(scheduler, job, round, &state);
+        require_ok(pp_post_prices(scheduler, posting));
         require_ok(pp_agent_choose(posting, job, &machine));
         require_ok(pp_commit(scheduler, posting, job, machine, ticket));
     }
