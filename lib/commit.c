@@ -125,10 +125,11 @@ static void prefetch(pp_scheduler *scheduler, const struct pp_machine *taken)
     if (machine == PP_NO_MACHINE)
         return;
     pp_fleet_prefetch(fleet, machine);
+    if (scheduler->queues.changed)
+        __builtin_prefetch(&scheduler->queues.of_machine[machine].is_listed);
     if (scheduler->queues.tickets == 0)
         return;
     __builtin_prefetch(&scheduler->queues.of_machine[machine].head);
-    __builtin_prefetch(&scheduler->queues.of_machine[machine].is_listed);
     pp_min_tree_prefetch(&scheduler->queues.alarms, machine);
 }
 
