@@ -147,8 +147,28 @@ START_TEST(an_idle_tenant_saves_up_no_credit)
 }
 END_TEST
 
+/* Tenant 1 runs one job while its share is tiny. Its others wait from the start, or come later. */
+START_TEST(a_raised_share_counts_at_once)
+{
+    bool waits_throughout = _i;
+    struct host *host = host_open((struct setup){0}, NULL, 1, 400);
+    expect_ok(pp_tenant_set_share(host->rig.scheduler, 1, 1e-3));
+    expect_equal(host_submit(host, (struct task){1, 1, .tenant = 1})->state, RUNNING);
+    for (int i = 0; i < 299; i++)
+        host_submit(host, (struct task){1, 1, .tenant = waits_throughout && i >= 200});
+    host_run_until(host, 10);
+    expect_ok(pp_tenant_set_share(host->rig.scheduler, 1, 1));
+    for (int i = 0; i < 100; i++)
+        host_submit(host, (struct task){1, 1, .tenant = 1});
+    host_run_until(host, 110);
+    expect_near(host->received[1], 50, 3);
+    host_close(host);
+}
+END_TEST
+
 void add_shares_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_raised_share_counts_at_once, 0, 2);
     tcase_add_test(tests, one_wild_size_does_not_shut_its_tenant_out);
     tcase_add_test(tests, an_idle_tenant_saves_up_no_credit);
     tcase_add_loop_test(tests, backlogged_tenants_get_their_shares, 0, LENGTH_OF(fleets) * CLAIMS);

@@ -102,9 +102,73 @@ START_TEST(backfilled_jobs_that_overrun_delay_a_wide_job_once)
 }
 END_TEST
 
+/* The ways in which a machine changes but stays in its pool, with room for the wide job. */
+enum touch {
+    SAME_SLOTS,
+    SAME_LABELS,
+    SLIGHT_SPEED,
+    LEARNT_SPEED,
+    TOUCHES
+};
+
+static void touch_machine(struct host *host, enum touch touch)
+{
+    if (touch == SAME_SLOTS)
+        host_set_slots(host, 0, SLOTS);
+    else if (touch == SAME_LABELS)
+        host_set_labels(host, 0, 0);
+    else if (touch == SLIGHT_SPEED)
+        expect_ok(pp_machine_set_speed(host->rig.scheduler, 0, draw_between(&host->dice, 1, 1.01)));
+}
+
+/* Only the promise stops the long jobs, which overrun. The short ones keep learnt speeds true. */
+START_TEST(a_promise_outlasts_changes_that_leave_its_machine_in_the_pool)
+{
+    enum touch touch = (enum touch)(_i % TOUCHES);
+    struct setup setup = {.seed = (uint64_t)_i, .learns_speeds = touch == LEARNT_SPEED};
+    struct host *host = host_open(setup, NULL, 2, JOBS);
+    host_set_slots(host, 0, SLOTS);
+    host_submit(host, (struct task){1, 1, .width = SLOTS / 2 + 1});
+    const struct job *wide = host_submit(host, (struct task){1, 1, .width = SLOTS, .weight = 1e9});
+    while (wide->state == WAITING && host->now <= PROMISE + LONGEST) {
+        host_pause(host, 0.02);
+        touch_machine(host, touch);
+        if (one_in(&host->dice, 10))
+            host_submit(host, (struct task){draw_between(&host->dice, 0, LONGEST), .size = 0.01});
+        else
+            host_submit(host, (struct task){0.02, .size = draw_between(&host->dice, 0.016, 0.024)});
+    }
+    expect(wide->start <= PROMISE + LONGEST);
+    host_close(host);
+}
+END_TEST
+
+START_TEST(a_promise_passes_to_another_machine_when_its_own_gets_too_small)
+{
+    struct host *host = host_open((struct setup){.seed = (uint64_t)_i}, NULL, 2, JOBS);
+    for (size_t i = 0; i < 2; i++) {
+        host_set_slots(host, i, SLOTS);
+        host_submit(host, (struct task){1, 1, .width = SLOTS / 2 + 1});
+    }
+    const struct job *wide = host_submit(host, (struct task){1, 1, .width = SLOTS, .weight = 1e9});
+    expect_equal(host_submit(host, honest(0.5))->state, RUNNING);
+    host_set_slots(host, (size_t)_i % 2, SLOTS - 1);
+    while (wide->state == WAITING && host->now <= PROMISE + LONGEST) {
+        host_pause(host, 0.02);
+        host_submit(host, (struct task){draw_between(&host->dice, 0, LONGEST), .size = 0.01});
+    }
+    expect(wide->start <= PROMISE + LONGEST);
+    host_close(host);
+}
+END_TEST
+
 void add_wide_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_wide_job_never_starves, 0, LENGTH_OF(rivals) * SEEDS);
     tcase_add_loop_test(tests, a_wide_job_keeps_the_limit_of_its_commit, 0, 21);
     tcase_add_loop_test(tests, backfilled_jobs_that_overrun_delay_a_wide_job_once, 0, 30);
+    tcase_add_loop_test(tests, a_promise_outlasts_changes_that_leave_its_machine_in_the_pool, 0,
+                        5 * TOUCHES);
+    tcase_add_loop_test(tests, a_promise_passes_to_another_machine_when_its_own_gets_too_small, 0,
+                        4);
 }

@@ -67,12 +67,22 @@ static void requeue_strays(struct pp_pools *pools, uint32_t pool)
     }
 }
 
+/* A promise ends once the machine that is kept can no longer run the blocked job in this pool. */
+static void check_promise(const struct pp_pools *pools, struct pp_pool *pool)
+{
+    if (pool->blocked != PP_NO_ENTRY &&
+        (!pp_member_is_in(pools, pool->kept_machine, pool) ||
+         pools->members[pool->kept_machine].slots < pp_job_at(pools, pool->blocked)->width))
+        pool->blocked = PP_NO_ENTRY;
+}
+
 /* Follows a change of what a machine can run. */
 static void reassign(struct pp_pools *pools, size_t machine)
 {
     uint32_t old = pools->members[machine].pool;
     pp_member_assign(pools, machine);
     if (old != PP_NONE) {
+        check_promise(pools, pp_pool_at(pools, old));
         requeue_strays(pools, old);
         if (pp_pool_at(pools, old)->members == PP_NONE)
             pp_pool_close(pools, old);
@@ -153,10 +163,32 @@ void pp_pools_set_labels(struct pp_terms *terms, size_t machine, uint64_t labels
     reassign(pp_pools_of(terms), machine);
 }
 
+static void shrink_lead(double *received, const struct pp_partition *partition, double factor)
+{
+    if (*received > partition->level)
+        *received = pp_min(partition->level + (*received - partition->level) * factor, *received);
+}
+
+/* Multiplies by `factor` what a tenant has received beyond the level, in open and closed accounts.
+ * Work done under a tiny share would otherwise shut it out long after that was raised. */
+static void shrink_leads(const struct pp_pools *pools, struct pp_tenant *tenant, double factor)
+{
+    for (uint32_t i = tenant->accounts; i != PP_NONE; i = pp_account_at(pools, i)->next) {
+        struct pp_account *account = pp_account_at(pools, i);
+        shrink_lead(&account->received, pp_partition_at(pools, account->partition), factor);
+    }
+    for (uint32_t i = PP_NONE; (i = pp_table_next(&pools->partitions, i)) != PP_NONE;)
+        if (tenant->period != 0 && pp_partition_at(pools, i)->period == tenant->period)
+            shrink_lead(&tenant->received, pp_partition_at(pools, i), factor);
+}
+
 void pp_pools_set_share(struct pp_terms *terms, uint64_t key, double share)
 {
     struct pp_pools *pools = pp_pools_of(terms);
     uint32_t tenant = pp_tenant_use(pools, key);
+    double old_share = pp_tenant_at(pools, tenant)->share;
+    if (share > old_share)
+        shrink_leads(pools, pp_tenant_at(pools, tenant), old_share / share);
     pp_tenant_at(pools, tenant)->share = share;
     for (uint32_t i = pp_tenant_at(pools, tenant)->accounts; i != PP_NONE;
          i = pp_account_at(pools, i)->next)

@@ -454,7 +454,6 @@ void pp_member_assign(struct pp_pools *pools, size_t machine)
     struct pp_pool *left = old == PP_NONE ? NULL : pp_pool_at(pools, old);
     if (left) {
         pp_tree_remove(member_trees(pools), &left->members, (uint32_t)machine);
-        left->blocked = left->kept_machine == machine ? PP_NO_ENTRY : left->blocked;
         left->free_slots -= member->free;
         set_capacity(pools, left);
     }
