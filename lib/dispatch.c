@@ -48,8 +48,7 @@ static pp_status take_over_job(pp_scheduler *scheduler, size_t machine)
     return status;
 }
 
-/* Starts a shared job on `*machine` for a move, or on any for a dispatch. Gives ticket
- * 0 for none. */
+/* Starts a shared job on `*machine` for a move, or on any for a dispatch. Ticket 0 means none. */
 static pp_status start_shared(pp_scheduler *scheduler, enum pp_record_type type, uint64_t *ticket,
                               size_t *machine)
 {

@@ -207,7 +207,7 @@ pp_status pp_tenant_set_share(pp_scheduler *scheduler, uint64_t tenant, double s
     pp_status status = pp_scheduler_check_changeable(scheduler);
     if (status != PP_OK)
         return status;
-    if (!pp_within(share, PP_MIN_WEIGHT, PP_MAX_JOB_WEIGHT))
+    if (!pp_within(share, PP_MIN_JOB_WEIGHT, PP_MAX_JOB_WEIGHT))
         return PP_ERR_ARGUMENT;
     if (!scheduler->shared)
         return share == 1 ? PP_OK : PP_ERR_MODEL;

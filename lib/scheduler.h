@@ -95,8 +95,7 @@ void pp_scheme_state_free(const struct pp_scheme *scheme, void *state);
 void pp_anchor_release(struct pp_anchor *anchor);
 /* Brings the fleet's index and the scheme up to date with the fleet. */
 pp_status pp_scheduler_fit(pp_scheduler *scheduler);
-/* Brings the scheme's index and the search for moves up to date with the queues
- * that have changed. */
+/* Tells the scheme's index and the searches for moves and starts which queues have changed. */
 pp_status pp_scheduler_follow_changes(pp_scheduler *scheduler);
 void pp_scheduler_restart(pp_scheduler *scheduler);
 /* pp_scheduler_set_scheme(), as the release that wrote format `rules` did it. */

@@ -121,7 +121,7 @@ pp_status pp_job_set_weight(pp_job *job, double weight)
 {
     if (!job)
         return PP_ERR_NULL;
-    if (!pp_within(weight, PP_MIN_WEIGHT, PP_MAX_JOB_WEIGHT))
+    if (!pp_within(weight, PP_MIN_JOB_WEIGHT, PP_MAX_JOB_WEIGHT))
         return PP_ERR_ARGUMENT;
     job->weight = weight;
     return set_trait(job, PP_HAS_WEIGHT, weight != 1);

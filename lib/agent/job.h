@@ -35,9 +35,8 @@ struct pp_job {
     size_t count;
     /* Whether just one machine can run it. */
     bool is_pinned;
-    /* The address of the last_choice.h record that holds this job's choice, or 0. Describing the
-     * job anew clears it, so that a choice for an earlier description is never taken
-     * for its own. */
+    /* The address of the struct pp_last_choice that holds this job's choice, or 0. Any change of
+     * the job clears it, so that a choice for an earlier description is never used. */
     atomic_uintptr_t noted_in;
     size_t highest_allowed;
     size_t *allowed;

@@ -44,8 +44,7 @@ struct pp_scheme {
     /* NULL unless each class of the fleet must keep values for it. */
     pp_carry_fn *carry_value;
     size_t state_size;
-    /* Comes first. Sets up the terms in its state that keep an index of the queues,
-     * and gives them. */
+    /* Comes first. Sets up and gives the terms in its state that keep an index of the queues. */
     struct pp_terms *(*index)(void *state);
     /* The fleet may have jobs already, if the scheduler comes from another scheme. */
     pp_status (*init)(void *state, const struct pp_cluster *cluster, const pp_options *options);

@@ -11,8 +11,7 @@ struct pp_candidate {
     double time;
 };
 
-/* What a job of this time pays in all on an open machine with this load, give or
- * take a constant. */
+/* What a job of this time pays in all on an open machine with this load, up to a constant. */
 typedef double pp_cost_fn(const struct pp_terms *terms, const struct pp_fleet *fleet,
                           size_t machine, double load, double time);
 
@@ -42,8 +41,7 @@ static inline bool pp_wins_tie(const struct pp_fleet *fleet, const struct pp_can
     return pp_tie_order(fleet, other->machine) < pp_tie_order(fleet, best->machine);
 }
 
-/* A machine is closed if its price in `prices` is INFINITY. It is inlined, and
- * `cost_of` with it. */
+/* A price of INFINITY in `prices` closes a machine. This is inlined, and `cost_of` with it. */
 __attribute__((always_inline)) static inline size_t
 pp_compare(const struct pp_terms *terms, const struct pp_fleet *fleet,
            const struct pp_demand *demand, const double *prices, pp_cost_fn *cost_of)

@@ -35,8 +35,7 @@ struct pp_menu_walk {
 };
 
 /* Opens a machine at the price that makes its line cross the last one's at the end of that bracket.
- * The new bracket ends at the size that takes `time` at the slowest speed of
- * the machine's class. */
+ * The new bracket ends at the size that takes `time` at the slowest speed of its class. */
 void pp_menu_add_bracket(struct pp_menu_walk *walk, size_t machine, double time);
 
 /* Operations for the table of a menu. */

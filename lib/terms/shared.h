@@ -14,7 +14,7 @@
 #include "terms/terms.h"
 
 /* The range of a weight or a share. */
-#define PP_MIN_WEIGHT 1e-9
+#define PP_MIN_JOB_WEIGHT 1e-9
 #define PP_MAX_JOB_WEIGHT 1e9
 
 /* A job, in plain numbers. */
@@ -79,8 +79,7 @@ struct pp_shared_steps {
     /* The job's best place that is open to `machine`, or to any with PP_NO_MACHINE. */
     pp_status (*choose)(const struct pp_terms *terms, const struct pp_request *request,
                         size_t machine, struct pp_choice *choice);
-    /* Given the machine and `ahead_of` that `choose` gave this round, sets the work
-     * and the time. */
+    /* Completes a choice from the machine and `ahead_of` that `choose` gave in this round. */
     void (*recall)(const struct pp_terms *terms, const struct pp_request *request,
                    struct pp_choice *choice);
     /* The expected wait of a job that takes this place. */

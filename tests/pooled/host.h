@@ -84,8 +84,7 @@ struct host {
     struct job **running;
     /* A hash table by ticket, with twice the capacity. */
     struct job **by_ticket;
-    /* For the first few tenants: their waiting jobs, and the work times width of
-     * those that ended. */
+    /* For the first few tenants: their waiting jobs, and the work times width of ended ones. */
     size_t waiting[MAX_COUNTED_TENANTS];
     double received[MAX_COUNTED_TENANTS];
 };
@@ -97,8 +96,7 @@ void host_close(struct host *host);
 
 /* A task that declares its true work. */
 struct task honest(double work);
-/* These post prices and leave the task in the rig's job. A deadline that cannot be
- * met refuses it. */
+/* These post prices and leave the task in the rig's job. A task that would be late is refused. */
 struct quote host_quote(struct host *host, struct task task);
 struct job *host_submit(struct host *host, struct task task);
 void host_cancel(struct host *host, struct job *job);

@@ -97,8 +97,7 @@ START_TEST(cancelled_and_failed_jobs_teach_nothing)
 }
 END_TEST
 
-/* A fifth of the jobs are of a kind that fails, or else merely ends, after as long
- * as the others. */
+/* A fifth of the jobs are of a kind that fails, or merely ends, after as long as the others. */
 static double flow_beside_a_kind(bool fails, size_t fleet)
 {
     struct host *host = host_open((struct setup){0}, fleets[fleet], MACHINES, 4000);

@@ -17,8 +17,7 @@ int try_recommended_with_errors(struct comparison *comparison);
 /* Gives the aims that apply, most important first, and then once AIM_COUNT. */
 enum aim aim_at(const struct comparison *comparison, size_t index);
 
-/* With --moves or an option for pooled, the host holds its queues. Else both kinds
- * get an answer. */
+/* With --moves or an option for pooled the host holds its queues. Else both hosts are answered. */
 bool advises_on_host(const struct comparison *comparison, bool holds_queues);
 
 /* The scheme to use for an aim, among those that such a host can use and that ran at this level. */
@@ -34,8 +33,7 @@ const struct policy *featured_scheme(const struct comparison *comparison);
 double share_of_baseline(const struct comparison *comparison, const struct policy *policy,
                          enum aim aim, size_t level);
 
-/* The least error level at which a policy that gains on the baseline at level 0 loses to
- * it, or 0. */
+/* The least error level at which a policy that beats the baseline at 0 loses to it, or else 0. */
 size_t level_of_loss(const struct comparison *comparison, const struct policy *policy,
                      enum aim aim);
 

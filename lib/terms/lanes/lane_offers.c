@@ -65,8 +65,7 @@ static void offer(const struct pp_terms *terms, const struct pp_fleet *fleet, si
                   (struct pp_charge){load - least, rate_of(terms, fleet, machine)});
 }
 
-/* Without lists it offers a machine for each group, but a speed with an idle one
- * offers only that. */
+/* Without lists it offers a machine for each group, but of a speed with an idle one only that. */
 static void read_offers(const struct pp_terms *terms, const struct pp_fleet *fleet, bool has_lists,
                         struct pp_offers *offers)
 {

@@ -70,10 +70,10 @@ struct pp_groups {
 };
 
 bool pp_groups_reserve(struct pp_groups *groups, const struct pp_queues *queues);
-/* A machine with no waiting job takes no bytes. `first` is its first one's
- * entry, or PP_NO_ENTRY. */
+/* A machine with no waiting job takes no bytes. */
 void pp_groups_save(const struct pp_groups *groups, const struct pp_queues *queues, size_t machine,
                     struct pp_writer *writer);
+/* `first` is the entry of the machine's first waiting job, or PP_NO_ENTRY. */
 void pp_groups_load(struct pp_groups *groups, const struct pp_queues *queues, uint32_t first,
                     struct pp_reader *reader);
 /* A job has come to wait, either at the back or just ahead of a group. */

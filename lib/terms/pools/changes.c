@@ -15,7 +15,7 @@ bool pp_pools_reserve_machine(struct pp_terms *terms, size_t machine)
                                   1 + (size_t)(lines < pools->waiting ? lines : pools->waiting));
 }
 
-void pp_job_requeue(struct pp_pools *pools, uint32_t entry, uint32_t tenant)
+void pp_pools_requeue_job(struct pp_pools *pools, uint32_t entry, uint32_t tenant)
 {
     size_t machine = pp_pools_best_back(pools, pp_job_at(pools, entry), tenant);
     if (machine != PP_NO_MACHINE)
@@ -61,7 +61,7 @@ static void requeue_strays(struct pp_pools *pools, uint32_t pool)
         /* Counted as running, it keeps its account open while the lines are put in order. */
         pp_account_at(pools, account)->running++;
         pp_account_settle(pools, account);
-        pp_job_requeue(pools, entry, pp_account_at(pools, account)->tenant);
+        pp_pools_requeue_job(pools, entry, pp_account_at(pools, account)->tenant);
         pp_account_at(pools, account)->running--;
         pp_account_settle(pools, account);
     }
@@ -109,7 +109,7 @@ static void retime_running(struct pp_pools *pools, size_t machine, double factor
         if (factor != 1 || job->start > now)
             job->start =
                 now - pp_min(pp_load_of(now, job->start) * pp_min(factor, DBL_MAX), PP_MAX_TIME);
-        pp_job_set_end(pools, job);
+        pp_pools_set_job_end(pools, job);
         pp_member_add_job(pools, entry);
     }
 }
@@ -124,7 +124,7 @@ void pp_pools_follow_machine(struct pp_terms *terms, size_t machine, bool is_cor
     /* The jobs of a removed machine go to its queue, where they stay until they are reported. */
     while (known->state == PP_MACHINE_REMOVED && member->running != PP_NONE) {
         uint32_t entry = pp_tree_first(pp_job_trees(pools), member->running);
-        pp_job_stop(pools, entry, false);
+        pp_pools_stop_job(pools, entry, false);
         pp_account_settle(pools, pp_job_at(pools, entry)->account);
         pp_queues_insert(pools->queues, pools->fleet, entry, pools->fleet->now);
     }

@@ -15,18 +15,18 @@ static void adopt_queue(struct pp_pools *pools, size_t machine)
         struct pp_entry *job = &pp_job_at(pools, entry)->entry;
         uint32_t tenant = pp_tenant_use(pools, 0);
         next = job->next;
-        pp_job_describe(pools, entry,
-                        &(struct pp_request){.weight = 1, .deadline = INFINITY, .needs.width = 1},
-                        job->size);
+        pp_pools_describe_job(
+            pools, entry, &(struct pp_request){.weight = 1, .deadline = INFINITY, .needs.width = 1},
+            job->size);
         if (entry == head && (job->is_started || !queues->has_dispatched)) {
             pp_lines_add(pools, entry, tenant, PP_PARKING_POOL, PP_NO_ENTRY);
-            pp_job_run(pools, entry, machine, head_start);
+            pp_pools_run_job(pools, entry, machine, head_start);
             pp_member_move_block(pools, machine, pools->fleet->now);
         } else if (pools->members[machine].pool != PP_NONE &&
                    pp_pool_suits(pools, pools->members[machine].pool, job->requirement)) {
             pp_pools_queue(pools, entry, tenant, machine, PP_NO_ENTRY);
         } else {
-            pp_job_requeue(pools, entry, tenant);
+            pp_pools_requeue_job(pools, entry, tenant);
         }
     }
 }

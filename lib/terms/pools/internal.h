@@ -9,7 +9,6 @@
 /* pools.c: these make room for a tenant and `count` accounts and lines, and for a pool. */
 bool pp_pools_reserve_lines(struct pp_pools *pools, size_t count);
 bool pp_pools_reserve_pool(struct pp_pools *pools);
-/* When the last job is expected to end. */
 double pp_pools_makespan(const struct pp_terms *terms);
 
 /* members.c */
@@ -20,10 +19,12 @@ void pp_member_reset(struct pp_pools *pools, size_t machine);
 void pp_member_set_slots(struct pp_pools *pools, size_t machine, uint32_t slots);
 /* Follows a change of the machine's running jobs, slots, speed or end in the fleet. */
 void pp_member_refresh(struct pp_pools *pools, size_t machine);
-/* Both need room for a pool and a partition. A new pool comes first among those of its speed. */
+/* Needs room for a pool and a partition. The new pool comes first among those of its speed. */
 uint32_t pp_pool_open(struct pp_pools *pools, uint64_t labels, double speed);
-/* Puts a machine in the pool that suits it now, or in none. Its old one may be left empty. */
+/* Puts a machine in the pool that suits it now, which may have to be opened, or in none. Its old
+ * one may be left empty. */
 void pp_member_assign(struct pp_pools *pools, size_t machine);
+/* Puts a machine that is in no pool in this one. */
 void pp_member_join(struct pp_pools *pools, size_t machine, uint32_t pool);
 /* Takes an empty pool off the list, and frees it. */
 void pp_pool_close(struct pp_pools *pools, uint32_t number);
@@ -31,7 +32,7 @@ void pp_pool_close(struct pp_pools *pools, uint32_t number);
 void pp_member_add_job(struct pp_pools *pools, uint32_t entry);
 void pp_member_remove_job(struct pp_pools *pools, uint32_t entry);
 /* Sets a job's end and alarm from its start. It must not be among the running jobs. */
-void pp_job_set_end(const struct pp_pools *pools, struct pp_pooled_job *job);
+void pp_pools_set_job_end(const struct pp_pools *pools, struct pp_pooled_job *job);
 /* When the first job of a machine with no slot left is expected to end, and otherwise INFINITY. */
 double pp_member_full_until(const struct pp_pools *pools, size_t machine);
 /* Work without tickets waits for a slot. This moves what was to begin at `from` to when one is now
@@ -47,7 +48,7 @@ bool pp_pool_has_listed(const struct pp_pools *pools, const struct pp_pool *pool
                         bool is_healthy);
 /* The area that the pool's running jobs have left, with the time for which machines are blocked. */
 double pp_pool_area_left(const struct pp_pools *pools, const struct pp_pool *pool);
-/* Makes that take constant time from now on. */
+/* Makes pp_pool_area_left() take constant time from now on. */
 void pp_pool_track_area(struct pp_pools *pools, struct pp_pool *pool);
 /* Whether a job with this requirement may wait in a pool: one that can run it, or else parking. */
 bool pp_pool_suits(const struct pp_pools *pools, uint32_t number, uint32_t requirement);
@@ -123,12 +124,12 @@ void pp_pools_read_offers(const struct pp_terms *terms, const struct pp_fleet *f
 
 /* jobs.c */
 /* Sets a new job's own values. */
-void pp_job_describe(struct pp_pools *pools, uint32_t entry, const struct pp_request *request,
-                     double work);
+void pp_pools_describe_job(struct pp_pools *pools, uint32_t entry, const struct pp_request *request,
+                           double work);
 /* Takes a job out of its line, and has it run on a machine since `since`. */
-void pp_job_run(struct pp_pools *pools, uint32_t entry, size_t machine, double since);
+void pp_pools_run_job(struct pp_pools *pools, uint32_t entry, size_t machine, double since);
 /* Frees a job's slots. However it ends, its tenant is charged the time that it really held them. */
-void pp_job_stop(struct pp_pools *pools, uint32_t entry, bool has_finished);
+void pp_pools_stop_job(struct pp_pools *pools, uint32_t entry, bool has_finished);
 void pp_pools_add(struct pp_terms *terms, const struct pp_request *request,
                   const struct pp_choice *choice, uint32_t entry);
 void pp_pools_start(struct pp_terms *terms, const struct pp_start *start);
@@ -138,7 +139,7 @@ void pp_pools_drop(struct pp_terms *terms, uint32_t entry, enum pp_outcome outco
 
 /* changes.c */
 /* Queues a job that is in no line at the back of the pool where it would end first, or parks it. */
-void pp_job_requeue(struct pp_pools *pools, uint32_t entry, uint32_t tenant);
+void pp_pools_requeue_job(struct pp_pools *pools, uint32_t entry, uint32_t tenant);
 bool pp_pools_reserve_machine(struct pp_terms *terms, size_t machine);
 void pp_pools_follow_machine(struct pp_terms *terms, size_t machine, bool is_correction);
 void pp_pools_scale(struct pp_terms *terms, double factor);
@@ -218,8 +219,7 @@ static inline struct pp_trees pp_member_trees(const struct pp_pools *pools)
                              .context = pools};
 }
 
-/* Keeps a number finite, and makes NaN the lowest, so that snapshots hold the
- * same bits anywhere. */
+/* Keeps a number finite, and makes NaN the lowest, since its bits differ between processors. */
 static inline double pp_bounded(double value)
 {
     return pp_min(pp_max(value, -DBL_MAX), DBL_MAX);

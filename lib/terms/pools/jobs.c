@@ -18,8 +18,7 @@ static void add_unticketed(struct pp_pools *pools, const struct pp_choice *choic
     double start =
         pp_max(pp_queues_work_end(pools->queues, pools->fleet, choice->machine), pools->fleet->now);
     if (member->used >= member->slots)
-        start = pp_max(start,
-                       pp_job_at(pools, pp_tree_first(pp_job_trees(pools), member->running))->end);
+        start = pp_max(start, pp_member_full_until(pools, choice->machine));
     pp_queues_set_start(pools->queues, pools->fleet, choice->machine, pp_min(start, PP_MAX_TIME));
     struct pp_arrival arrival = {.machine = choice->machine,
                                  .time = choice->time * width / member->slots,
@@ -37,8 +36,8 @@ static void take_turn(struct pp_pools *pools, size_t machine)
         pools->members[machine].turn = pp_random_turn(fleet, PP_MAX_MACHINES + ++pools->turns);
 }
 
-void pp_job_describe(struct pp_pools *pools, uint32_t entry, const struct pp_request *request,
-                     double work)
+void pp_pools_describe_job(struct pp_pools *pools, uint32_t entry, const struct pp_request *request,
+                           double work)
 {
     struct pp_pooled_job *job = pp_job_at(pools, entry);
     job->entry.previous = PP_SHARED_ENTRY;
@@ -59,12 +58,12 @@ void pp_pools_add(struct pp_terms *terms, const struct pp_request *request,
         add_unticketed(pools, choice, request->needs.width);
         return;
     }
-    pp_job_describe(pools, entry, request, choice->work);
+    pp_pools_describe_job(pools, entry, request, choice->work);
     pp_pools_queue(pools, entry, pp_tenant_use(pools, request->tenant), choice->machine,
                    choice->position.ahead_of);
 }
 
-void pp_job_run(struct pp_pools *pools, uint32_t entry, size_t machine, double since)
+void pp_pools_run_job(struct pp_pools *pools, uint32_t entry, size_t machine, double since)
 {
     struct pp_pooled_job *job = pp_job_at(pools, entry);
     struct pp_account *account = pp_account_at(pools, job->account);
@@ -79,7 +78,7 @@ void pp_job_run(struct pp_pools *pools, uint32_t entry, size_t machine, double s
     account->charges = pp_min(account->charges + job->charge, PP_MAX_STORED_TIME);
     account->turn = ++pools->turns;
     pp_account_settle(pools, job->account);
-    pp_job_set_end(pools, job);
+    pp_pools_set_job_end(pools, job);
     pp_member_add_job(pools, entry);
 }
 
@@ -112,7 +111,7 @@ void pp_pools_start(struct pp_terms *terms, const struct pp_start *start)
         pp_account_at(pools, job->account)->received =
             pp_max(account->received, pp_partition_at(pools, account->partition)->level);
     take_turn(pools, start->machine);
-    pp_job_run(pools, start->entry, start->machine, pools->fleet->now);
+    pp_pools_run_job(pools, start->entry, start->machine, pools->fleet->now);
 }
 
 /*
@@ -176,7 +175,7 @@ static void learn_from(struct pp_pools *pools, const struct pp_pooled_job *job, 
     }
 }
 
-void pp_job_stop(struct pp_pools *pools, uint32_t entry, bool has_finished)
+void pp_pools_stop_job(struct pp_pools *pools, uint32_t entry, bool has_finished)
 {
     const struct pp_pooled_job *job = pp_job_at(pools, entry);
     struct pp_account *account = pp_account_at(pools, job->account);
@@ -209,6 +208,6 @@ void pp_pools_drop(struct pp_terms *terms, uint32_t entry, enum pp_outcome outco
     if (job->entry.is_in_line)
         pp_lines_remove(pools, entry);
     else
-        pp_job_stop(pools, entry, outcome == PP_FINISHED);
+        pp_pools_stop_job(pools, entry, outcome == PP_FINISHED);
     pp_account_settle(pools, job->account);
 }

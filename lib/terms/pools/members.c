@@ -281,7 +281,7 @@ static void refresh_after_job(struct pp_pools *pools, size_t machine)
         pp_member_refresh(pools, machine);
 }
 
-void pp_job_set_end(const struct pp_pools *pools, struct pp_pooled_job *job)
+void pp_pools_set_job_end(const struct pp_pools *pools, struct pp_pooled_job *job)
 {
     double now = pools->fleet->now;
     double time = pp_min(job->work / pools->members[job->entry.machine].speed, PP_MAX_TIME);
@@ -356,7 +356,7 @@ void pp_members_advance(struct pp_pools *pools)
             uint32_t entry = first_alarmed(pools, member->running);
             struct pp_pooled_job *job = pp_job_at(pools, entry);
             pp_tree_remove(running_trees(pools), &member->running, entry);
-            pp_job_set_end(pools, job);
+            pp_pools_set_job_end(pools, job);
             pp_tree_insert(running_trees(pools), &member->running, entry, job->entry.serial);
         }
         if (full_until < pp_member_full_until(pools, machine))

@@ -49,7 +49,7 @@ struct pp_rivals pp_rivals_of(const struct pp_pools *pools, const struct pp_pool
     const struct pp_line *all = pp_line_at(pools, pool->lines);
     double share = tenant == PP_NONE ? 1 : pp_tenant_at(pools, tenant)->share;
     double area = all->all_area - (line == PP_NONE ? 0 : pp_line_at(pools, line)->area);
-    double shares = pp_max(all->all_share - (line == PP_NONE ? 0 : share), PP_MIN_WEIGHT);
+    double shares = pp_max(all->all_share - (line == PP_NONE ? 0 : share), PP_MIN_JOB_WEIGHT);
     double own = pp_partition_at(pools, pool->partition)->level;
     if (account != PP_NONE) {
         const struct pp_account *record = pp_account_at(pools, account);
@@ -232,8 +232,7 @@ static double longest_flow(const struct pp_pools *pools, const struct view *view
     return (fit->list.left > 0 ? alone : pp_min(alone, together)) + work / slowest;
 }
 
-/* Whether a choice in one pool wins a tie with one in another. Labels are left to
- * who needs them. */
+/* Whether a machine wins a tie with one of another pool. Fewer labels win, to keep others free. */
 static bool wins_tie(const struct pp_pools *pools, size_t machine, size_t other)
 {
     const struct pp_member *one = &pools->members[machine];
@@ -254,8 +253,7 @@ struct search {
     struct pp_choice best;
 };
 
-/* Takes a place that costs no more than the best so far, if it wins any tie and
- * meets the deadline. */
+/* Takes a place that costs no more than the best, if it wins any tie and meets the deadline. */
 static inline void consider(const struct pp_pools *pools, const struct view *view,
                             const struct place *place, double time, double cost,
                             struct search *search)
@@ -346,16 +344,21 @@ static double expected_work(const struct pp_pools *pools, const struct pp_reques
     return pp_min(pp_min(request->size * factor, DBL_MAX) * pp_pools_unit(pools), most);
 }
 
+static inline struct pp_fit fit_for(const struct pp_needs *needs)
+{
+    return (struct pp_fit){
+        needs->labels, needs->width, {.allowed = needs->allowed, .left = needs->count}};
+}
+
 pp_status pp_pools_choose(const struct pp_terms *terms, const struct pp_request *request,
                           size_t machine, struct pp_choice *choice)
 {
     const struct pp_pools *pools = pp_pools_of(terms);
     const struct pp_needs *needs = &request->needs;
-    struct search search = {
-        request,
-        {needs->labels, needs->width, {.allowed = needs->allowed, .left = needs->count}},
-        pp_table_find(&pools->tenants, request->tenant),
-        {PP_NO_MACHINE, .cost = INFINITY}};
+    struct search search = {request,
+                            fit_for(needs),
+                            pp_table_find(&pools->tenants, request->tenant),
+                            {PP_NO_MACHINE, .cost = INFINITY}};
     search.best.work = expected_work(pools, request, search.tenant);
     bool can_run = false;
     if (machine != PP_NO_MACHINE) {
@@ -395,9 +398,7 @@ double pp_pools_wait_of(const struct pp_terms *terms, const struct pp_request *r
                         const struct pp_choice *choice)
 {
     const struct pp_pools *pools = pp_pools_of(terms);
-    const struct pp_needs *needs = &request->needs;
-    struct pp_fit fit = {
-        needs->labels, needs->width, {.allowed = needs->allowed, .left = needs->count}};
+    struct pp_fit fit = fit_for(&request->needs);
     bool starts_now =
         pp_pool_would_backfill(pools, pools->members[choice->machine].pool, &fit, choice->work);
     return starts_now ? 0 : choice->position.load;

@@ -180,8 +180,7 @@ static struct find move_of(const struct search *search, const struct source *sou
         return find;
     double time = job->work / pools->members[find.machine].speed;
     struct pp_fit fit = pp_fit_of(pools, job->entry.requirement);
-    /* Nothing tells the caller when a hold ends, so no job waits for that beside
-     * an idle machine. */
+    /* The caller is not told when a hold ends, so no job waits for that while a machine idles. */
     if (pools->queues->held > 0 && !pp_pool_can_run(pools, source->pool, &fit, true)) {
         find.gain = time <= PP_MAX_TIME ? DBL_MAX : 0;
         return find;

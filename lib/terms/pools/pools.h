@@ -147,8 +147,7 @@ struct pp_pool {
     uint64_t labels;
     /* The speed around which it gathers machines. */
     double speed;
-    /* Its *clock* counts the area that it could have worked off. It read
-     * `clock` at `clock_time`. */
+    /* Its *clock* counts the area that it could have worked off, and read this at `clock_time`. */
     double clock;
     double clock_time;
     double capacity;

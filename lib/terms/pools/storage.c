@@ -204,8 +204,7 @@ static void load_member(struct pp_pools *pools, size_t machine, struct pp_reader
     }
 }
 
-/* Reads what waiting and running jobs have alike. `account` marks the entries that
- * have been read. */
+/* Reads what waiting and running jobs have alike. An entry has no account until it is read. */
 static struct pp_pooled_job *load_job(struct pp_pools *pools, uint32_t account, uint32_t *entry,
                                       struct pp_reader *reader)
 {
@@ -232,7 +231,7 @@ static void load_group(struct pp_pools *pools, uint32_t line, size_t group,
         struct pp_pooled_job *job = load_job(pools, record->account, &entry, reader);
         if (!job)
             return;
-        job->weight = pp_read_within(reader, PP_MIN_WEIGHT, PP_MAX_JOB_WEIGHT);
+        job->weight = pp_read_within(reader, PP_MIN_JOB_WEIGHT, PP_MAX_JOB_WEIGHT);
         job->arrival = pp_read_within(reader, 0, pools->fleet->now);
         job->deadline = pp_read_within(reader, 0, INFINITY);
         job->due = pp_read_within(reader, -DBL_MAX, DBL_MAX);
@@ -297,7 +296,7 @@ static pp_status load_tenants(struct pp_pools *pools, struct pp_reader *reader)
             return PP_ERR_CORRUPT;
         uint32_t number = pp_tenant_use(pools, key);
         struct pp_tenant *tenant = pp_tenant_at(pools, number);
-        tenant->share = pp_read_within(reader, PP_MIN_WEIGHT, PP_MAX_JOB_WEIGHT);
+        tenant->share = pp_read_within(reader, PP_MIN_JOB_WEIGHT, PP_MAX_JOB_WEIGHT);
         tenant->sizes = pp_ratio_load(reader);
         tenant->errors = pp_ratio_load(reader);
         tenant->error = pp_ratio_mean(&tenant->errors);

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The menu for a target: the slowest speed that ends the job by then, or else
- * the earliest finish. */
+/* The menu for a target: the slowest speed that ends the job by then, or else the first to end. */
 #ifndef PP_TARGET_H
 #define PP_TARGET_H
 
@@ -12,8 +11,7 @@ struct pp_target {
     double horizon;
     /* The ranks below this one are closed. It must have a shorter wait than they. */
     size_t first_rank;
-    /* NULL, or for a fleet whose index `is_for_bounds`, finds the machine that ends
-     * a size first. */
+    /* Finds the machine that ends a size first. NULL unless the fleet's index `is_for_bounds`. */
     size_t (*earliest)(const struct pp_terms *helper, const struct pp_fleet *fleet, double size);
     const struct pp_terms *helper;
 };

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Terms that refund part of each load, so that a job takes the least `load_weight` *
- * load + time. */
+/* Terms that refund part of each load: a job takes the least `load_weight` * load + time. */
 #ifndef PP_WEIGHTS_H
 #define PP_WEIGHTS_H
 

@@ -16,8 +16,7 @@ enum table_kind {
     TABLE_FLEET
 };
 
-/* What a column is for. Those from ROLE_SIZE to ROLE_ESTIMATE have an option
- * such as --size-column. */
+/* What a column is for. ROLE_SIZE to ROLE_ESTIMATE each have an option such as --size-column. */
 enum role {
     ROLE_NONE,
     ROLE_NAME,
