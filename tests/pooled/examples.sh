@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: MIT
-# Runs the examples of the scheme "pooled".
+# Runs the examples that simulate a whole host.
 set -eux
 programs=$PP_BUILDDIR/tests/pooled
 scratch=$(mktemp -d)
@@ -9,6 +9,12 @@ cd "$scratch"
 
 "$programs/held_queues" >held
 grep -A 1 'starts search 2$' held | grep 'starts report 3$'
+
+# Prices beat both common rules, in the mean flow and in the longest.
+"$programs/warm_caches" >caches
+awk '{ mean[$1] = $4; longest[$1] = $6 }
+     function beats(rule) { return mean["prices"] < mean[rule] && longest["prices"] < longest[rule] }
+     END { exit !(mean["prices"] > 0 && beats("least-loaded") && beats("by-key")) }' caches
 
 "$programs/gpu_cluster" >whole
 grep 'too-wide is refused' whole
