@@ -135,12 +135,15 @@ END_TEST
 
 START_TEST(an_idle_tenant_saves_up_no_credit)
 {
-    struct host *host = host_open((struct setup){0}, NULL, 1, 400);
+    static const size_t only_machine = 0;
+    struct task task = {1, 1, .allowed = _i ? &only_machine : NULL, .allowed_count = 1};
+    struct host *host = host_open((struct setup){.model = PP_MODEL_RESTRICTED}, NULL, 1, 400);
     for (int i = 0; i < 300; i++)
-        host_submit(host, honest(1));
+        host_submit(host, task);
     host_run_until(host, 100);
+    task.tenant = 1;
     for (int i = 0; i < 100; i++)
-        host_submit(host, (struct task){1, 1, .tenant = 1});
+        host_submit(host, task);
     host_run_until(host, 200);
     expect_near(host->received[1], 50, 2);
     host_close(host);
@@ -166,10 +169,60 @@ START_TEST(a_raised_share_counts_at_once)
 }
 END_TEST
 
+/* Tenant 0's jobs fit only machine 0, by their width or their list, and tenant 1's fit all five. */
+static const struct uneven_case {
+    double speed_of_others;
+    bool by_list;
+    /* The tenant that comes late has jobs like those of this one. */
+    size_t newcomer_is_like;
+} uneven_cases[] = {
+    {1, false, 0}, {1, false, 1}, {2, false, 0}, {2, false, 1},
+    {1, true, 0},  {1, true, 1},  {2, true, 0},  {2, true, 1},
+};
+
+static void run_uneven(struct host *host, const struct uneven_case *uneven, size_t tenants,
+                       double until)
+{
+    static const size_t first_machine = 0;
+    while (host->now < until) {
+        for (size_t i = 0; i < tenants; i++) {
+            bool is_limited = (i < 2 ? i : uneven->newcomer_is_like) == 0;
+            while (host->waiting[i] < BACKLOG) {
+                struct task task = honest(draw_between(&host->dice, 0.5, 1.5));
+                task.tenant = i;
+                task.width = is_limited && !uneven->by_list ? 4 : 1;
+                task.allowed = is_limited && uneven->by_list ? &first_machine : NULL;
+                task.allowed_count = 1;
+                host_submit(host, task);
+            }
+        }
+        host_step(host);
+    }
+}
+
+START_TEST(a_newcomer_starts_level_with_its_like_where_some_jobs_fit_few_machines)
+{
+    const struct uneven_case *uneven = &uneven_cases[_i];
+    double speed = uneven->speed_of_others;
+    struct host *host = host_open((struct setup){.model = PP_MODEL_RESTRICTED},
+                                  (const double[]){1, speed, speed, speed, speed}, 5, 2 * JOBS);
+    for (size_t i = 0; i < host->node_count; i++)
+        host_set_slots(host, i, i == 0 ? 4 : 2);
+    run_uneven(host, uneven, 2, 200);
+    double before = host->received[uneven->newcomer_is_like];
+    run_uneven(host, uneven, 3, 600);
+    expect_near(host->received[2] / (host->received[uneven->newcomer_is_like] - before), 1, 0.2);
+    host_close(host);
+}
+END_TEST
+
 void add_shares_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests,
+                        a_newcomer_starts_level_with_its_like_where_some_jobs_fit_few_machines, 0,
+                        LENGTH_OF(uneven_cases));
     tcase_add_loop_test(tests, a_raised_share_counts_at_once, 0, 2);
     tcase_add_test(tests, one_wild_size_does_not_shut_its_tenant_out);
-    tcase_add_test(tests, an_idle_tenant_saves_up_no_credit);
+    tcase_add_loop_test(tests, an_idle_tenant_saves_up_no_credit, 0, 2);
     tcase_add_loop_test(tests, backlogged_tenants_get_their_shares, 0, LENGTH_OF(fleets) * CLAIMS);
 }

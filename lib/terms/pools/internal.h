@@ -6,6 +6,15 @@
 
 #include "terms/pools/pools.h"
 
+/*
+ * A first job counts as no more and no less than these multiples of a typical one. The most keeps a
+ * false size from holding its own tenant back. The least makes every start raise the level. It is 1
+ * until a tenant's sizes have been checked against a finished job, so that no stream of new tenants
+ * can keep an old one waiting by understating.
+ */
+#define PP_MAX_FIRST_CHARGE 16
+#define PP_MIN_FIRST_CHARGE 0x1p-10
+
 /* pools.c: these make room for a tenant and `count` accounts and lines, and for a pool. */
 bool pp_pools_reserve_lines(struct pp_pools *pools, size_t count);
 bool pp_pools_reserve_pool(struct pp_pools *pools);

@@ -82,17 +82,70 @@ void pp_pools_run_job(struct pp_pools *pools, uint32_t entry, size_t machine, do
     pp_member_add_job(pools, entry);
 }
 
+/* Whether a machine has slots enough for a job, and is on any list that it has. */
+static bool is_open_to(const struct pp_pools *pools, size_t machine, uint32_t entry)
+{
+    struct pp_fit fit = pp_fit_of(pools, pp_job_at(pools, entry)->entry.requirement);
+    bool is_listed = fit.list.left == 0;
+    while (!is_listed && fit.list.left > 0)
+        is_listed = pp_list_next(&fit.list) == machine;
+    return is_listed && fit.width <= pools->members[machine].slots;
+}
+
+/* Whether a job starts in its turn: in its own pool, and not where a blocked job could run. */
+static bool is_in_turn(const struct pp_pools *pools, const struct pp_start *start)
+{
+    uint32_t pool = pools->members[start->machine].pool;
+    if (pp_line_at(pools, pp_job_at(pools, start->entry)->line)->pool != pool)
+        return false;
+    return start->blocked == PP_NO_ENTRY ? pp_pool_at(pools, pool)->blocked == PP_NO_ENTRY
+                                         : !is_open_to(pools, start->machine, start->blocked);
+}
+
+/* Whether a job has a list, or is too wide for some machine of a partition. */
+static bool is_limited(const struct pp_pools *pools, const struct pp_pooled_job *job,
+                       uint32_t partition)
+{
+    for (uint32_t i = pools->first_pool; job->width > 1 && i != PP_NONE;
+         i = pp_pool_at(pools, i)->next)
+        if (pp_pool_at(pools, i)->partition == partition &&
+            pools->members[pp_pool_at(pools, i)->members].fewest_slots < job->width)
+            return true;
+    return !job->entry.can_move;
+}
+
+/*
+ * The level follows the accounts that are served in turn. A tenant whose jobs fit only some
+ * machines could fall behind it without end, and would then keep newcomers off those. So it may lag
+ * only by what a first job can count as.
+ */
+static void follow_level(const struct pp_pools *pools, const struct pp_start *start)
+{
+    const struct pp_pooled_job *job = pp_job_at(pools, start->entry);
+    const struct pp_line *line = pp_line_at(pools, job->line);
+    struct pp_account *account = pp_account_at(pools, job->account);
+    struct pp_partition *partition = pp_partition_at(pools, account->partition);
+    if (PP_UNLIKELY(job->entry.requirement != PP_NONE) &&
+        is_limited(pools, job, account->partition))
+        account->received =
+            pp_max(account->received,
+                   partition->level - PP_MAX_FIRST_CHARGE * partition->typical / line->share);
+    double ahead = partition->waiting_accounts > 1 ? line->first_charge / line->share : 0;
+    if (is_in_turn(pools, start))
+        partition->level = pp_max(partition->level, pp_min(account->received + ahead, PP_MAX_TIME));
+}
+
 void pp_pools_start(struct pp_terms *terms, const struct pp_start *start)
 {
     struct pp_pools *pools = pp_pools_of(terms);
     const struct pp_pooled_job *job = pp_job_at(pools, start->entry);
     const struct pp_line *line = pp_line_at(pools, job->line);
-    const struct pp_account *account = pp_account_at(pools, job->account);
     struct pp_pool *pool = pp_pool_at(pools, pools->members[start->machine].pool);
     PP_ASSERT(job->entry.is_in_line && line->pool != PP_PARKING_POOL);
     PP_ASSERT(pp_pool_suits(pools, pools->members[start->machine].pool, job->entry.requirement));
     PP_ASSERT(pools->members[start->machine].used + job->width <=
               pools->members[start->machine].slots);
+    follow_level(pools, start);
     if (start->blocked != PP_NO_ENTRY) {
         pool->blocked = start->blocked;
         pool->kept_machine = start->kept_machine;
@@ -100,16 +153,7 @@ void pp_pools_start(struct pp_terms *terms, const struct pp_start *start)
     } else if (pool == pp_pool_at(pools, line->pool)) {
         /* It had paid to go ahead of any blocked job, whose promise is now out of date. */
         pool->kept_from = PP_MAX_STORED_TIME;
-        struct pp_partition *partition = pp_partition_at(pools, account->partition);
-        double ahead = partition->waiting_accounts > 1 ? line->first_charge / line->share : 0;
-        if (job->entry.can_move && pool->blocked == PP_NO_ENTRY)
-            partition->level =
-                pp_max(partition->level, pp_min(account->received + ahead, PP_MAX_TIME));
     }
-    /* A tenant that can use only a few machines would otherwise save up credit without end. */
-    if (!job->entry.can_move)
-        pp_account_at(pools, job->account)->received =
-            pp_max(account->received, pp_partition_at(pools, account->partition)->level);
     take_turn(pools, start->machine);
     pp_pools_run_job(pools, start->entry, start->machine, pools->fleet->now);
 }

@@ -2,14 +2,6 @@
 /* Tenants, their accounts, and the lines in which their jobs wait. */
 #include "terms/pools/internal.h"
 
-/*
- * A first job counts as no more and no less than these multiples of a typical one. The most keeps a
- * false size from holding its own tenant back. The least makes every start raise the level. It is 1
- * until a tenant's sizes have been checked against a finished job, so that no stream of new tenants
- * can keep an old one waiting by understating.
- */
-#define MAX_FIRST_CHARGE 16
-#define MIN_FIRST_CHARGE 0x1p-10
 #define MAX_COUNTED_SLOTS ((1U << 30) - 1)
 
 /* The trees of a group's jobs. */
@@ -337,8 +329,8 @@ static void set_first_charge(const struct pp_pools *pools, uint32_t number)
     double typical = pp_partition_at(pools, account->partition)->typical;
     const struct pp_tenant *tenant = pp_tenant_at(pools, account->tenant);
     double area = pp_job_area(pp_job_at(pools, pp_line_first_job(pools, number))) * tenant->error;
-    double least = tenant->errors.size > 0 ? MIN_FIRST_CHARGE : 1;
-    line->first_charge = pp_clamp(area, least * typical, MAX_FIRST_CHARGE * typical);
+    double least = tenant->errors.size > 0 ? PP_MIN_FIRST_CHARGE : 1;
+    line->first_charge = pp_clamp(area, least * typical, PP_MAX_FIRST_CHARGE * typical);
 }
 
 static void delete_group(struct pp_line *line, size_t group)

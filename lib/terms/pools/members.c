@@ -90,7 +90,7 @@ static void update_member(const void *context, uint32_t machine)
     update_in_use(context, machine);
     sum->capacity = sum->speed * sum->slots;
     sum->slowest = sum->speed;
-    sum->most_slots = sum->slots;
+    sum->fewest_slots = sum->most_slots = sum->slots;
     sum->most_healthy_slots = sum->is_healthy ? sum->slots : 0;
     const uint32_t children[] = {sum->node.left, sum->node.right};
     for (size_t i = 0; i < 2; i++) {
@@ -100,6 +100,8 @@ static void update_member(const void *context, uint32_t machine)
         sum->capacity = pp_min(sum->capacity + part->capacity, DBL_MAX);
         sum->slowest = pp_min(sum->slowest, part->slowest);
         sum->most_slots = part->most_slots > sum->most_slots ? part->most_slots : sum->most_slots;
+        if (part->fewest_slots < sum->fewest_slots)
+            sum->fewest_slots = part->fewest_slots;
         if (part->most_healthy_slots > sum->most_healthy_slots)
             sum->most_healthy_slots = part->most_healthy_slots;
     }

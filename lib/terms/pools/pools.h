@@ -120,6 +120,7 @@ struct pp_member {
     /* Over its subtree, and seldom changing. A healthy machine is one that is not held. */
     double capacity;
     double slowest;
+    uint32_t fewest_slots;
     uint32_t most_slots;
     uint32_t most_healthy_slots;
     uint32_t slots;
