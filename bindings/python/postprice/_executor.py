@@ -21,7 +21,6 @@ import threading
 import time
 import weakref
 from concurrent import futures
-from concurrent.futures.thread import BrokenThreadPool
 from dataclasses import dataclass, replace
 from queue import SimpleQueue
 from typing import Any, Callable, Hashable, Iterable, TypeVar
@@ -37,6 +36,8 @@ FIRST_GUESS = 0.001
 # A kind's last time is evidence against a deadline until this many times as long has passed.
 EVIDENCE_LIFE = 10
 MAX_KINDS = 10_000
+# The library's limit for a machine.
+MAX_SLOTS = 1 << 20
 # The scheduler's clock moves at most once in this many seconds.
 CLOCK_STEP = 0.0001
 
@@ -74,10 +75,12 @@ class Executor(futures.Executor):
         backends: Iterable[Backend] = (),
     ) -> None:
         fleet = list(backends)
+        if not all(isinstance(backend, Backend) for backend in fleet):
+            raise TypeError("give each of the backends as Backend(executor, slots)")
         if max_workers is None and not fleet:
             max_workers = min(32, (os.cpu_count() or 1) + 4)
         if max_workers is not None:
-            fleet.append(Backend(None, max_workers))
+            fleet.append(Backend(None, min(max_workers, MAX_SLOTS)))
         if any(backend.slots <= 0 for backend in fleet):
             raise ValueError("max_workers must be greater than 0, and so must a backend's slots")
         setup = None if initializer is None else functools.partial(initializer, *initargs)
@@ -115,6 +118,11 @@ class _Pool:
     """What an executor shares with those that options() gives."""
 
     def __init__(self, fleet: list[Backend], name: str, setup: Callable[[], object] | None) -> None:
+        # This import fails once the main thread has ended, and that of the package must not.
+        from concurrent.futures.thread import BrokenThreadPool
+
+        self.setup_error = BrokenThreadPool(
+            "a thread's initializer failed, so the executor is not usable")
         labels = [_names(backend.labels) for backend in fleet]
         self._bits = {label: 1 << n for n, label in enumerate(set().union(*labels))}
         if len(self._bits) > 64:
@@ -288,6 +296,8 @@ class _Pool:
         A kind whose time is overestimated would never run again, and so never be corrected. So a
         job that is refused for its own time alone is judged by its kind's last run, if recent.
         """
+        if job.deadline < 0:
+            return None
         try:
             return self.scheduler.submit(job).ticket
         except errors.DeadlineError:
@@ -353,9 +363,9 @@ def _serve(
             setup()
     except BaseException as cause:
         logging.getLogger("concurrent.futures").critical("Exception in initializer:", exc_info=True)
-        error = BrokenThreadPool("a thread's initializer failed, so the executor is not usable")
-        error.__cause__ = cause
         if pool := owner():
+            error = copy.copy(pool.setup_error)
+            error.__cause__ = cause
             pool.retire(range(pool.scheduler.machines), error)
         del pool
     while start := started.get():

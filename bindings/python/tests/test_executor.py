@@ -124,6 +124,20 @@ def test_a_call_that_would_wait_too_long_is_refused_at_once(clock, pool):
     assert outcome(in_time) == 0
 
 
+def test_a_deadline_that_has_passed_is_refused_like_any_other(pool):
+    assert isinstance(pool.options(deadline=-0.5).submit(int).exception(0), errors.DeadlineError)
+
+
+def test_any_number_of_workers_is_taken():
+    with Executor(sys.maxsize) as pool:
+        assert pool.submit(abs, -1).result() == 1
+
+
+def test_a_bare_executor_is_no_backend():
+    with futures.ThreadPoolExecutor(1) as bare, pytest.raises(TypeError, match=r"Backend\("):
+        Executor(backends=[bare])
+
+
 def test_a_kind_recovers_from_an_overestimate(clock, pool):
     urgent = pool.options(deadline=2, size=1e6)
     assert outcome(urgent.submit(clock.spend, 100)) is None

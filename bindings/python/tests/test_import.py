@@ -31,6 +31,12 @@ def test_dask_is_optional_and_its_absence_is_explained():
     assert re.match(r"ImportError: .*postprice\[dask\]", result.stderr.splitlines()[-1])
 
 
+def test_it_can_be_imported_while_the_program_ends():
+    late = "lambda: print(__import__('postprice').Scheduler(2).jobs)"
+    result = python("-c", f"import atexit, threading; atexit.register({late})")
+    assert (result.stdout, result.stderr) == ("0\n", "")
+
+
 def test_the_example_runs():
     result = python(DOC / "examples/first_round.py")
     assert result.stderr == "" and "a job of size 8 takes machine 2" in result.stdout
