@@ -64,6 +64,15 @@ class Run(CommandTest):
         self.assertEqual(self.result("run", *arguments, "--wide", "--slots", 2)["utilisation"], 1)
         self.assertIn("'slots'", self.result("run", *arguments)["warnings"][0])
 
+    def test_ignored_slots_are_warned_of_in_any_row(self):
+        fleet = self.write("fleet.csv", "speed,slots\n1,1\n1,4\n")
+        self.assertIn("'slots'", self.result("run", "1\n", "--machines", fleet)["warnings"][0])
+
+    def test_more_slots_than_a_machine_can_have_are_not_advised(self):
+        self.assertRegex(self.refusal(1, "run", "-", "--machines", 1, "--wide",
+                                      jobs=swf((0, 1, 2000000))),
+                         "needs 2000000 slots.* more than 1; use --times-processors")
+
     def test_a_job_too_wide_is_named_with_the_remedy(self):
         self.assertRegex(self.refusal(1, "run", "-", "--machines", 9, "--wide", "--slots", 4,
                                       jobs=swf((0, 1, 4), (0, 1, 5))),
@@ -92,6 +101,13 @@ class Run(CommandTest):
 class Compare(CommandTest):
     def rows(self, jobs, *arguments):
         return rows_by_name(self.result("compare", jobs, *arguments))
+
+    def test_only_says_why_a_name_does_not_fit(self):
+        for arguments, reason in [(["fair-share"], "needs --tenants"),
+                                  (["easy-backfill"], "needs --wide"),
+                                  (["greedy", "--slots", 2], "with slots there are only pooled")]:
+            self.assertIn(reason, self.refusal(2, "compare", "-", "--machines", 1, "--only",
+                                               *arguments, jobs="1\n"))
 
     def test_agrees_with_run_and_advises_only_what_honours_the_options(self):
         result = self.result("compare", named_jobs(200), *ALL_TRAITS)

@@ -98,6 +98,15 @@ size_t input_fleet_slots(const struct input_fleet *fleet, size_t machine)
     return group_of(fleet, machine)->slots;
 }
 
+size_t input_fleet_most_slots(const struct input_fleet *fleet)
+{
+    size_t most = 0;
+
+    for (size_t i = 0; i < fleet->group_count; i++)
+        most = fleet->groups[i].slots > most ? fleet->groups[i].slots : most;
+    return most;
+}
+
 const char *input_fleet_name(const struct input_fleet *fleet, size_t machine,
                              char name[INPUT_NAME_SIZE])
 {

@@ -38,7 +38,10 @@ struct input_fleet *input_fleet_read(const char *spec, struct input_error *error
 void input_fleet_free(struct input_fleet *fleet);
 size_t input_fleet_size(const struct input_fleet *fleet);
 const double *input_fleet_speeds(const struct input_fleet *fleet);
-size_t input_fleet_slots(const struct input_fleet *fleet, size_t machine); /* 0 if not given */
+
+/* The slots of one machine, and the most of any. Both are 0 if not given. */
+size_t input_fleet_slots(const struct input_fleet *fleet, size_t machine);
+size_t input_fleet_most_slots(const struct input_fleet *fleet);
 
 /* Guesses to warn of, "FILE:LINE: text\n" each; "" for none. */
 const char *input_fleet_notes(const struct input_fleet *fleet);

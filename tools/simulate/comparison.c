@@ -98,6 +98,20 @@ static void add_policies(struct comparison *comparison)
                 (struct policy){.yardstick = yardstick, .holds_queues = yardstick->holds_jobs});
 }
 
+/* Gives a clause on why a name is not among the policies, or "". */
+static const char *reason_for_absence(const struct workload *workload, const char *name)
+{
+    const struct yardstick *yardstick = yardstick_find(name);
+
+    if (yardstick && yardstick->purpose == FOR_TENANTS && !workload->request->input.tenants)
+        return "; it needs --tenants";
+    if (yardstick && yardstick->purpose == FOR_SLOTS && !workload->slots)
+        return "; it needs --wide or --slots";
+    return workload->slots ? "; with slots there are only pooled, shortest-first, fair-share and "
+                             "easy-backfill"
+                           : "";
+}
+
 /* Drops the policies that `only` does not list, but for the baseline and the default scheme. */
 static int keep_listed(struct comparison *comparison, const char *only)
 {
@@ -114,7 +128,8 @@ static int keep_listed(struct comparison *comparison, const char *only)
         if (policy)
             is_kept[policy - comparison->policies] = true;
         else
-            status = fail_usage("--only: no scheme or yardstick '%s' fits this input", name);
+            status = fail_usage("--only: no scheme or yardstick '%s' fits this input%s", name,
+                                reason_for_absence(comparison->workload, name));
     }
     for (size_t i = 0; i < comparison->count; i++)
         if (is_kept[i])

@@ -136,7 +136,7 @@ static int set_slots(struct workload *workload)
 
     workload->most_slots = 1;
     if (!request->input.widths && request->slots == 0) {
-        if (input_fleet_slots(workload->fleet, 0) > 1)
+        if (input_fleet_most_slots(workload->fleet) > 1)
             add_warnings(
                 workload,
                 "ignoring the fleet's column 'slots', which only --wide and --slots read\n");
@@ -240,14 +240,17 @@ static int check_width(const struct workload *workload, const struct input_job *
             most = machine_slots(workload, job->allowed[i]);
     if (job->width <= most)
         return EXIT_DONE;
-    return fail("%s:%" PRIu64
-                ": %s%s needs %zu slots, but no machine that it may use has more than %zu; %s %zu "
-                "or more, or use --times-processors in place of --wide",
+
+    char remedy[80] = "";
+    if (job->width <= MAX_SLOTS)
+        snprintf(remedy, sizeof remedy, "%s %zu or more, or ",
+                 input_fleet_most_slots(workload->fleet) > 0 ? "raise the fleet's column 'slots' to"
+                                                             : "give --slots",
+                 job->width);
+    return fail("%s:%" PRIu64 ": %s%s needs %.15g slots, but no machine that it may use has more "
+                "than %zu; %suse --times-processors in place of --wide",
                 workload->summary->file, job->line, *job->name ? "job " : "this job", job->name,
-                job->width, most,
-                input_fleet_slots(workload->fleet, 0) > 0 ? "raise the fleet's column 'slots' to"
-                                                          : "give --slots",
-                job->width);
+                ceil(job->processors), most, remedy);
 }
 
 enum input_result workload_read(struct workload *workload, struct input_job *job)

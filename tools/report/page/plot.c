@@ -46,7 +46,8 @@ void plot_line(const struct plot *plot, const char *style, double x1, double y1,
     fprintf(plot->stream, "<path class='%s' d='M%.1f %.1fL%.1f %.1f'/>\n", style, x1, y1, x2, y2);
 }
 
-void plot_text(const struct plot *plot, const char *style, double x, double y, const char *text)
+static void plot_text(const struct plot *plot, const char *style, double x, double y,
+                      const char *text)
 {
     fprintf(plot->stream, "<text class='%s' x='%.1f' y='%.1f'>%s</text>\n", style, x, y, text);
 }

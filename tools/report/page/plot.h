@@ -40,7 +40,6 @@ void plot_count_ticks(const struct plot *plot, double count, double offset);
 /* `style` is a class of the page's style sheet. */
 void plot_line(const struct plot *plot, const char *style, double x1, double y1, double x2,
                double y2);
-void plot_text(const struct plot *plot, const char *style, double x, double y, const char *text);
 
 /* Draws a box and leaves its tooltip open for the caller's text, until plot_end_box(). */
 void plot_begin_box(const struct plot *plot, double left, double top, double right, double bottom,
