@@ -65,8 +65,8 @@ static void swap_parts(pp_scheduler *scheduler, struct scheme_parts *parts)
 {
     struct scheme_parts old = {scheduler->scheme, scheduler->scheme_state, scheduler->cluster,
                                NULL};
-    if (parts->scheme == old.scheme && old.scheme->keep_options)
-        old.scheme->keep_options(parts->state, old.state);
+    if (parts->scheme == old.scheme && old.scheme->inherit)
+        old.scheme->inherit(parts->state, old.state);
     scheduler->scheme = parts->scheme;
     scheduler->scheme_state = parts->state;
     scheduler->cluster = parts->cluster;

@@ -25,8 +25,11 @@ static inline struct pp_report report_on(const pp_scheduler *scheduler, uint32_t
         return scheduler->shared->report(scheduler->index, entry, outcome);
     if (pp_queues_is_stranded(&scheduler->queues, &scheduler->cluster.fleet, entry))
         return (struct pp_report){.machine = PP_NO_MACHINE};
-    return (struct pp_report){
-        job->machine, pp_queues_time_of(&scheduler->queues, job), job->size, -1, true, false};
+    return (struct pp_report){.machine = job->machine,
+                              .time = pp_queues_time_of(&scheduler->queues, job),
+                              .size = job->size,
+                              .elapsed = -1,
+                              .blames_machine = true};
 }
 
 /* Takes a job out of the scheduler. Gives the declared work that active machines no longer have. */

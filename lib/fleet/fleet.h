@@ -80,8 +80,8 @@ struct pp_fleet {
     size_t rank_capacity;
     /* Only a guess: where the speed that was last reserved belongs. */
     size_t likely_rank;
-    /* For an index over the ranks to catch up: change n touched the ranks in changes[n %
-     * PP_KEPT_CHANGES]. A change of all ranks raises the count by more than are kept. */
+    /* The ranks that the latest changes touched, in a ring, so that an index over them can catch
+     * up. A change of all ranks raises `change_count` by more than the ring holds. */
     struct pp_rank_range changes[PP_KEPT_CHANGES];
     uint64_t change_count;
     /* Set aside so that a machine can join with a new speed after the point of no failure. */

@@ -91,7 +91,7 @@ static pp_status init(void *opaque, const struct pp_cluster *cluster, const pp_o
     return PP_OK;
 }
 
-static void keep_options(void *opaque, void *old_opaque)
+static void inherit(void *opaque, void *old_opaque)
 {
     struct state *state = opaque;
     const struct state *old = old_opaque;
@@ -161,7 +161,7 @@ const struct pp_scheme pp_dynamic_related_scheme = {
     .carry_value = pp_virtual_loads_carry,
     .state_size = sizeof(struct state),
     .init = init,
-    .keep_options = keep_options,
+    .inherit = inherit,
     .release = release,
     .restart = restart,
     .stretch = stretch,

@@ -72,7 +72,7 @@ static struct pp_terms *index_of(void *state)
 }
 
 /* Waiting jobs keep their groups and limits when the scheme takes its own place. */
-static void keep_options(void *state, void *old_state)
+static void inherit(void *state, void *old_state)
 {
     struct pp_places unused = *(struct pp_places *)state;
     *(struct pp_places *)state = *(struct pp_places *)old_state;
@@ -93,7 +93,7 @@ const struct pp_scheme pp_overtake_scheme = {
     .searches_speeds = true,
     .state_size = sizeof(struct pp_places),
     .index = index_of,
-    .keep_options = keep_options,
+    .inherit = inherit,
     .release = pp_places_release,
     .terms = terms,
 };

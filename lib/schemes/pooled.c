@@ -40,7 +40,7 @@ static pp_status init(void *state, const struct pp_cluster *cluster, const pp_op
 }
 
 /* All jobs, tenants and learnt sizes stay when the scheme takes its own place. */
-static void keep_options(void *state, void *old_state)
+static void inherit(void *state, void *old_state)
 {
     struct pp_pools unused = *(struct pp_pools *)state;
     *(struct pp_pools *)state = *(struct pp_pools *)old_state;
@@ -72,7 +72,7 @@ const struct pp_scheme pp_pooled_scheme = {
     .state_size = sizeof(struct pp_pools),
     .index = index_of,
     .init = init,
-    .keep_options = keep_options,
+    .inherit = inherit,
     .release = pp_pools_release,
     .terms = terms,
     .save = save,

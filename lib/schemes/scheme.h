@@ -50,7 +50,7 @@ struct pp_scheme {
     pp_status (*init)(void *state, const struct pp_cluster *cluster, const pp_options *options);
     /* After `init`, if the scheme takes its own place: moves its options and any index over from
      * `old_state`. */
-    void (*keep_options)(void *state, void *old_state);
+    void (*inherit)(void *state, void *old_state);
     /* Also after a failed `init` or `load`. */
     void (*release)(void *state);
     /* Forgets all jobs: at the start, when the fleet falls idle and when it changes. */

@@ -32,7 +32,7 @@ static pp_status init(void *opaque, const struct pp_cluster *cluster, const pp_o
     return PP_OK;
 }
 
-static void keep_options(void *opaque, void *old_opaque)
+static void inherit(void *opaque, void *old_opaque)
 {
     struct state *state = opaque;
     struct state *old = old_opaque;
@@ -112,7 +112,7 @@ const struct pp_scheme pp_static_scheme = {
     .models = PP_ALL_MODELS,
     .state_size = sizeof(struct state),
     .init = init,
-    .keep_options = keep_options,
+    .inherit = inherit,
     .release = release,
     .forget = forget,
     .fit = fit,

@@ -2,8 +2,7 @@
 /* Walks a menu from slow to fast, pricing each bracket. */
 #include "terms/menu.h"
 
-/* With up to this many open machines, their prices are shifted without a pass over the whole
- * fleet. */
+/* With up to this many open machines, prices are shifted without a pass over the whole fleet. */
 #define SHORT_MENU 128
 
 void pp_menu_add_bracket(struct pp_menu_walk *walk, size_t machine, double time)

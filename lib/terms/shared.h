@@ -56,7 +56,8 @@ struct pp_report {
     size_t machine;
     /* How long it was expected to take. */
     double time;
-    /* For learning speeds: it did `size` in `elapsed`. The size is 0 if it shows no speed. */
+    /* For learning speeds: it did `size` in `elapsed`. The size is 0 if it shows no speed, and
+     * `elapsed` is below 0 if its start is not known. */
     double size;
     double elapsed;
     /* Whether a failure would be the machine's fault, and not the job's. */

@@ -38,8 +38,8 @@ pp_status lower_bound_add(struct lower_bound *bound, const struct input_job *job
         return status;
     bound->latest_alone =
         fmax(bound->latest_alone, job->arrival + job->size / best_speed(bound, job));
-    bound->pooled_end = fmax(bound->pooled_end, job->arrival) +
-                        job_work(job) / bound->all_at_once.workload->total_speed;
+    bound->even_end = fmax(bound->even_end, job->arrival) +
+                      job_work(job) / bound->all_at_once.workload->total_speed;
     return host_commit(&bound->all_at_once, job, &placement);
 }
 
@@ -50,7 +50,7 @@ double lower_bound_value(const struct lower_bound *bound)
     double value = workload->slots ? 0 : scheduler_bound(bound->all_at_once.loop.scheduler);
 
     if (is_stream(workload) || workload->slots)
-        value = fmax(value, fmax(bound->latest_alone, bound->pooled_end));
+        value = fmax(value, fmax(bound->latest_alone, bound->even_end));
     return value;
 }
 

@@ -12,7 +12,7 @@ struct lower_bound {
     struct host all_at_once; /* its clock stands still, so its bound covers every job */
     double top_speed;
     double latest_alone; /* the last end if each job had its best machine to itself */
-    double pooled_end;   /* the last end if the fleet were one machine of its total speed */
+    double even_end;     /* the last end if the fleet were one machine of its total speed */
 };
 
 /* Gives an exit status. Close a bound even if it fails to open. */

@@ -76,21 +76,21 @@ static size_t share_of(size_t total, size_t parts_taken, size_t parts)
 static void find_busiest_moments(struct sampling *sampling)
 {
     const struct workload *workload = sampling->workload;
-    double pooled_end = 0;
+    double even_end = 0;
     size_t job = 0;
 
     for (size_t moment = 0; moment < sampling->moments; moment++) {
         double peak = 0;
 
         for (; job < share_of(workload->list.count, moment + 1, sampling->moments); job++) {
-            double waiting = fmax(pooled_end - workload->list.jobs[job].arrival, 0);
+            double waiting = fmax(even_end - workload->list.jobs[job].arrival, 0);
 
             if (waiting >= peak) {
                 peak = waiting;
                 sampling->moment_jobs[moment] = job;
             }
-            pooled_end = workload->list.jobs[job].arrival + waiting +
-                         job_work(&workload->list.jobs[job]) / workload->total_speed;
+            even_end = workload->list.jobs[job].arrival + waiting +
+                       job_work(&workload->list.jobs[job]) / workload->total_speed;
         }
     }
 }

@@ -162,7 +162,7 @@ struct pp_pool {
 struct pp_partition {
     /* The key is the labels. */
     struct pp_keyed keyed;
-    /* Where an account starts when jobs begin to wait in it, so that none saves up credit. */
+    /* Its *level*: where an account starts when jobs begin to wait, so that it has no credit. */
     double level;
     /* The mean true area of recent jobs, or 0. */
     double typical;

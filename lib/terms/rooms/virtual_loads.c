@@ -9,8 +9,7 @@
  * Invariants:
  * - Members get their first load in turn, from position `first` on and round to the start. Value i
  *   of the tree is that of the member i places after `first`.
- * - The tree has no more values than the class has members. Members beyond its end have a load of
- *   0.
+ * - The tree has no more values than the class has members. Those beyond its end have no load.
  */
 #include "terms/rooms/room_menu.h"
 
