@@ -204,8 +204,9 @@ START_TEST(a_newcomer_starts_level_with_its_like_where_some_jobs_fit_few_machine
 {
     const struct uneven_case *uneven = &uneven_cases[_i];
     double speed = uneven->speed_of_others;
-    struct host *host = host_open((struct setup){.model = PP_MODEL_RESTRICTED},
-                                  (const double[]){1, speed, speed, speed, speed}, 5, 2 * JOBS);
+    struct host *host =
+        host_open((struct setup){.model = PP_MODEL_RESTRICTED},
+                  (const double[]){1, speed, speed, speed, speed}, 5, (size_t)2 * JOBS);
     for (size_t i = 0; i < host->node_count; i++)
         host_set_slots(host, i, i == 0 ? 4 : 2);
     run_uneven(host, uneven, 2, 200);
