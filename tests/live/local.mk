@@ -23,6 +23,11 @@ tests_live_test_running_SOURCES = \
 tests_live_test_running_CFLAGS = $(test_cflags)
 tests_live_test_running_LDADD = tests/live/liblive.a $(test_libs)
 
+tests_live_soak_SOURCES = \
+	tests/live/soak.c \
+	tests/live/soak.h \
+	tests/live/soak_cluster.c \
+	tests/live/soak_queues.c
 tests_live_soak_LDADD = $(live_support)
 tests_live_bench_LDADD = $(live_support)
 

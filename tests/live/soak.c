@@ -3,52 +3,17 @@
  * Runs each scheme through replacements, failures, learning, clock jumps and crashes: soak [JOBS]
  *
  * The host keeps its own list of tickets, which the scheduler must honour to the last. Each scheme
- * runs twice: with jobs sent to their machines at once, and with the host holding the queues.
+ * runs with jobs sent to their machines at once, and with the host holding the queues. "pooled"
+ * runs a third time, as a shared cluster.
  */
-#include "tests/live/meter.h"
+#include "tests/live/soak.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 enum {
-    MACHINES = 24,
-    MAX_TICKETS = 128,
     SHORT_RUN = 12000,
     JOBS_A_JOURNAL = 1000,
-};
-
-struct worker {
-    double speed;
-    double busy_until;
-    /* The number of the job with which it works again. */
-    unsigned long broken_until;
-};
-
-struct open_job {
-    uint64_t ticket;
-    double size;
-    size_t machine;
-    /* INFINITY while the host holds it. */
-    double end;
-};
-
-struct host {
-    struct setup setup;
-    struct rig rig;
-    struct meter meter;
-    struct dice dice;
-    struct bytes journal;
-    bool holds_queues;
-    bool loses_power;
-    /* True time, and how far ahead of it the host's clock is. */
-    double now;
-    double offset;
-    unsigned long jobs;
-    unsigned long crashes;
-    unsigned long moves;
-    struct worker workers[MACHINES];
-    struct open_job open[MAX_TICKETS];
-    size_t tickets;
 };
 
 static int write_record(void *context, const void *bytes, size_t size)
@@ -100,13 +65,7 @@ static void replace_machine(struct host *host)
     host->workers[machine] = (struct worker){.speed = draw_speed(&host->dice)};
     expect_ok(pp_machine_set_state(host->rig.scheduler, machine, PP_MACHINE_REMOVED));
     expect_ok(pp_machine_replace(host->rig.scheduler, machine, 100, 0));
-    /* No machine will ever be told to start the jobs that waited there. */
-    for (size_t i = host->tickets; i-- > 0;) {
-        if (host->open[i].machine == machine && isinf(host->open[i].end)) {
-            expect_ok(pp_ticket_cancel(host->rig.scheduler, host->open[i].ticket));
-            host->open[i] = host->open[--host->tickets];
-        }
-    }
+    host->mode->set_up_machine(host, machine);
 }
 
 static void make_trouble(struct host *host, bool may_crash)
@@ -128,6 +87,8 @@ static void make_trouble(struct host *host, bool may_crash)
     }
     if (one_in(dice, 700) && may_crash)
         crash(host);
+    if (host->mode->disturb)
+        host->mode->disturb(host);
 }
 
 static size_t next_to_end(const struct host *host)
@@ -138,22 +99,13 @@ static size_t next_to_end(const struct host *host)
     return next;
 }
 
-static void pass_time(struct host *host, double until)
+void pass_time(struct host *host, double until)
 {
     host->now = fmax(host->now, until);
     advance(&host->rig, host->now + host->offset);
 }
 
-static void send_job(struct host *host, struct open_job *job, size_t machine)
-{
-    struct worker *worker = &host->workers[machine];
-    double time = job->size * (0.8 + 0.4 * draw_fraction(&host->dice)) / worker->speed;
-    job->end = worker->busy_until = fmax(worker->busy_until, host->now) + time;
-    host->moves += job->machine != machine;
-    job->machine = machine;
-}
-
-static struct open_job *job_with(struct host *host, uint64_t ticket)
+struct open_job *job_with(struct host *host, uint64_t ticket)
 {
     size_t i = 0;
     while (i < host->tickets && host->open[i].ticket != ticket)
@@ -162,20 +114,11 @@ static struct open_job *job_with(struct host *host, uint64_t ticket)
     return &host->open[i];
 }
 
-static void start_held_jobs(struct host *host)
+void end_job(struct host *host, struct open_job *job, pp_status (*report)(pp_scheduler *, uint64_t))
 {
-    for (size_t machine = 0; host->holds_queues && machine < MACHINES; machine++) {
-        uint64_t ticket = 0;
-        if (host->workers[machine].busy_until <= host->now)
-            expect_ok(pp_machine_next_job(host->rig.scheduler, machine, &ticket));
-        if (!ticket)
-            continue;
-        struct open_job *job = job_with(host, ticket);
-        /* A job that has ended is named until it is reported, and must not have moved. */
-        if (isinf(job->end))
-            send_job(host, job, machine);
-        expect_equal(job->machine, machine);
-    }
+    expect_ok(report(host->rig.scheduler, job->ticket));
+    expect_status(pp_ticket_finish(host->rig.scheduler, job->ticket), PP_ERR_TICKET);
+    *job = host->open[--host->tickets];
 }
 
 /* Reports the jobs that end by `until`, and more if there is no room for another. */
@@ -185,32 +128,19 @@ static void report_jobs(struct host *host, double until)
         struct open_job *job = &host->open[next_to_end(host)];
         if (job->end > until && host->tickets < MAX_TICKETS)
             return;
+        if (isinf(job->end)) {
+            expect_that(host->mode->end_stall != NULL, "jobs wait, and none runs");
+            host->mode->end_stall(host);
+            continue;
+        }
         pass_time(host, job->end);
         bool is_cancelled = one_in(&host->dice, 50);
-        expect_ok(
-            (is_cancelled ? pp_ticket_cancel : pp_ticket_finish)(host->rig.scheduler, job->ticket));
-        expect_status(pp_ticket_finish(host->rig.scheduler, job->ticket), PP_ERR_TICKET);
-        *job = host->open[--host->tickets];
-        start_held_jobs(host);
+        end_job(host, job,
+                is_cancelled ? pp_ticket_cancel
+                : job->fails ? pp_ticket_fail
+                             : pp_ticket_finish);
+        host->mode->start_jobs(host);
     }
-}
-
-static void place_job(struct host *host)
-{
-    double size = draw_size(&host->dice);
-    size_t machine = 0;
-    uint64_t ticket = 0;
-    expect_ok(pp_scheduler_place(host->rig.scheduler, &size, 1, &machine, &ticket, NULL));
-    if (host->jobs++ < host->workers[machine].broken_until) {
-        expect_ok(pp_ticket_fail(host->rig.scheduler, ticket));
-        return;
-    }
-    struct open_job *job = &host->open[host->tickets++];
-    *job = (struct open_job){ticket, size, machine, INFINITY};
-    if (host->holds_queues)
-        start_held_jobs(host);
-    else
-        send_job(host, job, machine);
 }
 
 /* Gives the most memory that the scheduler held. */
@@ -221,7 +151,7 @@ static size_t run_jobs(struct host *host, unsigned long jobs, bool may_crash)
         double arrival = host->now + draw_fraction(&host->dice) / 2;
         report_jobs(host, arrival);
         pass_time(host, arrival);
-        place_job(host);
+        host->mode->place_job(host);
         make_trouble(host, may_crash);
         if (host->jobs % JOBS_A_JOURNAL == 0)
             start_journal(host);
@@ -241,18 +171,20 @@ static void hold_all_tickets_once(struct host *host)
         expect_ok(pp_ticket_cancel(host->rig.scheduler, tickets[i]));
 }
 
-static void soak(struct setup setup, bool holds_queues, unsigned long jobs)
+static void soak(struct setup setup, const struct mode *mode, unsigned long jobs)
 {
     setup.learns_speeds = true;
-    struct host host = {.setup = setup, .holds_queues = holds_queues, .dice = dice_of(jobs, ROUGH)};
+    struct host host = {.setup = setup, .mode = mode, .dice = dice_of(jobs, ROUGH)};
     double guesses[MACHINES];
     for (size_t i = 0; i < MACHINES; i++) {
         host.workers[i].speed = draw_speed(&host.dice);
         guesses[i] = 100;
     }
-    note_case("%s%s", setup.scheme, holds_queues ? ", queues held" : "");
+    note_case("%s, %s", setup.scheme, mode->name);
     host.rig = metered_rig(setup, guesses, MACHINES, &host.meter);
     hold_all_tickets_once(&host);
+    for (size_t i = 0; i < MACHINES; i++)
+        mode->set_up_machine(&host, i);
     start_journal(&host);
     /* A crash would hide a leak, so the middle half has none. */
     size_t peaks[4];
@@ -261,12 +193,15 @@ static void soak(struct setup setup, bool holds_queues, unsigned long jobs)
     report_jobs(&host, INFINITY);
     expect_equal(count_of(&host.rig, PP_COUNT_TICKETS), 0);
     expect_equal(count_of(&host.rig, PP_COUNT_JOBS), MAX_TICKETS + host.jobs);
-    printf("%-16s %9lu %8lu %8lu %8zu %8zu %8zu %8zu\n", setup.scheme, host.jobs, host.crashes,
-           host.moves, peaks[0], peaks[1], peaks[2], peaks[3]);
+    printf("%-16s %-8s %9lu %8lu %8lu %8zu %8zu %8zu %8zu\n", setup.scheme, mode->name, host.jobs,
+           host.crashes, host.moves, peaks[0], peaks[1], peaks[2], peaks[3]);
+    if (mode->sum_up)
+        mode->sum_up(&host);
     fflush(stdout);
-    expect_equal(host.moves > 0, holds_queues);
+    expect_equal(host.moves > 0, mode != &sent_at_once);
     size_t early = peaks[0] > peaks[1] ? peaks[0] : peaks[1];
-    expect(host.crashes > 0 && peaks[2] <= early + early / 4 && peaks[3] <= early + early / 4);
+    size_t late = peaks[2] > peaks[3] ? peaks[2] : peaks[3];
+    expect(host.crashes > 0 && (double)late <= mode->max_growth * (double)early);
     rig_close(&host.rig);
     bytes_free(&host.journal);
     expect_equal(host.meter.bytes, 0);
@@ -280,13 +215,14 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: soak [JOBS], with at least %d jobs\n", SHORT_RUN);
         return 2;
     }
-    printf("%-16s %9s %8s %8s %35s\n", "scheme", "jobs", "crashes", "moves",
+    printf("%-16s %-8s %9s %8s %8s %35s\n", "scheme", "host", "jobs", "crashes", "moves",
            "most bytes held, by quarter");
     for (size_t i = 0; i < pairing_count(); i++) {
         if (pairing(i).model == PP_MODEL_RELATED) {
-            soak(pairing(i), false, jobs);
-            soak(pairing(i), true, jobs);
+            soak(pairing(i), &sent_at_once, jobs);
+            soak(pairing(i), &held_queues, jobs);
         }
     }
+    soak((struct setup){.scheme = "pooled"}, &shared_cluster, jobs);
     return EXIT_SUCCESS;
 }
