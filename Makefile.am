@@ -68,7 +68,7 @@ endif
 
 .PHONY: named-streams \
 	abi-baseline awkward bench dask-benchmark dask-demo league live-benchmark search soak streams \
-	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module pooled-search executor-benchmark python-benchmark
+	clean-nginx nginx-benchmark nginx-check nginx-demo nginx-module executor-benchmark python-benchmark
 
 abi-baseline: libpostprice.la
 	$(srcdir)/lib/abi/baseline refresh .libs/libpostprice.so

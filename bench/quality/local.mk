@@ -13,6 +13,7 @@ bench_quality_awkward_search_LDADD = $(quality_libs)
 bench_quality_league_LDADD = $(quality_libs)
 bench_quality_pooled_search_SOURCES = bench/quality/pooled_search.c tests/pooled/host.c
 bench_quality_pooled_search_LDADD = $(quality_libs)
+bench_quality_search_SOURCES = bench/quality/search.c tests/pooled/host.c
 bench_quality_search_LDADD = $(quality_libs)
 
 awkward: bench/quality/awkward_search$(EXEEXT)
@@ -21,8 +22,6 @@ awkward: bench/quality/awkward_search$(EXEEXT)
 league: bench/quality/league$(EXEEXT)
 	PP_DATA=$(public_data) bench/quality/league
 
-pooled-search: bench/quality/pooled_search$(EXEEXT)
-	bench/quality/pooled_search
-
-search: bench/quality/search$(EXEEXT)
+search: bench/quality/search$(EXEEXT) bench/quality/pooled_search$(EXEEXT)
 	bench/quality/search $(SEARCH_ARGS)
+	bench/quality/pooled_search

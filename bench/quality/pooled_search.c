@@ -1,10 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * `make pooled-search`: hill climbs for the streams on which pooled does worst against one central
- * first-come queue, and for the batch with its worst makespan.
- */
+/* Searches for the streams on which pooled does worst against one central first-come queue. */
 #include "awkward.h"
-#include "planted.h"
 #include "tests/pooled/host.h"
 
 #include <stdio.h>
@@ -17,7 +13,6 @@ enum {
     RUNS = 5,
     CLIMBS = 4,
     STEPS = 200,
-    BATCH_CLIMBS = 10,
 };
 
 /* What the host tells the scheduler: true sizes, or only whether a job is of the large kind. */
@@ -87,38 +82,6 @@ static void climb_streams(uint64_t seed, enum knowledge knowledge, bool for_long
            shares.mean, shares.p99, shares.longest);
 }
 
-static double makespan(const char *scheme, const struct instance *instance)
-{
-    (void)scheme;
-    struct host *host = play_pooled(instance, 0);
-    double end = host_flows(host, 0).longest;
-    host_close(host);
-    return end;
-}
-
-/* Prints each run of equal values as COUNTxVALUE. */
-static void print_runs(const double *values, size_t count)
-{
-    for (size_t first = 0, next = 0; first < count; first = next) {
-        while (next < count && values[next] == values[first])
-            next++;
-        printf(" %zux%.3g", next - first, values[first]);
-    }
-    fputs(" |", stdout);
-}
-
-static void climb_batches(uint64_t seed)
-{
-    const struct climb climb = {"pooled", makespan, .steps = 3000, .max_jobs = 300};
-    struct plan plan;
-    printf("| %.2f |", plan_climb(&plan, &climb, &seed));
-    struct instance instance = plan_build(&plan);
-    print_runs(instance.speeds, instance.machines);
-    print_runs(instance.sizes, instance.jobs);
-    putchar('\n');
-    instance_free(&instance);
-}
-
 int main(void)
 {
     setvbuf(stdout, NULL, _IOLBF, 0);
@@ -126,8 +89,5 @@ int main(void)
          "99th | longest |\n|---|---|---|---|---|---|---|---|---|---|---|");
     for (uint64_t seed = 0; seed < (uint64_t)4 * CLIMBS; seed++)
         climb_streams(seed, seed / CLIMBS % 2 ? KINDS : SIZES, seed / CLIMBS >= 2);
-    puts("\n| makespan over the optimum | machines | jobs, in order |\n|---|---|---|");
-    for (uint64_t seed = 0; seed < BATCH_CLIMBS; seed++)
-        climb_batches(seed);
     return EXIT_SUCCESS;
 }

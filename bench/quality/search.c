@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Searches for inputs on which each scheme does badly: search [SEED [CLIMBS]]. */
 #include "planted.h"
+#include "tests/pooled/host.h"
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -17,6 +18,20 @@ static double makespan_with_moves(const char *scheme, const struct instance *ins
     struct scenario scenario = {.scheme = scheme, .discipline = HELD_BY_HOST};
 
     return play_scenario(scenario, instance).makespan;
+}
+
+static double makespan_by_dispatch(const char *scheme, const struct instance *instance)
+{
+    struct host *host = host_open((struct setup){.scheme = scheme}, instance->speeds,
+                                  instance->machines, instance->jobs);
+
+    for (size_t j = 0; j < instance->jobs; j++)
+        host_submit(host, honest(instance->sizes[j]));
+    host_drain(host);
+    double end = host->now;
+
+    host_close(host);
+    return end;
 }
 
 static void search(const char *scheme, score_fn *score, uint64_t seed, uint64_t climbs)
@@ -36,8 +51,8 @@ static void search(const char *scheme, score_fn *score, uint64_t seed, uint64_t 
     }
     struct instance instance = plan_build(&worst);
 
-    printf("| %s%s | %.2f | %zu | %zu |\n", scheme, score == makespan ? "" : "+moves", ratio,
-           instance.machines, instance.jobs);
+    printf("| %s%s | %.2f | %zu | %zu |\n", scheme, score == makespan_with_moves ? "+moves" : "",
+           ratio, instance.machines, instance.jobs);
     fflush(stdout);
     instance_free(&instance);
 }
@@ -61,11 +76,12 @@ int main(int argc, char **argv)
         return 2;
     }
     puts("| scheme | worst makespan over the optimum | machines | jobs |\n|---|---|---|---|");
-    /* "overtake" needs a host that holds the queues, and "pooled" has pooled_search.c. */
+    /* "overtake" and "pooled" need a host that holds the waiting jobs. */
     for (size_t i = 0; pp_scheme_name(i); i++)
         if (strcmp(pp_scheme_name(i), "overtake") != 0 && strcmp(pp_scheme_name(i), "pooled") != 0)
             search(pp_scheme_name(i), makespan, seed, climbs);
     search("overtake", makespan_with_moves, seed, climbs);
     search("greedy", makespan_with_moves, seed, climbs);
+    search("pooled", makespan_by_dispatch, seed, climbs);
     return EXIT_SUCCESS;
 }
