@@ -9,7 +9,7 @@ import random
 import zlib
 from array import array
 from collections import Counter
-from typing import Callable, Sequence
+from typing import Any, Callable, Sequence
 
 from postprice import Error, Job, Posting, Scheduler
 
@@ -17,6 +17,8 @@ from postprice import Error, Job, Posting, Scheduler
 IS_SINCE_1_1 = hasattr(Scheduler, "rebase")
 # Release 1.2.0 brought "overtake", moves and changes of scheme.
 IS_SINCE_1_2 = hasattr(Scheduler, "next_job")
+# Release 1.3.0 brought "pooled", dispatch and quotes.
+IS_SINCE_1_3 = hasattr(Scheduler, "dispatch")
 # Not schemes(), which would grow with the library under test.
 SCHEMES_OF_1_2 = ("greedy", "static", "congestion", "dynamic-related", "guarded", "express",
                   "overtake")
@@ -69,6 +71,7 @@ class Episode:
                 self.play_round()
             except Error as error:
                 self.seen.append(type(error).__name__)
+                reached["refused deadlines"] += self.seen[-1] == "DeadlineError"
 
     def play_round(self) -> None:
         scheduler, dice = self.scheduler, self.dice
@@ -85,6 +88,8 @@ class Episode:
             f" bound {scheduler.lower_bound} end {scheduler.makespan} worse {scheduler.not_best}")
         if IS_SINCE_1_1:
             self.seen.append(f"offers {zlib.crc32(repr(posting.offers()).encode()):08x}")
+        if IS_SINCE_1_3:
+            self.seen.append(f"quote {tuple(posting.quote(job))}")
         has_ticket = self.is_live and (dice.random() < 0.8 or self.only_reports)
         if dice.random() < 0.1 or self.crowds_last_machine:
             rival = len(loads) - 1 if self.crowds_last_machine else min(
@@ -95,6 +100,11 @@ class Episode:
         ticket = scheduler.commit(posting, job, machine, ticket=has_ticket)
         if ticket and IS_SINCE_1_2 and scheduler.scheme == "overtake":
             reached["passes"] += scheduler.queue(machine)[-1][0] != ticket
+        if ticket:
+            self.note_commit(ticket, job)
+
+    def note_commit(self, ticket: int, job: Job) -> None:
+        """Lets an episode keep its own list of jobs."""
 
     def edge_of_bracket(self, posting: Posting, size: float) -> float:
         """Gives a size at or near which two machines cost the same."""
@@ -223,13 +233,76 @@ class Learning(Episode):
 
 
 class Switching(Episode):
-    """Changes the scheme while jobs wait, to "overtake" as often as to all others together."""
+    """Changes the scheme while jobs wait, to `favourite` as often as to all others together."""
+
+    favourite = "overtake"
 
     def disturb(self) -> None:
         scheduler, dice = self.scheduler, self.dice
         if dice.random() < 0.08 and self.sets_scheme:
-            scheme = dice.choice(("overtake", dice.choice(SCHEMES_OF_1_2)))
+            scheme = dice.choice((self.favourite, dice.choice(SCHEMES_OF_1_2)))
             is_change = scheme != scheduler.scheme
             scheduler.set_scheme(scheme)
             reached["changes of scheme"] += is_change
         super().disturb()
+
+
+class Dispatching(Episode):
+    """Starts jobs by dispatch, and now and then cancels one that waits."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.waiting: dict[int, Job] = {}
+
+    def note_commit(self, ticket: int, job: Job) -> None:
+        self.waiting[ticket] = job
+
+    def disturb(self) -> None:
+        super().disturb()
+        # Some steps skip it, so that stored data has jobs that could start and have not.
+        if self.dice.random() < 0.8:
+            self.move_jobs()
+        if self.waiting and self.dice.random() < 0.05:
+            ticket = self.dice.choice(list(self.waiting))
+            del self.waiting[ticket]
+            self.scheduler.cancel(ticket)
+
+    def move_jobs(self) -> None:
+        while start := self.scheduler.dispatch():
+            self.seen.append(f"dispatch {start.ticket} on {start.machine}")
+            job = self.waiting.pop(start.ticket, None)
+            reached["dispatches"] += 1
+            reached["starts of wide jobs"] += job is not None and job.width > 1
+
+
+class Sharing(Dispatching):
+    """Gives jobs every trait of "pooled", and changes slots, labels and shares."""
+
+    def describe(self, size: float, machines: int) -> Job:
+        dice = self.dice
+        traits: dict[str, Any] = {
+            "kind": dice.randrange(4), "tenant": dice.randrange(4),
+            "weight": dice.choice((1, 1, 1, 0.25, 10)),
+            "deadline": size * dice.uniform(0, 30) if dice.random() < 0.2 else math.inf,
+            "labels": dice.choice((0, 0, 0, 0, 1, 2)), "width": dice.choice((1, 1, 1, 1, 2, 4))}
+        return Job(size, allowed=super().describe(size, machines).allowed, **traits)
+
+    def disturb(self) -> None:
+        scheduler, dice = self.scheduler, self.dice
+        machine = dice.randrange(scheduler.machines)
+        draw = dice.random()
+        if draw < 0.08:
+            scheduler.set_slots(machine, dice.choice((1, 2, 4, 6)))
+        elif draw < 0.14:
+            scheduler.set_labels(machine, dice.randrange(4))
+        elif draw < 0.16:
+            scheduler.set_share(dice.randrange(4), dice.choice((1, 0.5, 3)))
+        super().disturb()
+
+
+class LearningSharing(Sharing, Learning):
+    """Learns speeds and sizes together."""
+
+
+class SwitchingToPooled(Dispatching, Switching):
+    favourite = "pooled"

@@ -13,7 +13,8 @@ import sys
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple
 
-from episodes import IS_SINCE_1_1, IS_SINCE_1_2, Episode, Learning, Switching, reached
+from episodes import (IS_SINCE_1_1, IS_SINCE_1_2, IS_SINCE_1_3, Dispatching, Episode, Learning,
+                      LearningSharing, Sharing, Switching, SwitchingToPooled, reached)
 from postprice import Error, HostScheme, Scheduler, schemes
 
 MODELS = ("related", "identical", "restricted", "unrelated")
@@ -49,13 +50,15 @@ class Case(NamedTuple):
     accepts_any_choice: bool = False
     learns_speeds: bool = False
     switches: bool = False
+    dispatches: bool = False
 
     @property
     def name(self) -> str:
         return "_".join((*self[:4], "live" if self.is_live else "batch", self.tie_rule,
                          "lax" if self.accepts_any_choice else "strict",
                          "learnt" if self.learns_speeds else "given",
-                         "switching" if self.switches else "steady"))
+                         "switching" if self.switches else "steady",
+                         "dispatched" if self.dispatches else "asked"))
 
     @property
     def steps(self) -> int:
@@ -64,7 +67,15 @@ class Case(NamedTuple):
         return 4 if self.fleet == "large" else 60
 
     def episode(self, scheduler: Scheduler, seed: str) -> Episode:
-        kind = Switching if self.switches else Learning if self.learns_speeds else Episode
+        kind: type[Episode]
+        if not self.dispatches:
+            kind = Switching if self.switches else Learning if self.learns_speeds else Episode
+        elif self.switches:
+            kind = SwitchingToPooled
+        elif self.scheme == "pooled":
+            kind = LearningSharing if self.learns_speeds else Sharing
+        else:
+            kind = Dispatching
         return kind(scheduler, self.load, self.is_live, self.name + seed, is_sequel=seed != "")
 
     @property
@@ -112,6 +123,8 @@ def cases() -> Iterator[Case]:
         yield from cases_since_1_1()
     if IS_SINCE_1_2:
         yield from cases_since_1_2()
+    if IS_SINCE_1_3:
+        yield from cases_since_1_3()
 
 
 def cases_since_1_1() -> Iterator[Case]:
@@ -144,6 +157,28 @@ def cases_since_1_2() -> Iterator[Case]:
     for fleet, learns_speeds in itertools.product(("equal", "129"), (False, True)):
         yield Case("express", "related", fleet, "spread", True, next(tie_rules),
                    learns_speeds=learns_speeds, switches=True)
+
+
+def cases_since_1_3() -> Iterator[Case]:
+    tie_rules = itertools.cycle(TIE_RULES)
+
+    def case(scheme: str, model: str, fleet: str, load: str, **options: bool) -> Case:
+        return Case(scheme, model, fleet, load, True, next(tie_rules), dispatches=True, **options)
+
+    for fleet, load in itertools.product(("pair", "equal", "few", "129"),
+                                         ("whole", "spread", "wild", "vast", "batches")):
+        yield case("pooled", "related", fleet, load)
+    for model, fleet in itertools.product(("identical", "restricted"), ("equal", "few")):
+        yield case("pooled", model, fleet, "batches")
+    yield case("pooled", "related", "far", "crowding", accepts_any_choice=True)
+    for fleet in ("equal", "few"):
+        yield case("pooled", "related", fleet, "spread", learns_speeds=True)
+        # A host that knows only the calls of 1.2.0.
+        yield Case("pooled", "related", fleet, "batches", True, next(tie_rules))
+    for scheme, model in itertools.product(("greedy", "overtake"), MODELS):
+        yield case(scheme, model, "few", "batches")
+    for model, fleet in itertools.product(MODELS[:3], ("pair", "few")):
+        yield case("overtake", model, fleet, "batches", switches=True)
 
 
 def start(case: Case, number: int) -> Scheduler:
@@ -219,7 +254,10 @@ def main(mode: str, root: Path) -> int:
         for number, case in enumerate(cases()):
             (root / case.name).mkdir(parents=True)
             write(case, number, root / case.name)
-        for event in ("passes", "moves", "changes of scheme") if "overtake" in schemes() else ():
+        events = ["passes", "moves", "changes of scheme"] if IS_SINCE_1_2 else []
+        if IS_SINCE_1_3:
+            events += ["dispatches", "starts of wide jobs", "refused deadlines"]
+        for event in events:
             print(f"stored data: written with {reached[event]} {event}")
             if reached[event] < 100:
                 sys.exit(f"the cases have too few {event}")
