@@ -1,5 +1,5 @@
 AC_PREREQ([2.71])
-AC_INIT([libpostprice], [1.2.0])
+AC_INIT([libpostprice], [1.3.0])
 AC_CONFIG_SRCDIR([include/postprice.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
@@ -7,7 +7,7 @@ AM_INIT_AUTOMAKE([foreign no-define subdir-objects tar-ustar -Wall -Wno-portabil
 AM_SILENT_RULES([yes])
 
 dnl libtool's current:revision:age. current - age is the 1 of libpostprice.so.1; see doc/abi.md.
-version_info=3:0:2
+version_info=4:0:3
 
 AC_PROG_CC
 AC_PROG_AWK

@@ -140,11 +140,11 @@ const char *pp_status_message(pp_status status);
 
 /** The release that this header belongs to. */
 #define PP_VERSION_MAJOR 1
-#define PP_VERSION_MINOR 2
+#define PP_VERSION_MINOR 3
 #define PP_VERSION_PATCH 0
-#define PP_VERSION_STRING "1.2.0"
+#define PP_VERSION_STRING "1.3.0"
 
-/** Gives the release of the library in use, as a static string such as "1.2.0". */
+/** Gives the release of the library in use, as a static string such as "1.3.0". */
 const char *pp_version(void);
 
 /** @page pp_options - settings for a new scheduler */

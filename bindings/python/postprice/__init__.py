@@ -11,7 +11,7 @@ from ._results import MachineTerms, Offer, QueuedJob, Quote, Submission, Terms
 from ._scheduler import Replay, Scheduler
 from .errors import Error
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "Backend",

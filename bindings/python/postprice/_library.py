@@ -128,7 +128,7 @@ lib = _load()
 
 
 def library_version() -> str:
-    """The release of the C library in use, such as "1.2.0"."""
+    """The release of the C library in use, such as "1.3.0"."""
     return str(lib.pp_version(), "ascii")
 
 
