@@ -164,7 +164,7 @@ START_TEST(stored_data_keeps_its_rules_until_the_scheme_is_set)
     static const struct {
         const char *name;
         uint64_t rules;
-    } sets[] = {{"v1", 1}, {"v2", 2}, {"v2-large", 2}, {"v3", 3}};
+    } sets[] = {{"v1", 1}, {"v2", 2}, {"v2-large", 2}, {"v3", 3}, {"v3-large", 3}};
     struct setup setup = pairing((size_t)_i);
     struct dice dice = dice_of((uint64_t)_i, ROUGH);
     for (size_t i = 0; i < LENGTH_OF(sets); i++) {
@@ -186,6 +186,107 @@ START_TEST(stored_data_keeps_its_rules_until_the_scheme_is_set)
         rig_close(&rig);
         rig_close(&old);
     }
+}
+END_TEST
+
+struct open_jobs {
+    uint64_t tickets[4 * MAX_QUEUE];
+    size_t count;
+};
+
+/* Gives how many of the machine's jobs wait behind its first. */
+static size_t list_queue(struct open_jobs *jobs, const struct rig *rig, size_t machine)
+{
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, jobs->tickets + jobs->count, NULL,
+                                   LENGTH_OF(jobs->tickets) - jobs->count, &count));
+    jobs->count += count;
+    return count > 0 ? count - 1 : 0;
+}
+
+static void finish_listed_job(struct open_jobs *jobs, struct rig *rig, uint64_t ticket)
+{
+    size_t i = 0;
+    while (i < jobs->count && jobs->tickets[i] != ticket)
+        i++;
+    expect(i < jobs->count);
+    jobs->tickets[i] = jobs->tickets[--jobs->count];
+    expect_ok(pp_ticket_finish(rig->scheduler, ticket));
+}
+
+/* Each first job must go on running, and each other start once. Gives how many waited. */
+static size_t run_all_jobs_under_pooled(struct rig rig)
+{
+    struct open_jobs jobs = {0};
+    uint64_t heads[MAX_MACHINES] = {0};
+    size_t machines = machines_of(&rig);
+    size_t waiting = 0;
+    for (size_t i = 0; i < machines; i++) {
+        size_t first = jobs.count;
+        if (state_of(&rig, i) == PP_MACHINE_REMOVED)
+            continue;
+        waiting += list_queue(&jobs, &rig, i);
+        heads[i] = jobs.count > first ? jobs.tickets[first] : 0;
+    }
+    uint64_t stranded = count_of(&rig, PP_COUNT_TICKETS) - jobs.count;
+    set_scheme_and_compare(&rig, "pooled");
+    for (size_t i = 0; i < machines; i++) {
+        struct open_jobs running = {0};
+        if (state_of(&rig, i) == PP_MACHINE_REMOVED)
+            continue;
+        expect(list_queue(&running, &rig, i) == 0 && running.tickets[0] == heads[i]);
+        /* A job's list may name only drained machines. */
+        expect_ok(pp_machine_set_state(rig.scheduler, i, PP_MACHINE_ACTIVE));
+        if (heads[i])
+            finish_listed_job(&jobs, &rig, heads[i]);
+    }
+    while (jobs.count > 0) {
+        uint64_t ticket = 0;
+        advance(&rig, 1 + fmax(time_of(&rig, PP_TIME_CLOCK), time_of(&rig, PP_TIME_MAKESPAN)));
+        expect_ok(pp_scheduler_dispatch(rig.scheduler, &ticket, &(size_t){0}));
+        finish_listed_job(&jobs, &rig, ticket);
+    }
+    expect_equal(count_of(&rig, PP_COUNT_TICKETS), stranded);
+    rig_close(&rig);
+    return waiting;
+}
+
+static const struct {
+    const char *set;
+    pp_model model;
+} stored_overtakes[] = {{"v3", PP_MODEL_RELATED},
+                        {"v3", PP_MODEL_IDENTICAL},
+                        {"v3", PP_MODEL_RESTRICTED},
+                        {"v3-large", PP_MODEL_RELATED}};
+
+START_TEST(overtake_as_release_1_2_stored_it_goes_to_pooled_with_every_job)
+{
+    struct setup setup = {.scheme = "overtake", .model = stored_overtakes[_i].model};
+    struct bytes snapshot = sample_of(stored_overtakes[_i].set, "snapshots", &setup);
+    struct bytes journal = sample_of(stored_overtakes[_i].set, "journals", &setup);
+    expect(run_all_jobs_under_pooled(rig_restore(&snapshot)) > 0);
+    expect(run_all_jobs_under_pooled(rig_replay(&journal)) > 0);
+    bytes_free(&snapshot);
+    bytes_free(&journal);
+}
+END_TEST
+
+START_TEST(a_running_overtake_goes_to_pooled_with_every_job)
+{
+    struct setup setup = {
+        .scheme = "overtake", .model = _i % PP_MODEL_UNRELATED, .learns_speeds = _i % 2};
+    struct dice dice = dice_of((uint64_t)_i, ROUGH);
+    struct rig rig = rig_draw(setup, &dice, 5);
+    for (int job = 0; job < 100; job++) {
+        struct call call = {.kind = CALL_COMMIT, .wants_ticket = true};
+        advance(&rig, time_of(&rig, PP_TIME_CLOCK) + draw_size(&dice) / 16);
+        draw_demand(&call.demand, &rig, &dice);
+        post(&rig);
+        expect_ok(perform(&rig, &call).status);
+        for (uint64_t ticket = _i % 4 < 2; ticket != 0;)
+            expect_ok(pp_scheduler_dispatch(rig.scheduler, &ticket, &(size_t){0}));
+    }
+    expect(run_all_jobs_under_pooled(rig) >= 95);
 }
 END_TEST
 
@@ -309,6 +410,9 @@ void add_set_scheme_tests(TCase *tests)
     add_for_each_pairing(tests, an_idle_fleet_then_posts_what_a_new_scheduler_does);
     add_for_each_pairing(tests, the_same_scheme_keeps_its_options);
     add_for_each_pairing(tests, stored_data_keeps_its_rules_until_the_scheme_is_set);
+    add_for_each(tests, overtake_as_release_1_2_stored_it_goes_to_pooled_with_every_job,
+                 stored_overtakes);
+    tcase_add_loop_test(tests, a_running_overtake_goes_to_pooled_with_every_job, 0, 12);
     tcase_add_test(tests, the_stall_of_format_1_is_cured);
     tcase_add_test(tests, a_queue_that_format_1_rounded_badly_is_summed_again);
     tcase_add_test(tests, a_refusal_changes_nothing);
