@@ -73,6 +73,95 @@ static void crowd_the_queues(struct rig *rig, struct dice *dice)
     expect_ok(pp_machine_next_job(rig->scheduler, machine, &ticket));
 }
 
+static size_t add_machine(struct rig *rig, size_t slots, uint64_t labels)
+{
+    size_t machine = 0;
+    expect_ok(pp_machine_add(rig->scheduler, speed_of(rig, 0), 0, &machine));
+    expect_ok(pp_machine_set_slots(rig->scheduler, machine, slots));
+    expect_ok(pp_machine_set_labels(rig->scheduler, machine, labels));
+    return machine;
+}
+
+/* Commits a job, and starts all that can start. In the restricted model it lists the machines from
+ * `first` on. */
+static uint64_t submit(struct rig *rig, size_t first, double size, struct traits traits)
+{
+    struct call call = {.kind = CALL_COMMIT, .wants_ticket = true, .traits = traits};
+    make_demand(&call.demand, rig, size * speed_of(rig, 0));
+    call.demand.is_restricted = call.demand.model == PP_MODEL_RESTRICTED;
+    memset(call.demand.allows, 0, first * sizeof *call.demand.allows);
+    post(rig);
+    struct outcome outcome = perform(rig, &call);
+    expect_ok(outcome.status);
+    start_shared_jobs(rig);
+    return outcome.ticket;
+}
+
+static size_t jobs_on(const struct rig *rig, size_t machine)
+{
+    size_t count = 0;
+    expect_ok(pp_machine_list_jobs(rig->scheduler, machine, NULL, NULL, 0, &count));
+    return count;
+}
+
+/* Leaves free slots that are kept for a wide job, and lines behind it whose groups have merged. */
+static void keep_a_machine(struct rig *rig, struct dice *dice)
+{
+    size_t machine = add_machine(rig, 40, KEPT_LABEL);
+    struct traits traits = {HAS_TENANT | HAS_LABELS | HAS_WIDTH, .tenant = 2, .labels = KEPT_LABEL,
+                            .width = 40};
+    expect_ok(pp_tenant_set_share(rig->scheduler, 2, 100));
+    submit(rig, machine, 40, traits);
+    expect_ok(pp_machine_set_slots(rig->scheduler, machine, 64));
+    traits.width = 64;
+    submit(rig, machine, 1, traits);
+    traits.width = 1;
+    /* This one is backfilled, and the others are too long or too wide. */
+    submit(rig, machine, 20, traits);
+    size_t running = jobs_on(rig, machine);
+    traits.given = HAS_ALL;
+    for (size_t job = 0; job < 16; job++) {
+        traits.tenant = job % 4 ? 2 : 3;
+        traits.width = job % 4 ? 1 : 64;
+        traits.weight = job % 5 ? 1 : 3;
+        traits.deadline = job % 3 ? INFINITY : 1e12;
+        submit(rig, machine, 200 + 8 * draw_size(dice), traits);
+    }
+    expect(running >= 2 && running < 8 && jobs_on(rig, machine) == running);
+    /* The machine is kept for whichever wide job is first when another is backfilled. */
+    traits.given = HAS_TENANT | HAS_LABELS;
+    submit(rig, machine, 20, traits);
+    expect_equal(jobs_on(rig, machine), running + 1);
+}
+
+/* Leaves a job that waits for a label which no machine has any longer. */
+static void park_a_job(struct rig *rig)
+{
+    size_t machine = add_machine(rig, 1, PARKED_LABEL);
+    for (int job = 0; job < 2; job++)
+        submit(rig, machine, 30, (struct traits){HAS_LABELS, .labels = PARKED_LABEL});
+    expect_ok(pp_machine_set_labels(rig->scheduler, machine, 0));
+    expect_equal(jobs_on(rig, machine), 1);
+}
+
+/* Leaves an idle machine that is held, and a kind that has failed since it last finished. */
+static void hold_a_machine(struct rig *rig)
+{
+    size_t machine = add_machine(rig, 1, HELD_LABEL);
+    struct traits traits = {HAS_KIND | HAS_LABELS, .kind = 4, .labels = HELD_LABEL};
+    expect_ok(pp_ticket_fail(rig->scheduler, submit(rig, machine, 10, traits)));
+    expect(jobs_on(rig, machine) == 0 && load_of(rig, machine) > 0);
+}
+
+/* Leaves first jobs that dispatch has named, and a later job that it has not. */
+static void dispatch_the_queues(struct rig *rig)
+{
+    for (uint64_t ticket = 1; ticket != 0;)
+        expect_ok(pp_scheduler_dispatch(rig->scheduler, &ticket, &(size_t){0}));
+    expect_ok(pp_machine_add(rig->scheduler, speed_of(rig, 0), 0, NULL));
+    place_with_ticket(rig, 1);
+}
+
 /* A large sample has more speeds than a scan serves, and enough jobs for a scheme to learn from. */
 static void write_sample(const char *folder, size_t index, bool is_large)
 {
@@ -92,8 +181,16 @@ static void write_sample(const char *folder, size_t index, bool is_large)
     run_calls(&rig, &dice, is_large ? 1500 : 0);
     if (is_scheme(&setup, "overtake"))
         crowd_the_queues(&rig, &dice);
+    if (!shares_jobs(&rig) && index % 3 != 2)
+        dispatch_the_queues(&rig);
     if (setup.accepts_any_choice)
         place_badly(&rig);
+    if (shares_jobs(&rig)) {
+        expect_ok(pp_scheduler_set_scheme(rig.scheduler, "pooled"));
+        keep_a_machine(&rig, &dice);
+        park_a_job(&rig);
+        hold_a_machine(&rig);
+    }
     post(&rig);
     expect_ok(pp_scheduler_set_journal(rig.scheduler, NULL, NULL));
     files[0] = snapshot_of(rig.scheduler);
@@ -109,6 +206,8 @@ static void write_sample(const char *folder, size_t index, bool is_large)
 
 static bool has_large_sample(struct setup setup)
 {
+    if (is_scheme(&setup, "pooled"))
+        return has_speeds(setup.model);
     return setup.model == PP_MODEL_RELATED &&
            (is_scheme(&setup, "guarded") || is_scheme(&setup, "express") ||
             is_scheme(&setup, "overtake") || is_scheme(&setup, "dynamic-related"));

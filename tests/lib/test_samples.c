@@ -5,21 +5,14 @@
 #include "support/samples.h"
 
 /* Oldest first. A format gets its set when it is released. */
-static const char *const sets[] = {"v1", "v2-large", "v2", "v3-large", "v3"};
+static const char *const sets[] = {"v1", "v2-large", "v2", "v3-large", "v3", "v4-large", "v4"};
 #define NEWEST_SET (LENGTH_OF(sets) - 1)
-
-/* Whether the scheme came after the newest set. */
-static bool is_unreleased(const struct setup *setup)
-{
-    return is_scheme(setup, "pooled") && strcmp(sets[NEWEST_SET], "v3") == 0;
-}
 
 /* Empty if there is no such file. */
 static struct bytes read_sample(size_t set, const char *kind, const struct setup *setup)
 {
     struct bytes content = sample_of(sets[set], kind, setup);
-    bool is_required =
-        (set == NEWEST_SET && !is_unreleased(setup)) || (set == 0 && is_scheme(setup, "greedy"));
+    bool is_required = set == NEWEST_SET || (set == 0 && is_scheme(setup, "greedy"));
     expect_that(content.size > 0 || !is_required, "the sample is missing; is PP_SRCDIR set?");
     return content;
 }
@@ -59,8 +52,6 @@ END_TEST
 START_TEST(the_newest_set_is_what_this_release_writes)
 {
     struct setup setup = pairing((size_t)_i);
-    if (is_unreleased(&setup))
-        return;
     struct bytes snapshot = read_sample(NEWEST_SET, "snapshots", &setup);
     struct bytes journal = read_sample(NEWEST_SET, "journals", &setup);
     struct bytes new_journal = {0};
@@ -81,8 +72,27 @@ START_TEST(the_newest_set_is_what_this_release_writes)
 }
 END_TEST
 
+START_TEST(the_large_sample_of_pooled_holds_every_record_and_trait)
+{
+    struct setup setup = {.scheme = "pooled"};
+    struct bytes journal = read_sample(NEWEST_SET - 1, "journals", &setup);
+    bool has_type[RECORD_SET_SHARE + 1] = {0};
+    unsigned flags = 0;
+    for (struct record record = {0}; next_record(&journal, &record);) {
+        expect(record.type < LENGTH_OF(has_type));
+        has_type[record.type] = true;
+        flags |= record.type == RECORD_COMMIT ? journal.data[record.payload + 4] : 0;
+    }
+    for (size_t type = RECORD_START; type < LENGTH_OF(has_type); type++)
+        expect_that(has_type[type], "no record has type %zu", type);
+    expect_equal(flags >> 1, HAS_ALL);
+    bytes_free(&journal);
+}
+END_TEST
+
 void add_samples_tests(TCase *tests)
 {
     add_for_each_pairing(tests, every_sample_opens_with_its_values);
     add_for_each_pairing(tests, the_newest_set_is_what_this_release_writes);
+    tcase_add_test(tests, the_large_sample_of_pooled_holds_every_record_and_trait);
 }

@@ -80,6 +80,63 @@ static uint64_t print_machine(struct bytes *text, const struct rig *rig, const s
     return tickets[0];
 }
 
+/* The quotes show the learnt sizes, and each tenant's lines and accounts. */
+static void print_quotes(struct bytes *text, const struct rig *rig)
+{
+    for (uint64_t i = 0; i < 4 * (uint64_t)DRAWN_TENANTS; i++) {
+        uint64_t labels = i / DRAWN_TENANTS % 2 ? KEPT_LABEL : 0;
+        double terms[3] = {0};
+        expect_ok(pp_job_set_size(rig->job, 2));
+        expect_ok(pp_job_set_kind(rig->job, i % 5));
+        expect_ok(pp_job_set_tenant(rig->job, i % DRAWN_TENANTS));
+        expect_ok(pp_job_set_labels(rig->job, labels));
+        expect_ok(pp_agent_quote(rig->posting, rig->job, &terms[0], &terms[1], &terms[2]));
+        print(text,
+              "kind %" PRIu64 ", tenant %" PRIu64 ", labels %" PRIu64
+              ": wait %.17g, time %.17g, charge %.17g\n",
+              i % 5, i % DRAWN_TENANTS, labels, terms[0], terms[1], terms[2]);
+    }
+}
+
+/* Starts and finishes jobs until none runs. Only this shows the jobs that wait in pools. */
+static void print_starts(struct bytes *text, struct rig *rig)
+{
+    for (bool has_finished = true; has_finished;) {
+        uint64_t ticket = 0;
+        size_t machine = 0;
+        expect_ok(pp_scheduler_dispatch(rig->scheduler, &ticket, &machine));
+        if (ticket != 0) {
+            print(text, "ticket %" PRIu64 " starts on %zu\n", ticket, machine);
+            continue;
+        }
+        advance(rig, time_of(rig, PP_TIME_CLOCK) + 8);
+        has_finished = false;
+        for (size_t i = 0; i < machines_of(rig); i++) {
+            uint64_t tickets[MAX_TICKETS];
+            size_t count = 0;
+            expect_ok(pp_machine_list_jobs(rig->scheduler, i, tickets, NULL, MAX_TICKETS, &count));
+            if (count > 0)
+                expect_ok(pp_ticket_finish(rig->scheduler, tickets[0]));
+            has_finished |= count > 0;
+        }
+    }
+    print(text, "%" PRIu64 " tickets are left\n", count_of(rig, PP_COUNT_TICKETS));
+}
+
+static void print_pooled_jobs(struct bytes *text, struct rig *rig)
+{
+    print_starts(text, rig);
+    print(text, "once every machine is active, with every label and 64 slots:\n");
+    for (size_t i = 0; i < machines_of(rig); i++) {
+        if (state_of(rig, i) == PP_MACHINE_REMOVED)
+            continue;
+        expect_ok(pp_machine_set_state(rig->scheduler, i, PP_MACHINE_ACTIVE));
+        expect_ok(pp_machine_set_labels(rig->scheduler, i, UINT64_MAX));
+        expect_ok(pp_machine_set_slots(rig->scheduler, i, 64));
+    }
+    print_starts(text, rig);
+}
+
 struct bytes values_of(struct rig *rig)
 {
     struct bytes text = {0};
@@ -90,6 +147,8 @@ struct bytes values_of(struct rig *rig)
     read_sound_board(&board, rig);
     for (size_t i = 0; i < board.machines; i++)
         running[i] = print_machine(&text, rig, &board, i);
+    if (shares_jobs(rig))
+        print_quotes(&text, rig);
 
     print(&text, "jobs of sizes 1 to 8 then go to");
     for (int size = 1; size <= 8; size++)
@@ -102,5 +161,7 @@ struct bytes values_of(struct rig *rig)
         print(&text, " %.17g", load_of(rig, i));
     }
     print(&text, "\n");
+    if (shares_jobs(rig))
+        print_pooled_jobs(&text, rig);
     return text;
 }

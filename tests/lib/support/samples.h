@@ -9,6 +9,13 @@ enum {
     PATH_SIZE = 4096
 };
 
+/* In a sample of "pooled", the labels of a kept machine, a parked job and a held machine. */
+enum {
+    KEPT_LABEL = 16,
+    PARKED_LABEL = 32,
+    HELD_LABEL = 64,
+};
+
 /* `kind` is "snapshots", "journals" or "values". */
 void sample_path(char path[PATH_SIZE], const char *folder, const char *kind,
                  const struct setup *setup);
