@@ -171,7 +171,7 @@ static void write_sample(const char *folder, size_t index, bool is_large)
     setup.seed = UINT64_C(0x0123456789abcdef) + index;
     setup.accepts_any_choice = index % 3 == 1;
     setup.learns_speeds = index % 4 != 1;
-    setup.static_prices = index % 2 ? (const double[]){0.5, -1, 0, INFINITY} : NULL;
+    setup.static_prices = index % 2 && !is_large ? (const double[]){0.5, -1, 0, INFINITY} : NULL;
     setup.epsilon = index % 2 ? 0.25 : 0;
     setup.first_estimate = index % 2 ? 3 : 0;
     struct rig rig = rig_draw(setup, &dice, is_large ? 200 : 4);
