@@ -20,8 +20,8 @@ libpostprice_la_SOURCES += \
 	lib/terms/pools/lines.c \
 	lib/terms/pools/members.c \
 	lib/terms/pools/offers.c \
+	lib/terms/pools/operations.c \
 	lib/terms/pools/pick.c \
-	lib/terms/pools/pools.c \
 	lib/terms/pools/pools.h \
 	lib/terms/pools/storage.c \
 	lib/terms/rooms/room_menu.c \

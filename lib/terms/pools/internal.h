@@ -15,7 +15,7 @@
 #define PP_MAX_FIRST_CHARGE 16
 #define PP_MIN_FIRST_CHARGE 0x1p-10
 
-/* pools.c: these make room for a tenant and `count` accounts and lines, and for a pool. */
+/* operations.c: these make room for a tenant and `count` accounts and lines, and for a pool. */
 bool pp_pools_reserve_lines(struct pp_pools *pools, size_t count);
 bool pp_pools_reserve_pool(struct pp_pools *pools);
 double pp_pools_makespan(const struct pp_terms *terms);

@@ -21,7 +21,7 @@
  *     jobs.c       a job's commit, start and end
  *     changes.c    changes of machines, shares and the clock
  *     handover.c   changes of scheme
- *     pools.c      memory, and the tables of operations
+ *     operations.c memory, and the tables of operations
  *     storage.c    snapshots
  *
  * Invariants:
@@ -276,7 +276,7 @@ struct pp_fit {
     struct pp_list_walk list;
 };
 
-/* pools.c */
+/* operations.c */
 void pp_pools_init(struct pp_pools *pools, const struct pp_pool_rule *rule);
 /* Makes the pools of a fleet, and room to adopt the jobs in its queues. */
 pp_status pp_pools_set_up(struct pp_pools *pools);
