@@ -13,6 +13,8 @@
  * late requests, which is the largest cost with very fast backends.
  */
 #define CLOCK_STEP 0.0005
+/* Under pooled, until a request has been answered. It is short, so that no deadline is refused. */
+#define FIRST_GUESS_SECONDS 0.01
 
 double booking_now(void)
 {
@@ -90,17 +92,6 @@ void booking_refresh(struct upstream *upstream)
         remember_loads(upstream, booking_advance(upstream));
 }
 
-void booking_prepare(struct upstream *upstream, struct booking *booking, double declared)
-{
-    struct ledger *ledger = upstream->ledger;
-    *booking = (struct booking){.estimate = booking->estimate};
-    if (booking->estimate.claim > 0)
-        return;
-    booking->estimate = sizes_estimate(&ledger->sizes, declared);
-    ledger->counts.requests++;
-    ledger->counts.unsized += !booking->estimate.is_usable;
-}
-
 /* Room to read a posting's offers. A process needs it for one round at a time. */
 static struct {
     size_t capacity;
@@ -137,17 +128,22 @@ static pp_status read_offers(const pp_posting *posting, size_t *count)
     }
 }
 
-/* A quote joins price and rate in one charge. The offer at the quoted wait has them apart. */
-static pp_status read_terms(const pp_posting *posting, const pp_job *job, struct booking *booking)
+/*
+ * A quote joins price and rate in one charge. The offer at the quoted wait has them apart, but
+ * under pooled the offers that can be read are not this request's.
+ */
+static pp_status read_terms(const struct upstream *upstream, const pp_job *job,
+                            struct booking *booking)
 {
-    double charge = 0;
-    pp_status status = pp_agent_quote(posting, job, &booking->wait, NULL, &charge);
-    booking->price = booking->rate = 0;
-    if (status != PP_OK || charge == 0)
+    const pp_posting *posting = upstream->posting;
+    double time = 0;
+    pp_status status = pp_agent_quote(posting, job, &booking->wait, &time, &booking->price);
+    booking->work = time * upstream->ledger->speeds[booking->slot];
+    booking->rate = 0;
+    if (status != PP_OK || booking->price == 0 || upstream->is_pooled)
         return status;
     size_t count = 0;
     status = read_offers(posting, &count);
-    booking->price = charge;
     for (size_t i = 0; status == PP_OK && i < count; i++) {
         if (offers.slots[i] == booking->slot && offers.waits[i] == booking->wait) {
             booking->price = offers.prices[i];
@@ -204,23 +200,63 @@ static void adjust_choice(struct upstream *upstream, struct booking *booking)
     }
 }
 
+static pp_status describe(const struct upstream *upstream, const struct booking *booking,
+                          size_t count, pp_job *job)
+{
+    const struct ledger *ledger = upstream->ledger;
+    const struct demand *demand = &booking->demand;
+    double size = demand->estimate.size;
+    if (upstream->is_pooled)
+        size = demand->kind && demand->kind->key ? size * demand->kind->first_cost
+                                                 : FIRST_GUESS_SECONDS * ledger->speeds[0];
+    pp_status status = count > 0 ? pp_job_set_restricted(job, size, upstream->allowed, count)
+                                 : pp_job_set_size(job, size);
+    if (status != PP_OK || !upstream->is_pooled)
+        return status;
+    if (demand->kind)
+        pp_job_set_kind(job, (uint64_t)(demand->kind - ledger->kinds->all) + 1);
+    pp_job_set_tenant(job, booking->tenant);
+    pp_job_set_weight(job, demand->weight);
+    if (demand->due < INFINITY)
+        pp_job_set_deadline(job, fmax(demand->due - booking_now(), 0));
+    return PP_OK;
+}
+
+static pp_status choose(const struct upstream *upstream, const pp_job *job, struct booking *booking)
+{
+    pp_status status = pp_agent_choose(upstream->posting, job, &booking->slot);
+    return status == PP_OK ? read_terms(upstream, job, booking) : status;
+}
+
+/* Chooses for a job that cannot meet its deadline, and admits it only if its time is in doubt. */
+static pp_status choose_without_deadline(const struct upstream *upstream, pp_job *job,
+                                         struct booking *booking)
+{
+    pp_job_set_deadline(job, INFINITY);
+    pp_status status = choose(upstream, job, booking);
+    if (status != PP_OK)
+        return status;
+    double now = booking_now();
+    double time = booking->work / upstream->ledger->speeds[booking->slot];
+    double room = booking->demand.due - now - booking->wait;
+    return kinds_may_be_quicker(booking->demand.kind, time, room, now) ? PP_OK : PP_ERR_DEADLINE;
+}
+
 pp_status booking_commit(struct upstream *upstream, struct booking *booking, size_t count)
 {
     static pp_job *job;
     struct ledger *ledger = upstream->ledger;
-    double size = booking->estimate.size;
     pp_status status = job ? PP_OK : pp_job_new(&job);
     if (status == PP_OK)
         status = renew_posting(upstream);
     if (status == PP_OK)
-        status = count > 0 ? pp_job_set_restricted(job, size, upstream->allowed, count)
-                           : pp_job_set_size(job, size);
+        status = describe(upstream, booking, count, job);
     if (status == PP_OK)
         status = pp_post_prices(ledger->scheduler, upstream->posting);
     if (status == PP_OK)
-        status = pp_agent_choose(upstream->posting, job, &booking->slot);
-    if (status == PP_OK)
-        status = read_terms(upstream->posting, job, booking);
+        status = choose(upstream, job, booking);
+    if (status == PP_ERR_DEADLINE)
+        status = choose_without_deadline(upstream, job, booking);
     if (status != PP_OK)
         return status;
     if (!ledger->queue)
@@ -304,7 +340,8 @@ static void observe(struct ledger *ledger, const struct booking *booking, double
     if (!ledger->has_learnt || slot->last_booked_at > booking->booked_at)
         return;
     double seconds = now - ngx_max(booking->booked_at, slot->last_ended_at);
-    sizes_observe(&ledger->sizes, booking->estimate.claim, seconds * ledger->speeds[booking->slot]);
+    sizes_observe(&ledger->sizes, booking->demand.estimate.claim,
+                  seconds * ledger->speeds[booking->slot]);
 }
 
 /* Cancelling is the fallback: it teaches nothing, and needs no memory. */
@@ -313,13 +350,17 @@ static void spend(struct upstream *upstream, const struct booking *booking, enum
     pp_scheduler *scheduler = upstream->ledger->scheduler;
     if (outcome == OUTCOME_UNANSWERED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
         return;
-    bool teaches = outcome == OUTCOME_SERVED && booking->is_timed && booking->estimate.teaches;
-    if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
+    /* A rare kind must not miss its turn to be timed, and pooled tells for itself what to trust. */
+    bool teaches = upstream->is_pooled ? booking->demand.kind != NULL
+                                       : booking->is_timed && booking->demand.estimate.teaches;
+    if (outcome != OUTCOME_SERVED || !teaches ||
+        pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
         pp_ticket_cancel(scheduler, booking->ticket);
         return;
     }
     upstream->ledger->has_learnt = true;
-    remember_speeds(upstream);
+    if (booking->is_timed)
+        remember_speeds(upstream);
 }
 
 void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome)
@@ -365,7 +406,7 @@ static pp_status book_backlog(struct upstream *upstream, size_t slot, double now
 {
     struct ledger *ledger = upstream->ledger;
     double load = ngx_max(ledger->loads[slot] - (now - ledger->loads_at), 0);
-    struct booking booking = {.estimate.size = load * ledger->speeds[slot]};
+    struct booking booking = {.demand.estimate.size = load * ledger->speeds[slot]};
     pp_status status = booking_set_drained(ledger, slot, false);
     if (status == PP_OK)
         status = booking_commit(upstream, &booking, 0);
@@ -396,6 +437,8 @@ void booking_new_scheduler(struct upstream *upstream, ngx_log_t *log)
         slot->is_drained = false;
         slot->backlog = (struct backlog){.requests = slot->active};
     }
+    if (ledger->kinds)
+        kinds_restart(ledger->kinds);
     double now = booking_now();
     pp_status status = make_scheduler(upstream);
     if (status == PP_OK)

@@ -5,13 +5,29 @@
 
 #include "upstream.h"
 
+/* What a request asks for, in all its attempts. Only pooled has more than its size. */
+struct demand {
+    struct size_estimate estimate;
+    /* NULL if none is known. */
+    struct kind *kind;
+    /* The hash of the tenant's name. */
+    uint64_t tenant;
+    double weight;
+    /* The time by which it must end, or INFINITY. */
+    double due;
+};
+
 /* One attempt of a request, in one slot. */
 struct booking {
     size_t slot;
     uint64_t epoch;
     /* 0 if round robin chose the server, and then it has no terms. */
     uint64_t ticket;
-    struct size_estimate estimate;
+    struct demand demand;
+    /* The scheduler's number for its tenant. */
+    size_t tenant;
+    /* Its expected time on a slot of speed 1. */
+    double work;
     /* When it was let through to its backend. */
     double booked_at;
     /* Whether its time will be measured, to learn from. */
@@ -38,14 +54,9 @@ void booking_refresh(struct upstream *upstream);
 pp_status booking_set_drained(struct ledger *ledger, size_t slot, bool is_drained);
 
 /*
- * Clears a booking for a new attempt. At a request's first, when the booking is still zeroed, it
- * also counts the request and estimates its size from the declared one.
- */
-void booking_prepare(struct upstream *upstream, struct booking *booking, double declared);
-
-/*
- * Runs a round for the booking's estimate, and fills in its slot, ticket and terms. With `count`
- * above 0 it chooses among the first so many of `upstream->allowed`, which needs a queue.
+ * Runs a round for the booking's demand, and fills in its slot, ticket and terms. With `count`
+ * above 0 it chooses among the first so many of `upstream->allowed`, which needs a queue. With
+ * PP_ERR_DEADLINE the terms are those that it would get without its deadline.
  */
 pp_status booking_commit(struct upstream *upstream, struct booking *booking, size_t count);
 

@@ -12,20 +12,26 @@
 #include "queue.h"
 #include "request.h"
 
+#include <math.h>
+
 /* In milliseconds: how often a worker that holds requests calls queue_poll(). */
 #define POLL_INTERVAL 20
 /* In milliseconds: how often to check on a client whom nginx would outwait to fill its cache. */
 #define CLIENT_CHECK_INTERVAL 250
+/* In seconds: the most for Retry-After, and for one timer that waits for a deadline. */
+#define MAX_DELAY 3600.0
 
 struct hold {
     ngx_connection_t placeholder;
     /* The placeholder's events, which nginx sets up. They never fire. */
     ngx_event_t read;
     ngx_event_t write;
-    /* Posted as the hold begins, and then the timer of the queue's timeout. */
+    /* Posted as the hold begins, and then the timer of the timeout and the deadline. */
     ngx_event_t check;
     /* NULL unless the request is in the queue. */
     struct queue_entry *entry;
+    /* What the queue said when the request asked to join. */
+    enum admission admission;
     ngx_msec_t since;
     /* Set while nginx asks again for the server that has been granted. */
     bool is_resuming;
@@ -106,6 +112,32 @@ static void refuse(struct request_state *state, ngx_uint_t status, const char *r
     answer(state->request, status);
 }
 
+/* Asks the client to come back once the requests that were ahead of it have been served. */
+static void add_retry_after(const struct request_state *state)
+{
+    ngx_http_request_t *request = state->request;
+    u_char *text = ngx_pnalloc(request->pool, NGX_INT_T_LEN);
+    ngx_table_elt_t *header = text ? ngx_list_push(&request->headers_out.headers) : NULL;
+    if (!header)
+        return;
+    double seconds = fmin(fmax(ceil(state->booking.wait), 1), MAX_DELAY);
+    const u_char *end = ngx_sprintf(text, "%ui", (ngx_uint_t)seconds);
+    *header = (ngx_table_elt_t){
+        .hash = 1, .key = ngx_string("Retry-After"), .value = {(size_t)(end - text), text}};
+}
+
+static void answer_refusal(struct request_state *state, enum admission admission)
+{
+    if (admission == ADMISSION_NO_SERVER) {
+        refuse(state, NGX_HTTP_BAD_GATEWAY, "no live upstreams");
+    } else if (admission == ADMISSION_TOO_LATE) {
+        add_retry_after(state);
+        refuse(state, NGX_HTTP_SERVICE_UNAVAILABLE, "the deadline cannot be met");
+    } else {
+        refuse(state, NGX_HTTP_SERVICE_UNAVAILABLE, "the queue is full");
+    }
+}
+
 static void check_hold(struct request_state *state)
 {
     struct hold *hold = state->hold;
@@ -115,7 +147,7 @@ static void check_hold(struct request_state *state)
         ngx_del_timer(&hold->write);
     }
     if (!hold->entry) {
-        refuse(state, NGX_HTTP_SERVICE_UNAVAILABLE, "the queue is full");
+        answer_refusal(state, hold->admission);
         return;
     }
     bool checks_client = request->upstream->cacheable && !request->background;
@@ -131,6 +163,15 @@ static void check_hold(struct request_state *state)
         return;
     }
     ngx_msec_t delay = timeout ? timeout - waited : NGX_TIMER_INFINITE;
+    if (state->booking.demand.due < INFINITY) {
+        double left = fmin(state->booking.demand.due - booking_now(), MAX_DELAY);
+        if (left <= 0) {
+            leave_queue(state, &state->upstream->ledger->counts.expired);
+            answer_refusal(state, ADMISSION_TOO_LATE);
+            return;
+        }
+        delay = ngx_min(delay, (ngx_msec_t)ceil(1000 * left));
+    }
     if (checks_client)
         delay = ngx_min(delay, CLIENT_CHECK_INTERVAL);
     if (delay != NGX_TIMER_INFINITE) {
@@ -214,10 +255,8 @@ static void resume(struct request_state *state, enum admission admission)
     stop_waiting(state);
     if (admission == ADMISSION_GRANTED)
         connect_granted(state);
-    else if (admission == ADMISSION_NO_SERVER)
-        refuse(state, NGX_HTTP_BAD_GATEWAY, "no live upstreams");
     else
-        refuse(state, NGX_HTTP_SERVICE_UNAVAILABLE, "the queue is full");
+        answer_refusal(state, admission);
     ngx_http_run_posted_requests(client);
 }
 
@@ -243,6 +282,7 @@ static void resume_decided(struct upstream *upstream)
         if (state) {
             state->booking = booking;
             record(state, admission);
+            upstream->ledger->counts.expired += admission == ADMISSION_TOO_LATE;
             count_wait(upstream->ledger, ngx_current_msec - state->hold->since);
         }
         ledger_unlock(upstream);
@@ -286,8 +326,9 @@ void hold_start_worker(ngx_cycle_t *cycle)
     wakeup_listen(cycle, &woken);
 }
 
-/* With `entry` NULL the queue is full. That too is answered later, as peer.get can give no 503. */
-static ngx_int_t begin_hold(struct request_state *state, struct queue_entry *entry)
+/* With `entry` NULL it was refused. That too is answered later, as peer.get can give no 503. */
+static ngx_int_t begin_hold(struct request_state *state, enum admission admission,
+                            struct queue_entry *entry)
 {
     ngx_http_request_t *request = state->request;
     ngx_peer_connection_t *peer = &request->upstream->peer;
@@ -310,6 +351,7 @@ static ngx_int_t begin_hold(struct request_state *state, struct queue_entry *ent
                       .write = {.data = &hold->placeholder, .write = 1},
                       .check = {.data = &hold->placeholder, .handler = on_check, .log = peer->log},
                       .entry = entry,
+                      .admission = admission,
                       .since = ngx_current_msec};
     ngx_post_event(&hold->check, &ngx_posted_events);
     held_requests += entry != NULL;
@@ -332,15 +374,16 @@ ngx_int_t hold_get_slot(struct request_state *state)
     struct upstream *upstream = state->upstream;
     struct queue_entry *entry = NULL;
     ledger_lock(upstream);
-    booking_prepare(upstream, &state->booking, state->declared);
+    request_begin_attempt(state);
     enum admission admission = queue_join(upstream, &state->booking, state->tried, state, &entry);
     record(state, admission);
+    upstream->ledger->counts.too_late += admission == ADMISSION_TOO_LATE;
     if (admission == ADMISSION_GRANTED)
         count_wait(upstream->ledger, 0);
     ledger_unlock(upstream);
     if (admission == ADMISSION_GRANTED)
         return NGX_OK;
-    return admission == ADMISSION_NO_SERVER ? NGX_BUSY : begin_hold(state, entry);
+    return admission == ADMISSION_NO_SERVER ? NGX_BUSY : begin_hold(state, admission, entry);
 }
 
 bool hold_end(struct request_state *state, ngx_uint_t flags)

@@ -3,6 +3,7 @@
 #include "ledger.h"
 
 #include "queue.h"
+#include "tenants.h"
 
 /* Long enough for a busy worker to renew it, short enough if the worker has been killed. */
 #define LEASE_SECONDS 5
@@ -12,6 +13,8 @@
 #define ARENA_BYTES (256 << 10)
 #define ARENA_BYTES_PER_SLOT 4096
 #define ARENA_BYTES_PER_REQUEST 2048
+#define ARENA_BYTES_PER_KIND 512
+#define ARENA_BYTES_PER_TENANT 2048
 
 /* A robust mutex is freed by the kernel, and tells the next owner. nginx's own locks do neither. */
 static bool make_mutex(pthread_mutex_t *mutex)
@@ -55,6 +58,15 @@ static char *take_from_zone(const struct upstream *upstream, size_t bytes, size_
     return block;
 }
 
+static size_t arena_size_with_queue(const struct upstream *upstream)
+{
+    size_t requests = upstream->queue_limit + upstream->slot_count + 1;
+    return ARENA_BYTES + ARENA_BYTES_PER_SLOT * upstream->slot_count +
+           ARENA_BYTES_PER_REQUEST * requests +
+           (upstream->is_pooled ? (size_t)ARENA_BYTES_PER_KIND * MAX_KINDS : 0) +
+           (upstream->tenant ? ARENA_BYTES_PER_TENANT * tenants_capacity(requests) : 0);
+}
+
 bool ledger_create(struct upstream *upstream, size_t zone_bytes, ngx_cycle_t *cycle)
 {
     size_t slot_count = upstream->slot_count;
@@ -68,10 +80,8 @@ bool ledger_create(struct upstream *upstream, size_t zone_bytes, ngx_cycle_t *cy
     size_t shares =
         arena_reserve(&used, slot_count * upstream->workers, sizeof(struct worker_share));
     size_t queue = arena_reserve(&used, upstream->queue_limit > 0, queue_size(upstream));
-    size_t bytes = zone_bytes;
-    if (upstream->queue_limit)
-        bytes = used + ARENA_BYTES + ARENA_BYTES_PER_SLOT * slot_count +
-                ARENA_BYTES_PER_REQUEST * queue_capacity(upstream);
+    size_t kinds = arena_reserve(&used, upstream->is_pooled, sizeof(struct kinds));
+    size_t bytes = upstream->queue_limit ? used + arena_size_with_queue(upstream) : zone_bytes;
     char *block = upstream->queue_limit ? map(bytes, cycle) : take_from_zone(upstream, bytes, used);
     if (!block)
         return false;
@@ -83,6 +93,10 @@ bool ledger_create(struct upstream *upstream, size_t zone_bytes, ngx_cycle_t *cy
     ledger->pids = (ngx_pid_t *)(block + pids);
     ledger->shares = (struct worker_share *)(block + shares);
     ledger->queue = upstream->queue_limit ? queue_create(upstream, block + queue) : NULL;
+    if (upstream->is_pooled) {
+        ledger->kinds = (struct kinds *)(block + kinds);
+        ledger->kinds->seed = (uint64_t)ngx_random() << 32 ^ (uint64_t)(booking_now() * 1e9);
+    }
     arena_reset(&ledger->arena, block + used, bytes - used);
     if (!make_mutex(&ledger->mutex))
         return false;

@@ -1,6 +1,6 @@
 # The nginx module. No target of the ordinary build needs it, or nginx.
 NGINX_SOURCE = /usr/share/nginx/src
-RACES = throughput serial sharing gunicorn estimates proxies faults
+RACES = throughput routes one-route crawler deadline serial sharing gunicorn estimates proxies faults
 nginx_module = ngx_http_upstream_postprice_module.so
 nginx_tree = hosts/nginx/tree
 nginx_python = POSTPRICE_NGINX_MODULE='$(abs_builddir)/modules/$(nginx_module)' \
@@ -32,7 +32,7 @@ nginx-check: nginx-module
 	$(nginx_python) -m pytest -q -rs -p no:cacheprovider $(srcdir)/hosts/nginx/tests $(ARGS)
 
 nginx-demo: nginx-module
-	$(nginx_python) -m race demo --requests 3000 --rate 100 --seeds 1
+	$(nginx_python) -m race routes --seconds 40 --seeds 1
 
 nginx-benchmark: nginx-module
 	$(nginx_python) -m race $(RACES) $(ARGS)

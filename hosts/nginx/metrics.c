@@ -8,14 +8,16 @@
 enum scope {
     OF_UPSTREAM,
     OF_QUEUE,
-    OF_BACKEND
+    OF_DEADLINE,
+    OF_BACKEND,
+    OF_KIND
 };
 
 struct metric {
     /* A counter's ends in _total, and any other is a gauge's. */
     const char *name;
     const char *help;
-    /* Where its value is in the status of an upstream or a backend: a double, or a uint64_t. */
+    /* Where its value is in the status of an upstream, backend or kind: a double or a uint64_t. */
     size_t offset;
     enum scope scope;
     bool is_double;
@@ -23,6 +25,8 @@ struct metric {
 
 #define UPSTREAM(field) .offset = offsetof(struct upstream_status, field), .scope = OF_UPSTREAM
 #define QUEUE(field) .offset = offsetof(struct upstream_status, field), .scope = OF_QUEUE
+#define DEADLINE(field) .offset = offsetof(struct upstream_status, field), .scope = OF_DEADLINE
+#define KIND(field) .offset = offsetof(struct kind_status, field), .scope = OF_KIND
 #define BACKEND(field) .offset = offsetof(struct backend_status, field), .scope = OF_BACKEND
 
 static const struct metric metrics[] = {
@@ -37,6 +41,8 @@ static const struct metric metrics[] = {
     {"queue_rejected_total", "Attempts that found the queue full.", QUEUE(counts.rejected)},
     {"queue_timed_out_total", "Attempts that timed out in the queue.", QUEUE(counts.timed_out)},
     {"queue_abandoned_total", "Attempts left in the queue by their clients.", QUEUE(counts.left)},
+    {"queue_too_late_total", "Attempts refused at once for a deadline.", DEADLINE(counts.too_late)},
+    {"queue_expired_total", "Attempts held until their deadline.", DEADLINE(counts.expired)},
     {"backend_up", "1 unless the server is down or has failed.", BACKEND(is_up)},
     {"backend_paused", "1 while the server is paused for its errors.", BACKEND(is_paused)},
     {"backend_slots", "Requests that the server runs at once.", BACKEND(slots)},
@@ -46,6 +52,8 @@ static const struct metric metrics[] = {
     {"backend_requests_total", "All attempts.", BACKEND(counts.requests)},
     {"backend_failed_total", "Attempts that failed.", BACKEND(counts.failed)},
     {"backend_abandoned_total", "Attempts left by their clients.", BACKEND(counts.abandoned)},
+    {"kind_requests_total", "Requests of one of the busiest kinds.", KIND(requests)},
+    {"kind_time_seconds", "The time that a kind lately takes.", KIND(seconds), .is_double = true},
 };
 
 #define METRIC_COUNT (sizeof metrics / sizeof *metrics)
@@ -103,8 +111,17 @@ static u_char *put_samples(u_char *text, const struct metric *metric,
                            const struct upstream_status *status)
 {
     const struct upstream *upstream = status->upstream;
-    if (!status->backends || (metric->scope == OF_QUEUE && !status->limit))
+    if (!status->backends || (metric->scope == OF_QUEUE && !status->limit) ||
+        (metric->scope == OF_DEADLINE && !upstream->deadline))
         return text;
+    if (metric->scope == OF_KIND) {
+        for (size_t i = 0; i < status->kind_count; i++) {
+            text = put_label(begin_sample(text, metric->name, upstream), ",kind",
+                             &status->kinds[i].name);
+            text = end_sample(text, metric, &status->kinds[i]);
+        }
+        return text;
+    }
     if (metric->scope != OF_BACKEND)
         return end_sample(begin_sample(text, metric->name, upstream), metric, status);
     for (size_t i = 0; i < upstream->server_count; i++) {

@@ -2,10 +2,12 @@
 /*
  * The module as nginx sees it, and its part in starting the master and the workers.
  *
- * A request comes to peer.c, which books it a slot through booking.c, or with a queue has hold.c
- * keep it until queue.c grants one. response.c, stream.c and hangup.c tell when the slot is free
- * again, and health.c pauses a server that gives only errors. ledger.c guards what the workers
- * share, reload.c carries it over to the next ones, and status.c and metrics.c show it.
+ * directives.c and setup.c read the configuration. A request comes to peer.c, which books it a slot
+ * through booking.c, or with a queue has hold.c keep it until queue.c grants one. request.c reads
+ * what it declares, and sizes.c, kinds.c and tenants.c turn that into a job. response.c, stream.c
+ * and hangup.c tell when the slot is free again, and health.c pauses a server that gives only
+ * errors. ledger.c guards what the workers share, reload.c carries it over to the next ones, and
+ * status.c and metrics.c show it.
  */
 #include "module.h"
 
@@ -57,7 +59,7 @@ static ngx_http_module_t http_hooks = {
     .preconfiguration = report_add_variables,
     .postconfiguration = stream_add_filter,
     .create_main_conf = create_upstream_list,
-    .init_main_conf = directives_check_methods,
+    .init_main_conf = setup_check_methods,
     .create_srv_conf = create_upstream,
 };
 

@@ -7,8 +7,12 @@
 
 /* directives.c: the module's directives. */
 extern ngx_command_t directives[];
+
+/* setup.c: makes an upstream ready, once its block has been read. */
+ngx_int_t setup_upstream(ngx_conf_t *parser, ngx_http_upstream_srv_conf_t *conf);
 /* Called when all upstreams are set up. Refuses a directive that would have no effect. */
-char *directives_check_methods(ngx_conf_t *parser, void *upstreams);
+char *setup_check_methods(ngx_conf_t *parser, void *upstreams);
+bool setup_scheme_serves(const char *name, pp_model model);
 
 /*
  * reload.c: starts a configuration's upstreams from where the one before it left off. Called in the

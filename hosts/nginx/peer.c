@@ -71,7 +71,8 @@ static ngx_int_t choose_by_round_robin(ngx_peer_connection_t *connection,
     peer_set_conns(server->peer, server->peer->conns - 1);
     state->booking = (struct booking){.slot = server->slots[0],
                                       .epoch = state->upstream->ledger->epoch,
-                                      .estimate = state->booking.estimate};
+                                      .demand = state->booking.demand,
+                                      .work = state->booking.demand.estimate.size};
     state->upstream->ledger->counts.round_robin++;
     return NGX_OK;
 }
@@ -79,7 +80,7 @@ static ngx_int_t choose_by_round_robin(ngx_peer_connection_t *connection,
 static ngx_int_t choose(ngx_peer_connection_t *connection, struct request_state *state)
 {
     struct upstream *upstream = state->upstream;
-    booking_prepare(upstream, &state->booking, state->declared);
+    request_begin_attempt(state);
     while (!mark_eligible(state))
         if (!move_to_backups(&state->round_robin))
             return NGX_BUSY;
@@ -166,6 +167,8 @@ static void free_peer(ngx_peer_connection_t *connection, void *data, ngx_uint_t 
     ngx_http_upstream_free_round_robin_peer(connection, &state->round_robin, flags);
     check_references(state->round_robin.current);
     ledger_drop_connection(upstream, &state->booking);
+    if (state->is_booked && outcome == OUTCOME_SERVED)
+        request_teach_kind(state);
     if (state->is_booked)
         ledger_close_request(upstream, &state->booking, outcome);
     state->is_booked = false;

@@ -2,14 +2,13 @@
 /*
  * The queue of postprice_queue.
  *
- * The scheduler keeps the order: each waiting request has a ticket on some slot, and a free slot
- * runs the ticket that pp_machine_next_job() names. This file maps tickets to the workers that
- * hold the requests, and keeps the scheduler to the slots that can really be used.
+ * The scheduler keeps the order: each waiting request has a ticket, and pp_scheduler_dispatch()
+ * names those that start. This file maps tickets to the workers that hold the requests, and keeps
+ * the scheduler to the slots that can really be used.
  *
  * An entry in use is on exactly one list:
- * - unplaced: it has no ticket, because every slot that it may use is blocked;
- * - placed, or retries: it has a ticket. A retry is restricted to the servers that it has not
- *   tried, so the scheduler never moves it, and move_retry() does;
+ * - unplaced: it has no ticket, because no slot that it may use is open;
+ * - placed: it has a ticket. A retry's is restricted to the servers that it has not tried;
  * - its worker's decided list: it has been granted a slot or refused, and awaits collection.
  *
  * A slot is granted only with its claim, so no two requests share it, whatever their configuration.
@@ -19,16 +18,17 @@
 #include "queue.h"
 
 #include "health.h"
+#include "tenants.h"
 
 #include <stdlib.h>
 
 /* How long a superseded configuration's wish for a slot lasts. Every poll renews it. */
 #define WISH_SECONDS 0.2
-/* Stands for every slot. */
-#define ANY_SLOT SIZE_MAX
 
 struct queue_entry {
     ngx_queue_t link;
+    /* Among its tenant's requests, while it waits. */
+    ngx_queue_t tenant_link;
     struct queue_entry *next_in_bucket;
     /* Only its own worker writes these six, so they outlast the death of any other. */
     bool is_used;
@@ -47,6 +47,7 @@ enum slot_state {
     SLOT_BLOCKED
 };
 
+/* In the order in which a request turns to them. */
 enum server_state {
     SERVER_OPEN,
     /* See health.c. Only retries that have tried all open servers may use it. */
@@ -60,7 +61,6 @@ struct queue {
     ngx_queue_t unused;
     ngx_queue_t unplaced;
     ngx_queue_t placed;
-    ngx_queue_t retries;
     /* A list for each worker. */
     ngx_queue_t *decided;
     struct queue_entry *entries;
@@ -72,6 +72,8 @@ struct queue {
     struct queue_entry **buckets;
     enum slot_state *slot_states;
     enum server_state *server_states;
+    /* Without postprice_tenant, all requests have the same tenant. */
+    struct tenants tenants;
     size_t waiting;
     size_t blocked_slots;
     uint64_t arrivals;
@@ -79,14 +81,23 @@ struct queue {
 
 /* Layout */
 
-size_t queue_capacity(const struct upstream *upstream)
+/* The most entries in use. */
+static size_t queue_capacity(const struct upstream *upstream)
 {
+    /* A request that is refused after a wait keeps its entry until its worker has collected it. */
+    size_t refused = upstream->tenant || upstream->deadline ? upstream->queue_limit : 0;
     /* A request that is being retried keeps its right to a place, and one more may be arriving. */
-    return upstream->queue_limit + upstream->slot_count + 1;
+    return upstream->queue_limit + refused + upstream->slot_count + 1;
+}
+
+static size_t count_tenant_records(const struct upstream *upstream)
+{
+    return tenants_capacity(upstream->tenant ? upstream->queue_limit + upstream->slot_count + 1
+                                             : 0);
 }
 
 struct layout {
-    size_t decided, entries, tried, buckets, slot_states, server_states, size;
+    size_t decided, entries, tried, buckets, slot_states, server_states, tenants, by_count, size;
 };
 
 static struct layout lay_out(const struct upstream *upstream)
@@ -101,6 +112,8 @@ static struct layout lay_out(const struct upstream *upstream)
     layout.buckets = arena_reserve(used, capacity, sizeof(void *));
     layout.entries = arena_reserve(used, capacity, sizeof(struct queue_entry));
     layout.tried = arena_reserve(used, capacity * upstream->server_count, sizeof(bool));
+    layout.tenants = arena_reserve(used, count_tenant_records(upstream), sizeof(struct tenant));
+    layout.by_count = arena_reserve(used, capacity + 1, sizeof(ngx_queue_t));
     return layout;
 }
 
@@ -119,6 +132,9 @@ struct queue *queue_create(const struct upstream *upstream, char *memory)
     queue->buckets = (struct queue_entry **)(memory + layout.buckets);
     queue->entries = (struct queue_entry *)(memory + layout.entries);
     queue->tried = (bool *)(memory + layout.tried);
+    queue->tenants = (struct tenants){.all = (struct tenant *)(memory + layout.tenants),
+                                      .capacity = count_tenant_records(upstream),
+                                      .by_count = (ngx_queue_t *)(memory + layout.by_count)};
     return queue;
 }
 
@@ -167,8 +183,21 @@ static void unindex(const struct upstream *upstream, const struct queue_entry *e
     *find_ticket(upstream, entry->booking.ticket) = entry->next_in_bucket;
 }
 
+static void begin_waiting(struct queue *queue, struct queue_entry *entry)
+{
+    entry->booking.tenant =
+        tenants_add_request(&queue->tenants, entry->booking.demand.tenant, &entry->tenant_link);
+    queue->waiting++;
+}
+
+static void end_waiting(struct queue *queue, struct queue_entry *entry)
+{
+    tenants_remove_request(&queue->tenants, entry->booking.tenant, &entry->tenant_link);
+    queue->waiting--;
+}
+
 /* Gives an unplaced entry for the calling worker, or NULL if all are in use. */
-static struct queue_entry *new_entry(struct upstream *upstream, struct size_estimate estimate,
+static struct queue_entry *new_entry(struct upstream *upstream, const struct demand *demand,
                                      const bool *tried)
 {
     struct queue *queue = upstream->ledger->queue;
@@ -183,14 +212,14 @@ static struct queue_entry *new_entry(struct upstream *upstream, struct size_esti
                                   .worker = ngx_worker,
                                   .pid = ngx_pid,
                                   .arrival = queue->arrivals++,
-                                  .booking.estimate = estimate};
+                                  .booking.demand = *demand};
     if (tried)
         ngx_memcpy(tried_by(upstream, entry), tried, upstream->server_count * sizeof *tried);
     /* If the worker is killed here, the entry must not count as used before it is whole. */
     ngx_memory_barrier();
     entry->is_used = true;
     move_to(&queue->unplaced, entry);
-    queue->waiting++;
+    begin_waiting(queue, entry);
     return entry;
 }
 
@@ -218,42 +247,45 @@ static void decide(struct queue *queue, struct queue_entry *entry, enum admissio
     /* A worker that has been woken collects until its list is empty, so once is enough. */
     bool is_woken = entry->worker != ngx_worker && !ngx_queue_empty(decided);
     entry->admission = admission;
-    queue->waiting--;
+    end_waiting(queue, entry);
     move_to(decided, entry);
     if (entry->holder && !is_woken)
         wakeup_request(entry->worker);
 }
 
-/* Which slots can be used */
-
-static bool is_unusable(const struct upstream *upstream, size_t slot)
+static void refuse(struct upstream *upstream, struct queue_entry *entry, enum admission admission)
 {
-    const struct queue *queue = upstream->ledger->queue;
-    enum server_state state = queue->server_states[upstream->server_of_slot[slot]];
-    return queue->slot_states[slot] == SLOT_BLOCKED || state == SERVER_OUT ||
-           state == SERVER_PAUSED;
+    unplace(upstream, entry);
+    decide(upstream->ledger->queue, entry, admission);
 }
 
-static void unplace_from_unusable_slots(struct upstream *upstream)
+/* Which slots can be used */
+
+static bool is_open(const struct upstream *upstream, size_t slot)
 {
-    struct queue *queue = upstream->ledger->queue;
-    ngx_queue_t *lists[] = {&queue->retries, &queue->placed};
-    for (size_t i = 0; i < 2; i++) {
-        for (ngx_queue_t *link = ngx_queue_head(lists[i]); link != lists[i];) {
-            struct queue_entry *entry = entry_at(link);
-            link = ngx_queue_next(link);
-            if (is_unusable(upstream, entry->booking.slot))
-                unplace(upstream, entry);
-        }
+    const struct queue *queue = upstream->ledger->queue;
+    return queue->slot_states[slot] != SLOT_BLOCKED &&
+           queue->server_states[upstream->server_of_slot[slot]] == SERVER_OPEN;
+}
+
+/* Under pooled a first attempt waits for any open slot, and not for the one that it named. */
+static void unplace_from_closed_slots(struct upstream *upstream)
+{
+    bool keeps_first_attempts = false;
+    for (size_t i = 0; upstream->is_pooled && i < upstream->slot_count; i++)
+        keeps_first_attempts = keeps_first_attempts || is_open(upstream, i);
+    ngx_queue_t *list = &upstream->ledger->queue->placed;
+    for (ngx_queue_t *link = ngx_queue_head(list); link != list;) {
+        struct queue_entry *entry = entry_at(link);
+        link = ngx_queue_next(link);
+        if (!is_open(upstream, entry->booking.slot) && (entry->is_retry || !keeps_first_attempts))
+            unplace(upstream, entry);
     }
 }
 
 static void update_drain(struct upstream *upstream, size_t slot)
 {
-    const struct queue *queue = upstream->ledger->queue;
-    booking_set_drained(upstream->ledger, slot,
-                        queue->slot_states[slot] == SLOT_BLOCKED ||
-                            queue->server_states[upstream->server_of_slot[slot]] != SERVER_OPEN);
+    booking_set_drained(upstream->ledger, slot, !is_open(upstream, slot));
 }
 
 static void set_blocked(struct upstream *upstream, size_t slot, bool is_blocked)
@@ -263,7 +295,7 @@ static void set_blocked(struct upstream *upstream, size_t slot, bool is_blocked)
     queue->blocked_slots = is_blocked ? queue->blocked_slots + 1 : queue->blocked_slots - 1;
     update_drain(upstream, slot);
     if (is_blocked)
-        unplace_from_unusable_slots(upstream);
+        unplace_from_closed_slots(upstream);
 }
 
 /* The requests of a superseded configuration came first, so the current one gives way to them. */
@@ -298,10 +330,15 @@ static void update_servers(struct upstream *upstream, double now)
         if (state == queue->server_states[i])
             continue;
         queue->server_states[i] = state;
-        for (size_t rank = 0; rank < server->slot_count; rank++)
+        for (size_t rank = 0; rank < server->slot_count; rank++) {
             update_drain(upstream, server->slots[rank]);
-        if (state == SERVER_OUT || state == SERVER_PAUSED)
-            unplace_from_unusable_slots(upstream);
+            /* A label gives it a pool of its own, so it can be opened for one retry alone. */
+            if (upstream->is_pooled)
+                pp_machine_set_labels(upstream->ledger->scheduler, server->slots[rank],
+                                      state != SERVER_OPEN);
+        }
+        if (state != SERVER_OPEN)
+            unplace_from_closed_slots(upstream);
     }
 }
 
@@ -318,11 +355,13 @@ static bool mark_eligible_in(struct upstream *upstream, const struct queue_entry
     return has_any;
 }
 
-static bool mark_eligible(struct upstream *upstream, const struct queue_entry *entry)
+/* Marks the servers that an entry may use now, and gives their state. SERVER_OUT for none. */
+static enum server_state mark_eligible(struct upstream *upstream, const struct queue_entry *entry)
 {
-    return mark_eligible_in(upstream, entry, SERVER_OPEN) ||
-           mark_eligible_in(upstream, entry, SERVER_PAUSED) ||
-           mark_eligible_in(upstream, entry, SERVER_STANDBY);
+    enum server_state state = SERVER_OPEN;
+    while (state != SERVER_OUT && !mark_eligible_in(upstream, entry, state))
+        state++;
+    return state;
 }
 
 static bool is_eligible(const struct upstream *upstream, size_t slot)
@@ -330,49 +369,110 @@ static bool is_eligible(const struct upstream *upstream, size_t slot)
     return upstream->servers[upstream->server_of_slot[slot]].is_eligible;
 }
 
-/* Lists the eligible servers' slots that are in `state` in `upstream->allowed`, after `count`. */
-static size_t allow_slots(struct upstream *upstream, enum slot_state state, size_t count)
+/* Lists the eligible servers' slots in `upstream->allowed`, and gives their number. */
+static size_t allow_slots(struct upstream *upstream, bool only_idle)
 {
+    size_t count = 0;
     for (size_t i = 0; i < upstream->slot_count; i++)
-        if (upstream->ledger->queue->slot_states[i] == state && is_eligible(upstream, i))
+        if (is_eligible(upstream, i) &&
+            (!only_idle || upstream->ledger->queue->slot_states[i] == SLOT_IDLE))
             upstream->allowed[count++] = i;
     return count;
 }
 
 /* Placing and starting requests */
 
-/* Gets an unplaced entry a ticket on one of `count` allowed slots, or with 0 on any open one. */
-static pp_status commit(struct upstream *upstream, struct queue_entry *entry, size_t count)
+/*
+ * Gets an unplaced entry a ticket on one of `count` allowed slots, or with 0 on any, or refuses it.
+ * It stays unplaced if none of those slots is open.
+ */
+static void commit(struct upstream *upstream, struct queue_entry *entry, size_t count)
 {
     struct queue *queue = upstream->ledger->queue;
-    /* A paused server, or a backup on standby, opens for this round only. */
-    for (size_t i = 0; i < count; i++)
-        booking_set_drained(upstream->ledger, upstream->allowed[i], false);
     pp_status status = booking_commit(upstream, &entry->booking, count);
-    for (size_t i = 0; i < count; i++)
-        update_drain(upstream, upstream->allowed[i]);
     if (status == PP_OK) {
         entry->next_in_bucket = NULL;
         *find_ticket(upstream, entry->booking.ticket) = entry;
-        move_to(entry->is_retry ? &queue->retries : &queue->placed, entry);
+        move_to(&queue->placed, entry);
+    } else if (status == PP_ERR_DEADLINE) {
+        decide(queue, entry, ADMISSION_TOO_LATE);
     } else if (status != PP_ERR_NO_MACHINE) {
         booking_warn(upstream, status, ngx_cycle->log);
         decide(queue, entry, ADMISSION_QUEUE_FULL);
     }
-    return status;
 }
 
-/* Places or refuses an unplaced entry. Gives false if all the slots that it may use are blocked. */
+static void grant(struct upstream *upstream, struct queue_entry *entry, double now)
+{
+    struct queue *queue = upstream->ledger->queue;
+    size_t slot = entry->booking.slot;
+    queue->slot_states[slot] = SLOT_RUNNING;
+    unindex(upstream, entry);
+    booking_start(upstream, &entry->booking, now);
+    decide(queue, entry, ADMISSION_GRANTED);
+    ngx_http_upstream_rr_peer_t *peer = upstream->servers[upstream->server_of_slot[slot]].peer;
+    peer_note_attempt(peer);
+    if (peer_is_out(peer))
+        update_servers(upstream, now);
+}
+
+/* Acts on the next request that the scheduler would start. Gives false if there is none. */
+static bool start_next(struct upstream *upstream, double now)
+{
+    uint64_t ticket = 0;
+    size_t slot = 0;
+    if (upstream->ledger->queue->waiting == 0 ||
+        pp_scheduler_dispatch(upstream->ledger->scheduler, &ticket, &slot) != PP_OK || !ticket)
+        return false;
+    struct queue_entry *entry = *find_ticket(upstream, ticket);
+    entry->booking.slot = slot;
+    if (now >= entry->booking.demand.due) {
+        refuse(upstream, entry, ADMISSION_TOO_LATE);
+    } else if (must_yield(upstream, slot, now) ||
+               !claim_take(claim_of(upstream, slot), entry->pid)) {
+        unplace(upstream, entry);
+        set_blocked(upstream, slot, true);
+    } else {
+        grant(upstream, entry, now);
+    }
+    return true;
+}
+
+/*
+ * Starts an unplaced entry in an idle slot that it may use, if there is one. A paused server, or a
+ * backup on standby, opens for this entry alone.
+ */
+static void start_in_idle_slot(struct upstream *upstream, struct queue_entry *entry, double now)
+{
+    size_t count = mark_eligible(upstream, entry) == SERVER_OUT ? 0 : allow_slots(upstream, true);
+    if (count == 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        booking_set_drained(upstream->ledger, upstream->allowed[i], false);
+    commit(upstream, entry, count);
+    size_t chosen = entry->booking.slot;
+    for (size_t i = 0; i < count; i++)
+        if (upstream->allowed[i] != chosen)
+            update_drain(upstream, upstream->allowed[i]);
+    while (entry->admission == ADMISSION_WAITING && entry->booking.ticket &&
+           start_next(upstream, now))
+        ;
+    if (entry->admission == ADMISSION_WAITING)
+        unplace(upstream, entry);
+    update_drain(upstream, chosen);
+}
+
+/* Places, starts or refuses an unplaced entry. Gives false if it has to stay as it is. */
 static bool place(struct upstream *upstream, struct queue_entry *entry, double now)
 {
-    if (!mark_eligible(upstream, entry)) {
-        decide(upstream->ledger->queue, entry, ADMISSION_NO_SERVER);
-        return true;
-    }
-    size_t count = 0;
-    if (entry->is_retry)
-        count = allow_slots(upstream, SLOT_RUNNING, allow_slots(upstream, SLOT_IDLE, 0));
-    if ((count > 0 || !entry->is_retry) && commit(upstream, entry, count) != PP_ERR_NO_MACHINE)
+    enum server_state state = mark_eligible(upstream, entry);
+    if (state == SERVER_OUT)
+        refuse(upstream, entry, ADMISSION_NO_SERVER);
+    else if (state != SERVER_OPEN)
+        start_in_idle_slot(upstream, entry, now);
+    else
+        commit(upstream, entry, entry->is_retry ? allow_slots(upstream, false) : 0);
+    if (entry->admission != ADMISSION_WAITING || entry->booking.ticket)
         return true;
     for (size_t i = 0; upstream->ledger->is_superseded && i < upstream->slot_count; i++)
         if (is_eligible(upstream, i))
@@ -380,14 +480,19 @@ static bool place(struct upstream *upstream, struct queue_entry *entry, double n
     return false;
 }
 
+/* Tries each entry that is unplaced now once. Those that stay so keep their order. */
 static void place_unplaced(struct upstream *upstream, double now)
 {
-    ngx_queue_t *list = &upstream->ledger->queue->unplaced;
+    ngx_queue_t *unplaced = &upstream->ledger->queue->unplaced;
+    if (ngx_queue_empty(unplaced))
+        return;
     /* All first attempts may use the same slots: if one finds none, so would the rest. */
     bool has_open_slot = true;
-    for (ngx_queue_t *link = ngx_queue_head(list); link != list;) {
-        struct queue_entry *entry = entry_at(link);
-        link = ngx_queue_next(link);
+    const struct queue_entry *last = entry_at(ngx_queue_last(unplaced));
+    for (bool is_last = false; !is_last;) {
+        struct queue_entry *entry = entry_at(ngx_queue_head(unplaced));
+        is_last = entry == last;
+        move_to(unplaced, entry);
         if (entry->is_retry)
             place(upstream, entry, now);
         else if (has_open_slot)
@@ -395,72 +500,12 @@ static void place_unplaced(struct upstream *upstream, double now)
     }
 }
 
-/* Gives an idle slot its next request, if any. Gives true if that has unplaced other entries. */
-static bool start_next(struct upstream *upstream, size_t slot, double now)
+/* Starts every request that can start. Each step may unplace others. */
+static void dispatch(struct upstream *upstream, double now)
 {
-    struct queue *queue = upstream->ledger->queue;
-    uint64_t ticket = 0;
-    if (queue->waiting == 0 || queue->slot_states[slot] != SLOT_IDLE ||
-        pp_machine_next_job(upstream->ledger->scheduler, slot, &ticket) != PP_OK || !ticket)
-        return false;
-    struct queue_entry *entry = *find_ticket(upstream, ticket);
-    entry->booking.slot = slot;
-    if (must_yield(upstream, slot, now) || !claim_take(claim_of(upstream, slot), entry->pid)) {
-        set_blocked(upstream, slot, true);
-        return true;
-    }
-    queue->slot_states[slot] = SLOT_RUNNING;
-    unindex(upstream, entry);
-    booking_start(upstream, &entry->booking, now);
-    decide(queue, entry, ADMISSION_GRANTED);
-
-    ngx_http_upstream_rr_peer_t *peer = upstream->servers[upstream->server_of_slot[slot]].peer;
-    peer_note_attempt(peer);
-    if (!peer_is_out(peer))
-        return false;
-    update_servers(upstream, now);
-    return true;
-}
-
-/* Starts a waiting entry in an idle slot that it may use. Gives false if there is none. */
-static bool start_in_idle_slot(struct upstream *upstream, struct queue_entry *entry, double now)
-{
-    size_t count = mark_eligible(upstream, entry) ? allow_slots(upstream, SLOT_IDLE, 0) : 0;
-    if (count == 0)
-        return false;
-    unplace(upstream, entry);
-    pp_status status = commit(upstream, entry, count);
-    if (status == PP_OK)
-        start_next(upstream, entry->booking.slot, now);
-    return status == PP_OK && (entry->admission != ADMISSION_WAITING || !entry->booking.ticket);
-}
-
-/* Moves one waiting retry to an idle slot. Says whether it did. */
-static bool move_retry(struct upstream *upstream, double now)
-{
-    ngx_queue_t *list = &upstream->ledger->queue->retries;
-    for (ngx_queue_t *link = ngx_queue_head(list); link != list; link = ngx_queue_next(link)) {
-        struct queue_entry *entry = entry_at(link);
-        if (mark_eligible(upstream, entry) && allow_slots(upstream, SLOT_IDLE, 0) > 0)
-            return start_in_idle_slot(upstream, entry, now);
-    }
-    return false;
-}
-
-/*
- * Starts every request that can start, trying the slot `first` before the others. Each repeat of
- * the loop follows a grant or the blocking of a slot, so there are fewer repeats than slots.
- */
-static void dispatch(struct upstream *upstream, size_t first, double now)
-{
-    const struct queue *queue = upstream->ledger->queue;
-    for (bool repeats = true; repeats && queue->waiting > 0;) {
+    do
         place_unplaced(upstream, now);
-        repeats = first != ANY_SLOT && start_next(upstream, first, now);
-        for (size_t i = 0; !repeats && queue->waiting > 0 && i < upstream->slot_count; i++)
-            repeats = start_next(upstream, i, now);
-        repeats = repeats || move_retry(upstream, now);
-    }
+    while (start_next(upstream, now));
 }
 
 /* Brings the clock, the servers and the slots up to the present, which it returns. */
@@ -474,6 +519,26 @@ static double catch_up(struct upstream *upstream)
 
 /* What workers ask */
 
+/* With the queue full, a request starts at once, or the tenant with the most waiting loses one. */
+static void join_full_queue(struct upstream *upstream, struct queue_entry *added, double now)
+{
+    struct tenants *tenants = &upstream->ledger->queue->tenants;
+    for (size_t blocked = SIZE_MAX; added->admission == ADMISSION_WAITING &&
+                                    blocked != upstream->ledger->queue->blocked_slots;) {
+        blocked = upstream->ledger->queue->blocked_slots;
+        start_in_idle_slot(upstream, added, now);
+    }
+    if (added->admission != ADMISSION_WAITING)
+        return;
+    struct queue_entry *excess = ngx_queue_data(tenants_find_excess(tenants, added->booking.tenant),
+                                                struct queue_entry, tenant_link);
+    /* A newcomer that is refused for its deadline takes nobody's place. */
+    if (excess != added)
+        place(upstream, added, now);
+    if (added->admission == ADMISSION_WAITING && excess->admission == ADMISSION_WAITING)
+        refuse(upstream, excess, ADMISSION_QUEUE_FULL);
+}
+
 enum admission queue_join(struct upstream *upstream, struct booking *booking, const bool *tried,
                           void *holder, struct queue_entry **entry)
 {
@@ -482,23 +547,15 @@ enum admission queue_join(struct upstream *upstream, struct booking *booking, co
         return ADMISSION_QUEUE_FULL;
     double now = catch_up(upstream);
     if (!ngx_queue_empty(&queue->unplaced))
-        dispatch(upstream, ANY_SLOT, now);
-    struct queue_entry *added = new_entry(upstream, booking->estimate, tried);
+        dispatch(upstream, now);
+    struct queue_entry *added = new_entry(upstream, &booking->demand, tried);
     if (!added)
         return ADMISSION_QUEUE_FULL;
-
-    if (tried || queue->waiting <= upstream->queue_limit) {
+    if (tried || queue->waiting <= upstream->queue_limit)
         place(upstream, added, now);
-    } else {
-        /* The queue is full, so the request starts at once or not at all. */
-        while (added->admission == ADMISSION_WAITING && start_in_idle_slot(upstream, added, now))
-            ;
-        if (added->admission == ADMISSION_WAITING) {
-            unplace(upstream, added);
-            decide(queue, added, ADMISSION_QUEUE_FULL);
-        }
-    }
-    dispatch(upstream, added->booking.ticket ? added->booking.slot : ANY_SLOT, now);
+    else
+        join_full_queue(upstream, added, now);
+    dispatch(upstream, now);
 
     if (added->admission == ADMISSION_WAITING) {
         added->holder = holder;
@@ -532,7 +589,7 @@ void queue_release(struct upstream *upstream, const struct booking *booking)
     else
         claim_release(claim, ngx_pid);
     if (queue->waiting > 0)
-        dispatch(upstream, booking->slot, catch_up(upstream));
+        dispatch(upstream, catch_up(upstream));
     if (queue->slot_states[booking->slot] != SLOT_RUNNING)
         claim_release(claim, ngx_pid);
 }
@@ -545,7 +602,7 @@ void queue_leave(struct upstream *upstream, struct queue_entry *entry)
     booking_advance(upstream);
     if (admission == ADMISSION_WAITING) {
         unplace(upstream, entry);
-        queue->waiting--;
+        end_waiting(queue, entry);
     }
     free_entry(queue, entry);
     if (admission == ADMISSION_GRANTED) {
@@ -560,7 +617,7 @@ void queue_poll(struct upstream *upstream)
     for (size_t i = 0; queue->blocked_slots > 0 && i < upstream->slot_count; i++)
         if (queue->slot_states[i] == SLOT_BLOCKED)
             claim_release_if_orphaned(claim_of(upstream, i));
-    dispatch(upstream, ANY_SLOT, catch_up(upstream));
+    dispatch(upstream, catch_up(upstream));
 }
 
 /* Recovery */
@@ -590,7 +647,7 @@ static int compare_arrivals(const void *left, const void *right)
 static void relist_entries(struct upstream *upstream)
 {
     struct queue *queue = upstream->ledger->queue;
-    ngx_queue_t *lists[] = {&queue->unused, &queue->unplaced, &queue->placed, &queue->retries};
+    ngx_queue_t *lists[] = {&queue->unused, &queue->unplaced, &queue->placed};
     for (size_t i = 0; i < sizeof lists / sizeof(void *); i++) {
         ngx_queue_init(lists[i]);
     }
@@ -599,18 +656,21 @@ static void relist_entries(struct upstream *upstream)
     }
     /* The hash table has to be emptied anyway, and first lends its room for sorting. */
     struct queue_entry **sorted = queue->buckets;
-    queue->waiting = 0;
+    size_t count = 0;
     for (size_t i = 0; i < queue->entries_touched; i++) {
         if (queue->entries[i].is_used)
-            sorted[queue->waiting++] = &queue->entries[i];
+            sorted[count++] = &queue->entries[i];
         else
             append(&queue->unused, &queue->entries[i]);
     }
-    qsort(sorted, queue->waiting, sizeof(void *), compare_arrivals);
-    for (size_t i = 0; i < queue->waiting; i++) {
+    qsort(sorted, count, sizeof(void *), compare_arrivals);
+    queue->waiting = 0;
+    tenants_clear(&queue->tenants);
+    for (size_t i = 0; i < count; i++) {
         sorted[i]->admission = ADMISSION_WAITING;
         sorted[i]->booking.ticket = 0;
         append(&queue->unplaced, sorted[i]);
+        begin_waiting(queue, sorted[i]);
     }
     ngx_memzero(queue->buckets, queue_capacity(upstream) * sizeof(void *));
 }

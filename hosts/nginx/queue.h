@@ -12,6 +12,8 @@ enum admission {
     /* The request has a slot, and its worker must close the booking. */
     ADMISSION_GRANTED,
     ADMISSION_QUEUE_FULL,
+    /* It could not end by its deadline, or that has passed. The booking has its quoted wait. */
+    ADMISSION_TOO_LATE,
     /* Every server is out, or has been tried by this request. */
     ADMISSION_NO_SERVER
 };
@@ -22,12 +24,10 @@ struct queue_entry;
 size_t queue_size(const struct upstream *upstream);
 struct queue *queue_create(const struct upstream *upstream, char *memory);
 
-/* The most requests that can be in the queue and in the slots together. */
-size_t queue_capacity(const struct upstream *upstream);
 size_t queue_count_waiting(const struct queue *queue);
 
 /*
- * Asks for a slot for the booking's estimate. `tried` has a flag for each server, and is NULL at a
+ * Asks for a slot for the booking's demand. `tried` has a flag for each server, and is NULL at a
  * request's first attempt. A grant fills in the booking. ADMISSION_WAITING sets `entry`, and the
  * worker is woken once queue_collect() has a decision for `holder`.
  */

@@ -86,6 +86,8 @@ static void inherit(struct upstream *upstream, struct upstream *old)
     ledger_supersede(old);
     ledger->loads_at = old->ledger->loads_at;
     ledger->sizes = old->ledger->sizes;
+    if (ledger->kinds && old->ledger->kinds)
+        *ledger->kinds = *old->ledger->kinds;
     ledger->has_learnt = old->ledger->has_learnt;
     ledger->counts = old->ledger->counts;
     double unit = speed_per_weight(old);

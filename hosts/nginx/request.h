@@ -12,6 +12,8 @@ struct request_state {
     struct upstream *upstream;
     ngx_http_request_t *request;
     double declared;
+    /* Under pooled. */
+    struct kind_name kind;
     /* The latest attempt, and whether it still counts against its slot. */
     struct booking booking;
     bool is_booked;
@@ -23,8 +25,21 @@ struct request_state {
     struct stream *stream;
 };
 
-/* Gives a state that lasts as long as the request, with its declared size, or NULL on failure. */
+/* The weight or the seconds that a directive's value stands for, or 0 if it is not usable. */
+double request_parse_weight(const ngx_str_t *text);
+double request_parse_deadline(const ngx_str_t *text);
+
+/* Gives a state that lasts as long as the request, with all that it declares. NULL on failure. */
 struct request_state *request_new_state(ngx_http_request_t *request, struct upstream *upstream);
+
+/*
+ * Clears the booking for a new attempt. At the first it also counts the request, and settles its
+ * size and kind. Needs the ledger's lock.
+ */
+void request_begin_attempt(struct request_state *state);
+
+/* Under pooled, teaches the request's kind the time of its attempt. Needs the ledger's lock. */
+void request_teach_kind(const struct request_state *state);
 
 /* Gives the state of the request's latest upstream with postprice, or NULL if it had none. */
 struct request_state *request_find_state(const ngx_http_request_t *request);

@@ -33,6 +33,17 @@ static struct backend_status read_backend(const struct upstream *upstream, size_
     return status;
 }
 
+/* `copies` has room for MAX_LISTED_KINDS, and keeps their names. */
+static void read_kinds(const struct kinds *kinds, struct kind *copies,
+                       struct upstream_status *status)
+{
+    status->kind_count = kinds_list_busiest(kinds, copies);
+    for (size_t i = 0; i < status->kind_count; i++)
+        status->kinds[i] = (struct kind_status){{copies[i].name.length, copies[i].name.text},
+                                                copies[i].requests,
+                                                copies[i].seconds / copies[i].count};
+}
+
 static bool read_upstream(struct upstream *upstream, struct upstream_status *status,
                           ngx_pool_t *pool)
 {
@@ -41,9 +52,14 @@ static bool read_upstream(struct upstream *upstream, struct upstream_status *sta
     if (!ledger)
         return true;
     status->backends = ngx_palloc(pool, upstream->server_count * sizeof *status->backends);
-    if (!status->backends)
+    struct kind *copies =
+        ledger->kinds ? ngx_palloc(pool, MAX_LISTED_KINDS * sizeof *copies) : NULL;
+    status->kinds = copies ? ngx_palloc(pool, MAX_LISTED_KINDS * sizeof *status->kinds) : NULL;
+    if (!status->backends || (ledger->kinds && !status->kinds))
         return false;
     ledger_lock(upstream);
+    if (status->kinds)
+        read_kinds(ledger->kinds, copies, status);
     booking_refresh(upstream);
     status->tickets = booking_count_tickets(ledger);
     status->limit = upstream->queue_limit;
@@ -55,12 +71,15 @@ static bool read_upstream(struct upstream *upstream, struct upstream_status *sta
     return true;
 }
 
-static size_t room_for(const struct upstream *upstream, const struct status_format *format)
+static size_t room_for(const struct upstream_status *status, const struct status_format *format)
 {
+    const struct upstream *upstream = status->upstream;
     size_t line = format->line_size + ESCAPE_SIZE * upstream->conf->host.len;
     size_t room = line;
     for (size_t i = 0; i < upstream->server_count; i++)
         room += line + ESCAPE_SIZE * upstream->servers[i].peer->name.len;
+    for (size_t i = 0; i < status->kind_count; i++)
+        room += line + ESCAPE_SIZE * status->kinds[i].name.len;
     return format->lines * room;
 }
 
@@ -78,7 +97,7 @@ ngx_int_t status_send(ngx_http_request_t *request, const struct status_format *f
     for (size_t i = 0; i < list->nelts; i++) {
         if (!read_upstream(upstreams[i], &all[i], request->pool))
             return NGX_HTTP_INTERNAL_SERVER_ERROR;
-        room += room_for(upstreams[i], format);
+        room += room_for(&all[i], format);
     }
     ngx_http_complex_value_t body = {.value.data = ngx_pnalloc(request->pool, room)};
     if (!body.value.data)
@@ -113,11 +132,27 @@ static u_char *put_queue(u_char *text, const struct upstream_status *status)
 {
     if (!status->limit)
         return ngx_sprintf(text, "null");
-    return ngx_sprintf(text,
+    text = ngx_sprintf(text,
                        "{\"limit\": %uL, \"waiting\": %uL, \"held\": %uL, \"rejected\": %uL, "
-                       "\"timed_out\": %uL, \"abandoned\": %uL}",
+                       "\"timed_out\": %uL, \"abandoned\": %uL",
                        status->limit, status->waiting, status->counts.held, status->counts.rejected,
                        status->counts.timed_out, status->counts.left);
+    if (status->upstream->deadline)
+        text = ngx_sprintf(text, ", \"too_late\": %uL, \"expired\": %uL", status->counts.too_late,
+                           status->counts.expired);
+    return ngx_sprintf(text, "}");
+}
+
+static u_char *put_kinds(u_char *text, const struct upstream_status *status)
+{
+    text = ngx_sprintf(text, ", \"kinds\": [");
+    for (size_t i = 0; i < status->kind_count; i++) {
+        const struct kind_status *kind = &status->kinds[i];
+        text = put_string(ngx_sprintf(text, "%s\n  {\"kind\": ", i ? "," : ""), &kind->name);
+        text = ngx_sprintf(text, ", \"requests\": %uL, \"time\": ", kind->requests);
+        text = ngx_sprintf(put_number(text, kind->seconds), "}");
+    }
+    return ngx_sprintf(text, "]");
 }
 
 static u_char *put_upstream(u_char *text, const struct upstream_status *status)
@@ -137,7 +172,8 @@ static u_char *put_upstream(u_char *text, const struct upstream_status *status)
     for (size_t i = 0; i < upstream->server_count; i++)
         text = put_backend(ngx_sprintf(text, i ? "," : ""), &upstream->servers[i].peer->name,
                            &status->backends[i]);
-    return ngx_sprintf(text, "]}");
+    text = ngx_sprintf(text, "]");
+    return ngx_sprintf(status->kinds ? put_kinds(text, status) : text, "}");
 }
 
 static u_char *put_json(u_char *text, const struct upstream_status *all, size_t count)
@@ -152,7 +188,7 @@ ngx_int_t status_send_json(ngx_http_request_t *request)
 {
     static const struct status_format json = {.content_type = ngx_string("application/json"),
                                               .lines = 1,
-                                              .line_size = 512,
+                                              .line_size = 640,
                                               .put = put_json};
     return status_send(request, &json);
 }

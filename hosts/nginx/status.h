@@ -17,10 +17,19 @@ struct backend_status {
     struct backend_counts counts;
 };
 
+struct kind_status {
+    ngx_str_t name;
+    uint64_t requests;
+    double seconds;
+};
+
 struct upstream_status {
     const struct upstream *upstream;
     /* One for each server. NULL if the upstream has no ledger, and then the rest is zero. */
     struct backend_status *backends;
+    /* The busiest kinds. NULL unless the scheme is pooled. */
+    struct kind_status *kinds;
+    size_t kind_count;
     uint64_t tickets;
     uint64_t limit;
     uint64_t waiting;
@@ -30,7 +39,8 @@ struct upstream_status {
 /* A way to write the status. */
 struct status_format {
     ngx_str_t content_type;
-    /* The most lines for an upstream or a server, and the most bytes of a line without names. */
+    /* The most lines for an upstream, server or kind, and the most bytes of a line without names.
+     */
     size_t lines;
     size_t line_size;
     /* Gives the end of the text. A byte of a name may take up to six. */

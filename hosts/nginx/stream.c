@@ -57,7 +57,7 @@ static void check_stream(struct request_state *state, double now)
     const struct booking *booking = &state->booking;
     struct stream *stream = state->stream;
     struct slot *slot = &ledger->slots[booking->slot];
-    double expected = booking->estimate.size / ledger->speeds[booking->slot];
+    double expected = booking->work / ledger->speeds[booking->slot];
     bool is_overdue = now - stream->started_at > ngx_max(OVERDUE_FACTOR * expected, SHORT_SILENCE);
     bool is_overtaken = slot->last_booked_at > booking->booked_at;
     if ((is_overdue && is_overtaken) || is_silent(state, is_overdue, now))

@@ -16,6 +16,7 @@
 
 #include "arena.h"
 #include "claims.h"
+#include "kinds.h"
 #include "sizes.h"
 
 #include <postprice.h>
@@ -103,6 +104,9 @@ struct upstream_counts {
     uint64_t rejected;
     uint64_t timed_out;
     uint64_t left;
+    /* Attempts that were refused for their deadline at once, and after a wait. */
+    uint64_t too_late;
+    uint64_t expired;
     struct wait_counts waits;
 };
 
@@ -129,6 +133,8 @@ struct ledger {
     struct worker_share *shares;
     /* NULL without postprice_queue. */
     struct queue *queue;
+    /* NULL unless the scheme is pooled. */
+    struct kinds *kinds;
     struct sizes sizes;
     struct upstream_counts counts;
     /* Whether any request has taught a speed. Until then, speeds are only the weights. */
@@ -158,9 +164,14 @@ struct server {
 
 struct upstream {
     ngx_http_upstream_srv_conf_t *conf;
-    ngx_http_complex_value_t size;
     const char *scheme;
-    /* From the directives. Each is 0 if it was not given. */
+    bool is_pooled;
+    /* From the directives. Each is NULL or 0 if it was not given. */
+    ngx_http_complex_value_t *size;
+    ngx_http_complex_value_t *kind;
+    ngx_http_complex_value_t *tenant;
+    ngx_http_complex_value_t *weight;
+    ngx_http_complex_value_t *deadline;
     size_t slots_per_server;
     size_t queue_limit;
     ngx_msec_t queue_timeout;

@@ -22,6 +22,8 @@ SIZE_SIGMA = 1.5
 DRAIN_SECONDS = 600
 # Seconds between the copies of a request, so that they do not wait for each other in the sender.
 STAGGER = 0.0013
+PROXY_BY_HOST = """location / { proxy_pass http://$host; proxy_read_timeout 1h;
+                   proxy_http_version 1.1; proxy_set_header Connection ""; }"""
 
 
 @dataclass(frozen=True)
@@ -139,8 +141,7 @@ def start_balancers(runs: Sequence[Run], fleets: Sequence[Sequence[str]],
         upstreams += "".join(f"upstream {name} {{ zone {name} 1m; {lines} keepalive 64; }}\n"
                              for name in names)
     nginx = stack.enter_context(Nginx())
-    nginx.configure(upstreams, """location / { proxy_pass http://$host; proxy_read_timeout 1h;
-                                  proxy_http_version 1.1; proxy_set_header Connection ""; }""")
+    nginx.configure(upstreams, PROXY_BY_HOST)
     nginx.start()
     return [ports.get(stream, nginx.port) for stream in range(len(runs))]
 
@@ -159,18 +160,17 @@ def measure(runs: Sequence[Run], count: int, rate: float) -> Timings:
     return timings
 
 
-def print_table(case: Case, latencies: dict[Entrant, list[list[float]]]) -> None:
+def print_shares(title: str, latencies: dict[str, list[list[float]]]) -> None:
     """Takes each entrant's latencies under each seed. The first entrant is the baseline."""
     figures = {entrant: [(statistics.fmean(times), statistics.quantiles(times, n=100)[-1],
                           max(times)) for times in seeds] for entrant, seeds in latencies.items()}
     first, baseline = next(iter(figures.items()))
-    print(f"\n{case.name}: speeds {','.join(map(str, case.speeds))} at {case.load:.0%} load. "
-          f"Geometric means over seeds, as shares of {first.name}'s.")
+    print(f"\n{title}. Geometric means over seeds, as shares of those with {first}.")
     print(f"{'':36}{'mean, ms':>9}{'mean':>8}{'99th':>8}{'longest':>8}   mean; longest by seed")
     for entrant, rows in figures.items():
         means, tails, longest = ([row[i] / base[i] for row, base in zip(rows, baseline)]
                                  for i in range(3))
-        print(f"{entrant.name:36}{1000 * statistics.geometric_mean(row[0] for row in rows):9.0f}"
+        print(f"{entrant:36}{1000 * statistics.geometric_mean(row[0] for row in rows):9.0f}"
               + "".join(f"{statistics.geometric_mean(shares):8.3f}"
                         for shares in (means, tails, longest))
               + "   " + "; ".join(" ".join(f"{share:.2f}" for share in shares)
@@ -183,9 +183,10 @@ def race(cases: Sequence[Case], entrants: Sequence[Entrant], count: int, rate: f
           f"This takes about {count / rate:.0f} s.", flush=True)
     runs = [Run(*run) for run in itertools.product(cases, entrants, seeds)]
     timings = measure(runs, count, rate)
-    print(f"Requests went out {1000 * statistics.fmean(timings.delays):.1f} ms late on average, "
-          f"and stalls of the machine paused the race for {timings.paused:.1f} s.")
+    print(timings.describe_delays())
     latencies = dict(zip(runs, timings.latencies))
     for case in cases:
-        print_table(case, {entrant: [latencies[Run(case, entrant, seed)] for seed in seeds]
-                           for entrant in entrants})
+        speeds = ",".join(map(str, case.speeds))
+        print_shares(f"{case.name}: speeds {speeds} at {case.load:.0%} load",
+                     {entrant.name: [latencies[Run(case, entrant, seed)] for seed in seeds]
+                      for entrant in entrants})

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import latency
 import nginx_server
+import routes
 import throughput
 from latency import Case, Entrant
 from sleepers import BrieflyInstantSleeper, CachingSleeper, SharingSleeper, Sleeper
@@ -21,6 +22,8 @@ LEAST_TIME = Entrant("least_time", "least_time last_byte inflight;")
 HAPROXY = Entrant("HAProxy, shortest first", None)
 DIRECT = Entrant("postprice", "postprice $http_x_size slots={slots};")
 QUEUE = Entrant("postprice_queue", "postprice $http_x_size slots={slots}; postprice_queue 10000;")
+POOLED = Entrant("pooled", "postprice $http_x_size scheme=pooled slots={slots};"
+                           "postprice_queue 10000;")
 ESTIMATES = [
     replace(QUEUE, name="postprice_queue, no weights", knows_speeds=False),
     replace(QUEUE, name="postprice_queue, sizes off by σ = 1", error=1),
@@ -51,26 +54,27 @@ def list_races(traces: list[Path]) -> dict[str, tuple[list[Case], list[Entrant]]
     gunicorn = replace(serial, name="gunicorn with four workers", backends=None, slots=4)
     real = [replace(serial, name=f"{path.name}, by its estimates", trace=path) for path in traces]
     return {
-        "demo": (on_both_fleets(serial), [LEAST_CONN, DIRECT, QUEUE]),
-        "serial": (on_both_fleets(serial), [LEAST_CONN, HAPROXY, DIRECT, QUEUE]),
-        "sharing": (on_both_fleets(sharing), [LEAST_CONN, DIRECT, QUEUE]),
+        "serial": (on_both_fleets(serial), [LEAST_CONN, HAPROXY, DIRECT, QUEUE, POOLED]),
+        "sharing": (on_both_fleets(sharing), [LEAST_CONN, DIRECT, QUEUE, POOLED]),
         "gunicorn": (on_both_fleets(gunicorn), [LEAST_CONN, DIRECT, QUEUE]),
         "estimates": (on_both_fleets(serial), [LEAST_CONN, *ESTIMATES]),
         "proxies": (on_both_fleets(serial),
                     [replace(entrant, proxies=2) for entrant in (LEAST_CONN, DIRECT, QUEUE)]),
-        "faults": (FAULTS, [LEAST_CONN, DIRECT, QUEUE]),
+        "faults": (FAULTS, [LEAST_CONN, DIRECT, QUEUE, POOLED]),
         "traces": (on_both_fleets(*real), [LEAST_CONN, HAPROXY, DIRECT, QUEUE]),
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("races", nargs="+", choices=[*list_races([]), "throughput"])
+    parser.add_argument("races", nargs="+", choices=[*routes.RACES, *list_races([]), "throughput"])
     parser.add_argument("--requests", type=int, default=6000, help="for each balancer and seed")
     parser.add_argument("--rate", type=float, default=30, help="requests a second for each")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--trace", type=Path, action="append", default=[],
                         help="a CSV file of arrival, size and estimate, for the race 'traces'")
+    parser.add_argument("--seconds", type=float, default=150,
+                        help=f"for the races {', '.join(routes.RACES)}")
     parser.add_argument("--rounds", type=int, default=30, help="for the race 'throughput'")
     options = parser.parse_args()
     if "traces" in options.races and not options.trace:
@@ -84,6 +88,8 @@ def main() -> None:
     for name in options.races:
         if name == "throughput":
             throughput.race(options.rounds)
+        elif name in routes.RACES:
+            routes.RACES[name](options.seconds, options.seeds)
         else:
             cases, entrants = list_races(options.trace)[name]
             if nginx_server.version() >= (1, 31, 0):

@@ -3,6 +3,7 @@
 
 import asyncio
 import heapq
+import statistics
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
@@ -18,6 +19,7 @@ class Request(NamedTuple):
     text: bytes
     # The answer to expect. Only a 200 is timed.
     status: int = 200
+    may_be_refused: bool = False
 
 
 class Timings(NamedTuple):
@@ -25,6 +27,10 @@ class Timings(NamedTuple):
     # How late each request was sent, which shows whether the machine kept up.
     delays: list[float]
     paused: float
+
+    def describe_delays(self) -> str:
+        return (f"Requests went out {1000 * statistics.fmean(self.delays):.1f} ms late on average, "
+                f"and stalls of the machine paused the race for {self.paused:.1f} s.")
 
 
 class _Sender:
@@ -76,7 +82,7 @@ class _Connection(asyncio.Protocol):
             self.sender.failure = self.sender.failure or "nginx closed the connection"
 
     def send(self, request: Request) -> None:
-        self.stream, self.status = request.stream, request.status
+        self.request = request
         self.sent_at = self.sender.loop.time()
         self.transport.write(request.text)
 
@@ -84,13 +90,18 @@ class _Connection(asyncio.Protocol):
         self.received += data
         if b"\r\n\r\n" not in self.received:
             return
-        if not self.received.startswith(b"HTTP/1.1 %d" % self.status):
+        request = self.request
+        status = int(self.received.split(None, 2)[1])
+        if status == 503 and request.may_be_refused:
+            if not self.received.endswith(b"</html>\r\n"):
+                return
+        elif status != request.status:
             self.sender.failure = self.received.splitlines()[0].decode()
         self.received = b""
-        if self.status == 200:
-            self.sender.latencies[self.stream].append(self.sender.loop.time() - self.sent_at)
+        if status == 200:
+            self.sender.latencies[request.stream].append(self.sender.loop.time() - self.sent_at)
         self.sender.unanswered -= 1
-        idle = self.sender.idle[self.sender.ports[self.stream]]
+        idle = self.sender.idle[self.sender.ports[request.stream]]
         self.is_spare = len(idle) >= MAX_IDLE
         if self.is_spare:
             self.transport.close()

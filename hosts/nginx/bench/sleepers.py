@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Backends that sleep for a request's work, which is its path, divided by their speed."""
+"""Backends that sleep for a request's work over their speed. The work is its query, or its path."""
 
 import asyncio
 import heapq
@@ -21,18 +21,19 @@ def answer(client: asyncio.WriteTransport, status: int = 200) -> None:
 
 
 class Sleeper:
-    """Serves one request at a time, in order of arrival."""
+    """Serves one request at a time in each slot, in order of arrival."""
 
-    def __init__(self, speed: float) -> None:
+    def __init__(self, speed: float, slots: int = 1) -> None:
         self.speed = speed
         self.listener: socket.socket = listen()
-        self.free_at = 0.0
+        self.free_at = [0.0] * slots
 
     def take(self, work: float, client: asyncio.WriteTransport) -> None:
         loop = asyncio.get_running_loop()
         # Ends follow from each other, so that late wake-ups do not add up to a lower speed.
-        self.free_at = max(self.free_at, loop.time()) + work / self.speed
-        loop.call_at(self.free_at, answer, client)
+        end = max(self.free_at[0], loop.time()) + work / self.speed
+        heapq.heapreplace(self.free_at, end)
+        loop.call_at(end, answer, client)
 
 
 class SharingSleeper(Sleeper):
@@ -112,7 +113,7 @@ class _Connection(asyncio.Protocol):
         elif path.startswith(b"/status/"):
             answer(self.client, int(path.removeprefix(b"/status/")))
         else:
-            self.sleeper.take(float(path[1:]), self.client)
+            self.sleeper.take(float(path[1:].rpartition(b"?")[2]), self.client)
 
 
 async def _serve(sleepers: Sequence[Sleeper], seconds: float) -> None:

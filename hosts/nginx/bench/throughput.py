@@ -23,6 +23,8 @@ CASES = {
     "postprice": Case("postprice $http_x_size;"),
     "queue_of_16_slots": Case("postprice $http_x_size slots=16; postprice_queue 1000;"),
     "queue_of_4_slots": Case("postprice $http_x_size slots=4; postprice_queue 1000;"),
+    "pooled_of_16_slots": Case("postprice slots=16; postprice_queue 1000;"),
+    "pooled_of_4_slots": Case("postprice slots=4; postprice_queue 1000;"),
 }
 
 

@@ -6,13 +6,19 @@ import re
 import pytest
 
 from nginx_server import Nginx
-from harness import Proxy
+from harness import POOLED, QUEUE, Proxy
 
 
 @pytest.fixture
 def nginx():
     with Nginx() as server:
         yield server
+
+
+@pytest.fixture(params=[QUEUE, POOLED], ids=["overtake", "pooled"])
+def queued(request):
+    """Each balancer that holds requests."""
+    return request.param
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ from nginx_server import Nginx, address_of, version
 PATIENCE = 30
 DIRECT = "postprice $http_x_size;"
 QUEUE = "postprice $http_x_size; postprice_queue 100;"
+POOLED = "postprice; postprice_queue 100;"
 # Since 1.29.7, nginx keeps connections to backends unless it is told not to.
 NO_KEEPALIVE = "keepalive 0;" if version() >= (1, 29, 7) else ""
 LOCATIONS = """
@@ -47,8 +48,9 @@ def wait_for_more(results, count):
 class Handler(http.server.BaseHTTPRequestHandler):
     """/hold waits to be released, /work/N sleeps, /cut breaks off, and the rest answer at once.
 
-    /answer/STATUS gives that status, and /drop closes the connection with no answer.
-    /stream/KIND begins an answer and then waits to be released. A request's body is echoed.
+    The header X-Work makes any path sleep. /answer/STATUS gives that status, and /drop closes the
+    connection with no answer. /stream/KIND begins an answer and then waits to be released. A
+    request's body is echoed.
     """
 
     protocol_version = "HTTP/1.1"
@@ -56,6 +58,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         backend = self.backend = self.server
         backend.client_ports.append(self.client_address[1])
+        backend.paths.append(self.path)
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         if self.path.startswith("/stream/"):
             self.stream(self.path[len("/stream/"):])
@@ -64,6 +67,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
             self.close_connection = True
             return
         with backend.counting():
+            time.sleep(float(self.headers.get("X-Work", 0)) / backend.speed)
             if self.path.startswith("/hold"):
                 self.announce()
                 self.released.wait(4 * PATIENCE)
@@ -113,6 +117,7 @@ class Backend(http.server.ThreadingHTTPServer):
         self.proxy = proxy
         self.address = address_of(self.socket)
         self.client_ports = []
+        self.paths = []
         self.status = 200
         self.speed = 1
         self.is_started = False
@@ -142,9 +147,11 @@ class Backend(http.server.ThreadingHTTPServer):
 
 
 class Client(http.client.HTTPConnection):
-    def ask(self, path, size=None, body=None):
-        self.request("POST" if body else "GET", path, body,
-                     headers={} if size is None else {"X-Size": str(size)})
+    def ask(self, path, size=None, body=None, **headers):
+        """A keyword such as tenant="a" is sent as the header X-Tenant."""
+        headers = {f"X-{name}": str(value) for name, value in {"size": size, **headers}.items()
+                   if value is not None}
+        self.request("POST" if body else "GET", path, body, headers)
 
     def answer(self):
         response = self.getresponse()
@@ -152,8 +159,8 @@ class Client(http.client.HTTPConnection):
         response.tried = response.getheader("X-Tried", "").split(", ")
         return response
 
-    def get(self, path="/", size=None):
-        self.ask(path, size)
+    def get(self, path="/", size=None, **headers):
+        self.ask(path, size, **headers)
         return self.answer()
 
 
@@ -226,10 +233,10 @@ class Proxy:
         wait_for(found_all)
         return found
 
-    def get(self, path="/", size=None):
+    def get(self, path="/", size=None, **headers):
         client = self.client()
         try:
-            return client.get(path, size)
+            return client.get(path, size, **headers)
         finally:
             client.close()
 
@@ -245,11 +252,11 @@ class Proxy:
         held.client = client
         return held
 
-    def enqueue(self, path="/", size=None, client=None, body=None):
+    def enqueue(self, path="/", size=None, client=None, body=None, **headers):
         """Sends a request, and gives its client once the request waits in nginx's queue."""
         before = self.queue("held")
         client = client or self.client()
-        client.ask(path, size, body)
+        client.ask(path, size, body, **headers)
         wait_for(lambda: self.queue("held") > before)
         return client
 

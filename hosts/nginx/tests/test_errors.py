@@ -5,13 +5,13 @@ import random
 
 import pytest
 
-from harness import DIRECT, QUEUE, wait_for
+from harness import DIRECT, POOLED, QUEUE, wait_for
 
 # A request of this size would take minutes at the first guess of a speed, and so would its hold.
 LARGE = 1000
 
 
-@pytest.fixture(params=[DIRECT, QUEUE], ids=["direct", "queue"])
+@pytest.fixture(params=[DIRECT, QUEUE, POOLED], ids=["direct", "overtake", "pooled"])
 def start(request, proxy):
     def start_nginx(*servers, **settings):
         pairs = [entry if isinstance(entry, tuple) else (entry, "") for entry in servers]
@@ -86,10 +86,10 @@ def test_the_end_of_an_outage_ends_every_pause(proxy, start):
     assert proxy.column("paused") == [False, False]
 
 
-def test_requests_do_not_wait_for_a_server_that_gets_paused(proxy):
+def test_requests_do_not_wait_for_a_server_that_gets_paused(proxy, queued):
     broken, sound = proxy.backend(), proxy.backend()
     broken.status = 500
-    proxy.start((broken, "max_conns=1 weight=9"), (sound, "max_conns=1"), balancer=QUEUE)
+    proxy.start((broken, "max_conns=1 weight=9"), (sound, "max_conns=1"), balancer=queued)
     for path in ["/", "/work/2", "/", "/"]:
         proxy.get(path, LARGE)
     held = proxy.hold(LARGE)

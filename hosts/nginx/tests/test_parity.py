@@ -5,11 +5,12 @@ from functools import partial
 
 import pytest
 
-from harness import DIRECT, QUEUE, wait_for
+from harness import DIRECT, POOLED, QUEUE, wait_for
 
 
-@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=4;", 1), "least_conn;"],
-                ids=["direct", "queue", "least_conn"])
+@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=4;", 1),
+                        POOLED.replace(";", " slots=4;", 1), "least_conn;"],
+                ids=["direct", "overtake", "pooled", "least_conn"])
 def start(request, proxy):
     return partial(proxy.start, balancer=request.param)
 

@@ -22,8 +22,8 @@ def start_busy(proxy, balancer=QUEUE, **settings):
     return proxy.hold(1000)
 
 
-def test_one_queue_serves_all_workers_within_the_slots(proxy):
-    proxy.start((proxy.backend(), ONE), (proxy.backend(), "max_conns=3"), balancer=QUEUE)
+def test_one_queue_serves_all_workers_within_the_slots(proxy, queued):
+    proxy.start((proxy.backend(), ONE), (proxy.backend(), "max_conns=3"), balancer=queued)
     with proxy.traffic(12) as results:
         wait_for_more(results, 200)
     assert set(results) == {200}
@@ -32,8 +32,8 @@ def test_one_queue_serves_all_workers_within_the_slots(proxy):
     assert proxy.queue("waiting") == 0 < proxy.queue("held")
 
 
-def test_a_slot_passes_to_a_request_of_another_worker(proxy):
-    proxy.start((proxy.backend(), ONE), balancer=QUEUE)
+def test_a_slot_passes_to_a_request_of_another_worker(proxy, queued):
+    proxy.start((proxy.backend(), ONE), balancer=queued)
     first, second = proxy.workers().values()
     held = proxy.hold(1, first)
     proxy.enqueue(client=second)
@@ -41,8 +41,8 @@ def test_a_slot_passes_to_a_request_of_another_worker(proxy):
     assert (proxy.finish(held).status, second.answer().status) == (200, 200)
 
 
-def test_requests_spread_over_servers_before_they_share_one(proxy):
-    proxy.start(*[(proxy.backend(), "max_conns=4") for _ in range(3)], balancer=QUEUE)
+def test_requests_spread_over_servers_before_they_share_one(proxy, queued):
+    proxy.start(*[(proxy.backend(), "max_conns=4") for _ in range(3)], balancer=queued)
     assert {proxy.hold(1000).backend for _ in range(3)} == set(proxy.backends)
 
 
@@ -153,8 +153,8 @@ def test_a_client_that_leaves_frees_its_place(proxy, cache):
     assert (client.answer().status, proxy.column("requests")) == (200, [2])
 
 
-def test_a_slot_stays_taken_while_its_backend_works_for_nobody(proxy):
-    held = start_busy(proxy)
+def test_a_slot_stays_taken_while_its_backend_works_for_nobody(proxy, queued):
+    held = start_busy(proxy, queued)
     held.client.close()
     assert held.connection.recv(1) == b""
     client = proxy.enqueue()
@@ -266,10 +266,10 @@ def test_a_retry_takes_the_first_untried_slot_that_comes_free(proxy):
 
 
 @pytest.mark.parametrize("has_backup", [True, False])
-def test_requests_do_not_wait_for_a_server_that_has_failed(proxy, has_backup):
+def test_requests_do_not_wait_for_a_server_that_has_failed(proxy, has_backup, queued):
     primary, backup = proxy.backend(), proxy.backend()
     proxy.start((primary, ONE + " fail_timeout=1h"),
-                (backup, ONE + (" backup" if has_backup else " down")), balancer=QUEUE)
+                (backup, ONE + (" backup" if has_backup else " down")), balancer=queued)
     held = proxy.hold(1000)
     clients = [proxy.enqueue(size=1000) for _ in range(3)]
     held.connection.shutdown(socket.SHUT_RDWR)
@@ -278,12 +278,12 @@ def test_requests_do_not_wait_for_a_server_that_has_failed(proxy, has_backup):
         assert (response.status, response.tried) == expected
 
 
-def test_a_connect_that_fails_at_once_after_a_wait_is_retried(proxy):
+def test_a_connect_that_fails_at_once_after_a_wait_is_retried(proxy, queued):
     """Only a Unix socket fails at once. This one does not exist."""
     missing = SimpleNamespace(address=f"unix:{proxy.nginx.folder}/missing")
     primary, backup = proxy.backend(), proxy.backend()
     proxy.start((primary, ONE + " fail_timeout=1h"), (missing, ONE + " backup weight=9"),
-                (backup, ONE + " backup"), balancer=QUEUE, server="proxy_next_upstream error;")
+                (backup, ONE + " backup"), balancer=queued, server="proxy_next_upstream error;")
     held = proxy.hold(1000, body=b"never retried")
     client = proxy.enqueue(size=1000)
     held.connection.shutdown(socket.SHUT_RDWR)

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from harness import DIRECT, QUEUE, wait_for, wait_for_more
+from harness import DIRECT, POOLED, QUEUE, wait_for, wait_for_more
 
 ONE = "max_conns=1"
 
@@ -20,9 +20,9 @@ def assert_all_slots_work(proxy, count):
 
 
 @pytest.mark.parametrize("reloads", [1, 3])
-def test_requests_from_before_a_reload_go_first(proxy, reloads):
+def test_requests_from_before_a_reload_go_first(proxy, reloads, queued):
     backend = proxy.backend()
-    proxy.start((backend, ONE), balancer=QUEUE)
+    proxy.start((backend, ONE), balancer=queued)
     held = proxy.hold(1)
     old = proxy.enqueue("/hold/old", 1)
     for _ in range(reloads):
@@ -35,9 +35,9 @@ def test_requests_from_before_a_reload_go_first(proxy, reloads):
     assert (proxy.finish(held).status, backend.peak) == (200, 1)
 
 
-def test_a_request_that_reaches_an_old_worker_late_gets_a_slot(proxy):
+def test_a_request_that_reaches_an_old_worker_late_gets_a_slot(proxy, queued):
     backend = proxy.backend()
-    proxy.start((backend, ONE), balancer=QUEUE)
+    proxy.start((backend, ONE), balancer=queued)
     slow = proxy.client()
     slow.get("/worker")
     slow.request("POST", "/", headers={"Content-Length": "4"})
@@ -50,8 +50,8 @@ def test_a_request_that_reaches_an_old_worker_late_gets_a_slot(proxy):
     assert (set(results), backend.peak) == ({200}, 1)
 
 
-def test_an_abandoned_request_keeps_its_slot_across_a_reload(proxy):
-    proxy.start((proxy.backend(), ONE), balancer=QUEUE)
+def test_an_abandoned_request_keeps_its_slot_across_a_reload(proxy, queued):
+    proxy.start((proxy.backend(), ONE), balancer=queued)
     held = proxy.hold(1)
     held.client.close()
     assert held.connection.recv(1) == b""
@@ -62,8 +62,9 @@ def test_an_abandoned_request_keeps_its_slot_across_a_reload(proxy):
     assert (client.answer().status, held.backend.peak) == (200, 1)
 
 
-@pytest.mark.parametrize("before, after", [(DIRECT, QUEUE), (QUEUE, DIRECT)])
-def test_a_reload_may_add_or_remove_the_queue(proxy, before, after):
+@pytest.mark.parametrize("before, after", [(DIRECT, QUEUE), (QUEUE, DIRECT), (QUEUE, POOLED),
+                                           (POOLED, QUEUE)])
+def test_a_reload_may_change_the_balancer(proxy, before, after):
     servers = [(proxy.backend(), ONE) for _ in range(2)]
     proxy.start(*servers, balancer=before)
     held = proxy.hold(10000)
@@ -75,11 +76,11 @@ def test_a_reload_may_add_or_remove_the_queue(proxy, before, after):
     assert_all_slots_work(proxy, 2)
 
 
-def test_a_reload_may_change_the_number_of_slots(proxy):
+def test_a_reload_may_change_the_number_of_slots(proxy, queued):
     backend = proxy.backend()
-    proxy.start((backend, ONE), balancer=QUEUE)
+    proxy.start((backend, ONE), balancer=queued)
     proxy.hold(1000)
-    proxy.configure((backend, "max_conns=3"), balancer=QUEUE)
+    proxy.configure((backend, "max_conns=3"), balancer=queued)
     proxy.reload()
     for _ in range(2):
         proxy.hold(1000)
@@ -87,8 +88,8 @@ def test_a_reload_may_change_the_number_of_slots(proxy):
     assert backend.peak == 3
 
 
-def test_reloads_under_load_keep_to_the_slots(proxy):
-    proxy.start((proxy.backend(), ONE), (proxy.backend(), "max_conns=2"), balancer=QUEUE,
+def test_reloads_under_load_keep_to_the_slots(proxy, queued):
+    proxy.start((proxy.backend(), ONE), (proxy.backend(), "max_conns=2"), balancer=queued,
                 more="keepalive 8;")
     with proxy.traffic(10) as results:
         for _ in range(5):
@@ -99,11 +100,11 @@ def test_reloads_under_load_keep_to_the_slots(proxy):
     assert_all_slots_work(proxy, 3)
 
 
-def test_slots_hold_through_a_mix_of_failures_hang_ups_time_outs_and_reloads(proxy):
+def test_slots_hold_through_a_mix_of_failures_hang_ups_time_outs_and_reloads(proxy, queued):
     flaky, steady, backup = (proxy.backend() for _ in range(3))
     proxy.start((flaky, "max_conns=2 max_fails=3 fail_timeout=0"), (steady, ONE),
                 (backup, ONE + " backup"), more="keepalive 2;",
-                balancer="postprice $http_x_size; postprice_queue 5 timeout=40ms;",
+                balancer=queued.replace("100", "5 timeout=40ms"),
                 server="proxy_next_upstream error http_500;")
     dice = random.Random(1)
     with proxy.traffic(10) as results:
@@ -122,8 +123,8 @@ def test_slots_hold_through_a_mix_of_failures_hang_ups_time_outs_and_reloads(pro
 
 
 @pytest.mark.parametrize("reloads", [False, True])
-def test_a_killed_worker_gives_up_its_slots_and_its_places(proxy, reloads):
-    proxy.start((proxy.backend(), ONE), (proxy.backend(), ONE), balancer=QUEUE)
+def test_a_killed_worker_gives_up_its_slots_and_its_places(proxy, reloads, queued):
+    proxy.start((proxy.backend(), ONE), (proxy.backend(), ONE), balancer=queued)
     (victim, doomed), (survivor, spared) = proxy.workers().items()
     others = proxy.workers()
     lost, kept = proxy.hold(1000, doomed), proxy.hold(1000, spared)
@@ -138,9 +139,9 @@ def test_a_killed_worker_gives_up_its_slots_and_its_places(proxy, reloads):
     assert proxy.queue("waiting") == 0
 
 
-def test_a_slot_returns_when_the_last_old_worker_is_killed(proxy):
+def test_a_slot_returns_when_the_last_old_worker_is_killed(proxy, queued):
     proxy.nginx.workers = 1
-    proxy.start((proxy.backend(), ONE), balancer=QUEUE)
+    proxy.start((proxy.backend(), ONE), balancer=queued)
     [pid] = proxy.workers()
     proxy.hold(1000)
     proxy.reload()
@@ -149,8 +150,8 @@ def test_a_slot_returns_when_the_last_old_worker_is_killed(proxy):
     assert client.answer().status == 200
 
 
-def test_workers_killed_with_the_lock_under_load_lose_no_slot(proxy, tmp_path):
-    proxy.configure((proxy.backend(), ONE), (proxy.backend(), "max_conns=2"), balancer=QUEUE)
+def test_workers_killed_with_the_lock_under_load_lose_no_slot(proxy, tmp_path, queued):
+    proxy.configure((proxy.backend(), ONE), (proxy.backend(), "max_conns=2"), balancer=queued)
     proxy.start_with_lock_killer(tmp_path)
     with proxy.traffic(8) as results:
         for kills in range(1, 5):

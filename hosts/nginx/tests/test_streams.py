@@ -5,13 +5,14 @@ import time
 
 import pytest
 
-from harness import DIRECT, QUEUE, wait_for
+from harness import DIRECT, POOLED, QUEUE, wait_for
 
 STREAMS = """location /stream/ {
     proxy_pass http://pool; proxy_buffering off; proxy_set_header Upgrade websocket; }"""
 
 
-@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=1;", 1)], ids=["direct", "queue"])
+@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=1;", 1),
+                        POOLED.replace(";", " slots=1;", 1)], ids=["direct", "overtake", "pooled"])
 def balancer(request):
     return request.param
 
