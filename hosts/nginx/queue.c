@@ -24,6 +24,12 @@
 
 /* How long a superseded configuration's wish for a slot lasts. Every poll renews it. */
 #define WISH_SECONDS 0.2
+/*
+ * The share of a tenant that overfills the queue, and for how long after it was last refused. At an
+ * equal share it would keep half of the slots even during the others' bursts.
+ */
+#define LOWERED_SHARE 0.125
+#define LOWERED_SECONDS 1.0
 
 struct queue_entry {
     ngx_queue_t link;
@@ -190,10 +196,16 @@ static void begin_waiting(struct queue *queue, struct queue_entry *entry)
     queue->waiting++;
 }
 
-static void end_waiting(struct queue *queue, struct queue_entry *entry)
+static void end_waiting(struct upstream *upstream, struct queue_entry *entry)
 {
+    struct queue *queue = upstream->ledger->queue;
+    struct tenant *tenant = &queue->tenants.all[entry->booking.tenant];
     tenants_remove_request(&queue->tenants, entry->booking.tenant, &entry->tenant_link);
     queue->waiting--;
+    if (tenant->lowered_until > 0 &&
+        (tenant->count == 0 || booking_now() > tenant->lowered_until) &&
+        pp_tenant_set_share(upstream->ledger->scheduler, entry->booking.tenant, 1) == PP_OK)
+        tenant->lowered_until = 0;
 }
 
 /* Gives an unplaced entry for the calling worker, or NULL if all are in use. */
@@ -241,13 +253,14 @@ static void unplace(struct upstream *upstream, struct queue_entry *entry)
 }
 
 /* Ends an entry's wait. One without a holder is still in queue_join(), and needs no waking. */
-static void decide(struct queue *queue, struct queue_entry *entry, enum admission admission)
+static void decide(struct upstream *upstream, struct queue_entry *entry, enum admission admission)
 {
+    struct queue *queue = upstream->ledger->queue;
     ngx_queue_t *decided = &queue->decided[entry->worker];
     /* A worker that has been woken collects until its list is empty, so once is enough. */
     bool is_woken = entry->worker != ngx_worker && !ngx_queue_empty(decided);
     entry->admission = admission;
-    end_waiting(queue, entry);
+    end_waiting(upstream, entry);
     move_to(decided, entry);
     if (entry->holder && !is_woken)
         wakeup_request(entry->worker);
@@ -256,7 +269,7 @@ static void decide(struct queue *queue, struct queue_entry *entry, enum admissio
 static void refuse(struct upstream *upstream, struct queue_entry *entry, enum admission admission)
 {
     unplace(upstream, entry);
-    decide(upstream->ledger->queue, entry, admission);
+    decide(upstream, entry, admission);
 }
 
 /* Which slots can be used */
@@ -395,10 +408,10 @@ static void commit(struct upstream *upstream, struct queue_entry *entry, size_t 
         *find_ticket(upstream, entry->booking.ticket) = entry;
         move_to(&queue->placed, entry);
     } else if (status == PP_ERR_DEADLINE) {
-        decide(queue, entry, ADMISSION_TOO_LATE);
+        decide(upstream, entry, ADMISSION_TOO_LATE);
     } else if (status != PP_ERR_NO_MACHINE) {
         booking_warn(upstream, status, ngx_cycle->log);
-        decide(queue, entry, ADMISSION_QUEUE_FULL);
+        decide(upstream, entry, ADMISSION_QUEUE_FULL);
     }
 }
 
@@ -409,7 +422,7 @@ static void grant(struct upstream *upstream, struct queue_entry *entry, double n
     queue->slot_states[slot] = SLOT_RUNNING;
     unindex(upstream, entry);
     booking_start(upstream, &entry->booking, now);
-    decide(queue, entry, ADMISSION_GRANTED);
+    decide(upstream, entry, ADMISSION_GRANTED);
     ngx_http_upstream_rr_peer_t *peer = upstream->servers[upstream->server_of_slot[slot]].peer;
     peer_note_attempt(peer);
     if (peer_is_out(peer))
@@ -519,6 +532,14 @@ static double catch_up(struct upstream *upstream)
 
 /* What workers ask */
 
+static void lower_share(struct upstream *upstream, size_t number, double now)
+{
+    struct tenant *tenant = &upstream->ledger->queue->tenants.all[number];
+    if (upstream->tenant && tenant->count > 0 &&
+        pp_tenant_set_share(upstream->ledger->scheduler, number, LOWERED_SHARE) == PP_OK)
+        tenant->lowered_until = now + LOWERED_SECONDS;
+}
+
 /* With the queue full, a request starts at once, or the tenant with the most waiting loses one. */
 static void join_full_queue(struct upstream *upstream, struct queue_entry *added, double now)
 {
@@ -535,8 +556,10 @@ static void join_full_queue(struct upstream *upstream, struct queue_entry *added
     /* A newcomer that is refused for its deadline takes nobody's place. */
     if (excess != added)
         place(upstream, added, now);
-    if (added->admission == ADMISSION_WAITING && excess->admission == ADMISSION_WAITING)
-        refuse(upstream, excess, ADMISSION_QUEUE_FULL);
+    if (added->admission != ADMISSION_WAITING || excess->admission != ADMISSION_WAITING)
+        return;
+    refuse(upstream, excess, ADMISSION_QUEUE_FULL);
+    lower_share(upstream, excess->booking.tenant, now);
 }
 
 enum admission queue_join(struct upstream *upstream, struct booking *booking, const bool *tried,
@@ -602,7 +625,7 @@ void queue_leave(struct upstream *upstream, struct queue_entry *entry)
     booking_advance(upstream);
     if (admission == ADMISSION_WAITING) {
         unplace(upstream, entry);
-        end_waiting(queue, entry);
+        end_waiting(upstream, entry);
     }
     free_entry(queue, entry);
     if (admission == ADMISSION_GRANTED) {

@@ -12,6 +12,8 @@ struct tenant {
     /* The hash of the value of postprice_tenant. The value itself is never kept. */
     uint64_t key;
     uint64_t last_arrival;
+    /* Until when its share is lowered for overfilling the queue, or 0. */
+    double lowered_until;
     /* Its waiting requests, oldest first. The two lists are valid while `count` is above 0. */
     size_t count;
     ngx_queue_t requests;

@@ -163,15 +163,19 @@ def race_one_route(seconds: float, seeds: Sequence[int]) -> None:
 def race_crawler(seconds: float, seeds: Sequence[int]) -> None:
     balancer = Balancer("postprice", "postprice; postprice_queue 100;"
                                      "postprice_tenant $http_x_tenant;")
+    cases: dict[str, dict[str, list[Traffic]]] = {}
     for name, routes in APIS.items():
         polite = Traffic(routes, 0.4, POLITE_TENANTS)
-        results = measure([balancer], {
+        cases[name] = {
             "no crawler": [polite],
             "a crawler of every route": [polite, Traffic(routes, 1.5)],
             "the same, one polite tenant": [polite._replace(tenants=1), Traffic(routes, 1.5)],
-            "a crawler of the slowest route": [polite, Traffic(routes[-1:], 1.5)]}, seconds, seeds)
+            "a crawler of the slowest route": [polite, Traffic(routes[-1:], 1.5)]}
+    results = measure([balancer], {name + case: traffic for name, days in cases.items()
+                                   for case, traffic in days.items()}, seconds, seeds)
+    for name, days in cases.items():
         print_latencies(f"Polite clients of {name} at 40% load",
-                        {case: rows[balancer.name] for case, rows in results.items()})
+                        {case: results[name + case][balancer.name] for case in days})
 
 
 def race_deadline(seconds: float, seeds: Sequence[int]) -> None:

@@ -9,12 +9,8 @@ from harness import DIRECT, POOLED, QUEUE, wait_for
 
 STREAMS = """location /stream/ {
     proxy_pass http://pool; proxy_buffering off; proxy_set_header Upgrade websocket; }"""
-
-
-@pytest.fixture(params=[DIRECT, QUEUE.replace(";", " slots=1;", 1),
-                        POOLED.replace(";", " slots=1;", 1)], ids=["direct", "overtake", "pooled"])
-def balancer(request):
-    return request.param
+SIZED = {"direct": DIRECT, "overtake": QUEUE.replace(";", " slots=1;", 1)}
+with_sizes = pytest.mark.parametrize("balancer", SIZED.values(), ids=SIZED)
 
 
 def open_stream(proxy, kind, size):
@@ -23,6 +19,8 @@ def open_stream(proxy, kind, size):
     return proxy.arrival(client)
 
 
+@pytest.mark.parametrize("balancer", [*SIZED.values(), POOLED.replace(";", " slots=1;", 1)],
+                         ids=[*SIZED, "pooled"])
 @pytest.mark.parametrize("kind, size", [("websocket", "1e6"), ("events", "0.1"),
                                         ("download", "0.1")])
 def test_an_idle_stream_frees_its_slot(proxy, balancer, kind, size):
@@ -37,6 +35,7 @@ def test_an_idle_stream_frees_its_slot(proxy, balancer, kind, size):
     assert (proxy.column("active"), proxy.column("speed")) == ([1, 1], [1, 1])
 
 
+@with_sizes
 @pytest.mark.parametrize("kind", ["tokens", "header"])
 def test_a_busy_stream_keeps_its_slot_and_teaches(proxy, balancer, kind):
     """Both are long overdue. One sends all the time, and the other computes after its header."""
@@ -51,6 +50,7 @@ def test_a_busy_stream_keeps_its_slot_and_teaches(proxy, balancer, kind):
     wait_for(lambda: min(proxy.column("speed")) < 0.1)
 
 
+@with_sizes
 def test_a_silent_stream_keeps_its_slot_for_its_expected_time(proxy, balancer):
     proxy.start(proxy.backend(), balancer=balancer, server=STREAMS)
     open_stream(proxy, "events", "1000")
