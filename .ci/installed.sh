@@ -30,7 +30,7 @@ check_command() {
     local run=("$prefix/bin/postprice" run --scheme dynamic-related --json)
 
     expect_output "^postprice $(pkg-config --modversion postprice) " "$prefix/bin/postprice" --version
-    expect_output '"jobs": *120\b' "${run[@]}" "$examples/jobs.csv" --machines "$examples/fleet.csv"
+    expect_output '"jobs": *400\b' "${run[@]}" "$examples/jobs.csv" --machines "$examples/fleet.csv"
 
     # shellcheck disable=SC2154 # from common.sh
     local data=$top/../shared/data

@@ -11,7 +11,6 @@ enum {
 
 static const char *const schemes[] = {"greedy", "express", "overtake"};
 
-/* The manual prints this function. */
 static pp_status describe_retry(pp_job *job, double size, const bool failed_on[NODES])
 {
     size_t allowed[SLOTS];

@@ -2,6 +2,9 @@
 """postprice_tenant and postprice_weight: who goes first, and whom a full queue refuses."""
 
 import resource
+import time
+
+import pytest
 
 from harness import wait_for
 
@@ -36,10 +39,28 @@ def test_a_full_queue_refuses_the_tenant_with_the_most_waiting(proxy):
     proxy.wait_until_idle()
 
 
+@pytest.mark.parametrize("is_recent", [True, False])
+def test_a_tenant_that_overfills_the_queue_yields_for_a_second(proxy, is_recent):
+    proxy.start((proxy.backend(), "max_conns=1"),
+                balancer="postprice; postprice_queue 24; postprice_tenant $arg_t;")
+    for _ in range(3):
+        proxy.get(work=0.02)
+    held = proxy.hold()
+    paths = ["/?t=crawler"] * 14 + ["/?t=polite"] * 10
+    clients = [proxy.enqueue(path, work=0.02) for path in paths]
+    assert proxy.get("/?t=crawler").status == 503
+    time.sleep(0 if is_recent else 1.1)
+    proxy.finish(held)
+    assert {client.answer().status for client in clients} == {200}
+    served = held.backend.paths[4:]
+    crawls_after_last_polite = served[::-1].index("/?t=polite")
+    assert (crawls_after_last_polite >= 11) == is_recent
+
+
 def test_a_queue_full_of_different_tenants_fits_its_memory(proxy):
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
-    held = start_busy(proxy, 1100, more="postprice_tenant $request_id; keepalive 2;")
+    held = start_busy(proxy, 1100, "postprice_tenant $request_id;")
     for _ in range(3):
         clients = [proxy.client() for _ in range(1100)]
         for client in clients:
