@@ -276,6 +276,10 @@ void booking_start(struct upstream *upstream, struct booking *booking, double no
     if (booking->is_timed)
         backend->next_timed_at =
             ngx_max(backend->next_timed_at, now - 1) + 1 / MAX_TIMED_PER_SECOND;
+    /* A rare kind is timed on a busy backend too. */
+    const struct kind *kind = booking->demand.kind;
+    if (upstream->is_pooled && (!kind || now - kind->answered_at > 1 / MAX_TIMED_PER_SECOND))
+        booking->is_timed = true;
 }
 
 /* Makes the paused servers ineligible, unless that would leave none. */
@@ -350,17 +354,16 @@ static void spend(struct upstream *upstream, const struct booking *booking, enum
     pp_scheduler *scheduler = upstream->ledger->scheduler;
     if (outcome == OUTCOME_UNANSWERED && pp_ticket_fail(scheduler, booking->ticket) == PP_OK)
         return;
-    /* A rare kind must not miss its turn to be timed, and pooled tells for itself what to trust. */
-    bool teaches = upstream->is_pooled ? booking->demand.kind != NULL
-                                       : booking->is_timed && booking->demand.estimate.teaches;
-    if (outcome != OUTCOME_SERVED || !teaches ||
-        pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
+    /* pooled tells for itself which kinds' times show a speed. */
+    const struct demand *demand = &booking->demand;
+    bool teaches = outcome == OUTCOME_SERVED && booking->is_timed &&
+                   (upstream->is_pooled ? demand->kind != NULL : demand->estimate.teaches);
+    if (!teaches || pp_ticket_finish(scheduler, booking->ticket) != PP_OK) {
         pp_ticket_cancel(scheduler, booking->ticket);
         return;
     }
     upstream->ledger->has_learnt = true;
-    if (booking->is_timed)
-        remember_speeds(upstream);
+    remember_speeds(upstream);
 }
 
 void booking_close(struct upstream *upstream, const struct booking *booking, enum outcome outcome)

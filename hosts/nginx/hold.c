@@ -274,7 +274,7 @@ static void record(struct request_state *state, enum admission admission)
 /* Takes one decision at a time, since acting on it may end other requests that are held. */
 static void resume_decided(struct upstream *upstream)
 {
-    while (upstream->queue_limit && held_requests > 0) {
+    for (bool has_more = upstream->queue_limit > 0; has_more && held_requests > 0;) {
         enum admission admission;
         struct booking booking;
         ledger_lock(upstream);
@@ -285,10 +285,10 @@ static void resume_decided(struct upstream *upstream)
             upstream->ledger->counts.expired += admission == ADMISSION_TOO_LATE;
             count_wait(upstream->ledger, ngx_current_msec - state->hold->since);
         }
+        has_more = queue_has_decided(upstream->ledger->queue);
         ledger_unlock(upstream);
-        if (!state)
-            return;
-        resume(state, admission);
+        if (state)
+            resume(state, admission);
     }
 }
 

@@ -590,10 +590,15 @@ enum admission queue_join(struct upstream *upstream, struct booking *booking, co
     return added->admission;
 }
 
+bool queue_has_decided(const struct queue *queue)
+{
+    return !ngx_queue_empty(&queue->decided[ngx_worker]);
+}
+
 void *queue_collect(struct upstream *upstream, enum admission *admission, struct booking *booking)
 {
     struct queue *queue = upstream->ledger->queue;
-    if (ngx_queue_empty(&queue->decided[ngx_worker]))
+    if (!queue_has_decided(queue))
         return NULL;
     struct queue_entry *entry = entry_at(ngx_queue_head(&queue->decided[ngx_worker]));
     *admission = entry->admission;

@@ -37,6 +37,9 @@ enum admission queue_join(struct upstream *upstream, struct booking *booking, co
 /* Takes out one decided entry of the calling worker. Gives its holder, or NULL if there is none. */
 void *queue_collect(struct upstream *upstream, enum admission *admission, struct booking *booking);
 
+/* Whether queue_collect() has more. If not, the worker is woken for the next decision. */
+bool queue_has_decided(const struct queue *queue);
+
 /* Withdraws an entry that has not been collected, with any slot that it was granted. */
 void queue_leave(struct upstream *upstream, struct queue_entry *entry);
 

@@ -209,7 +209,7 @@ void request_teach_kind(const struct request_state *state)
 {
     const struct ledger *ledger = state->upstream->ledger;
     const struct booking *booking = &state->booking;
-    if (!ledger->kinds)
+    if (!ledger->kinds || !booking->is_timed)
         return;
     double now = booking_now();
     kinds_observe(ledger->kinds, &state->kind,
