@@ -613,7 +613,8 @@ pp_status pp_scheduler_rebase(pp_scheduler *scheduler, double now, double elapse
 /**
  * Reports that a job has ended, early or late, at the time on the clock. The jobs behind it move
  * up, and the ticket is spent. If it overtook an older ticket, that job is taken to have waited.
- * Under "pooled" a job that has not been started only leaves its line.
+ * Under "pooled" a job that has not been started teaches nothing, but counts as a success of the
+ * machine that it chose.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_TICKET, PP_ERR_JOURNAL, PP_ERR_REENTERED
  */
 pp_status pp_ticket_finish(pp_scheduler *scheduler, uint64_t ticket);
@@ -717,7 +718,8 @@ pp_status pp_machine_set_labels(pp_scheduler *scheduler, size_t machine, uint64_
 /**
  * Sets a tenant's share of the fleet, relative to the others': from 1e-9 to 1e9, and by default 1.
  * Any other share needs the scheme "pooled", and is kept until it is set to 1 again. Of the tenants
- * with share 1 and no open job, the 131,072 that were last active are remembered.
+ * with share 1 and no open job, the 131,072 that were last active are remembered. A raised share
+ * counts at once.
  * @errors PP_ERR_NULL, PP_ERR_NO_MEMORY, PP_ERR_ARGUMENT, PP_ERR_MODEL, PP_ERR_JOURNAL,
  * PP_ERR_REENTERED
  */

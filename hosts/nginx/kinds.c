@@ -58,6 +58,11 @@ static void add_sample(struct kind *kind, struct kind_sample sample)
     kind->latest_seconds = sample.seconds;
 }
 
+double kinds_cost(const struct kind *kind)
+{
+    return kind && kind->size > 0 ? kind->work / kind->size : 0;
+}
+
 static void add_kind(struct kinds *kinds, uint64_t key, const struct kind_name *name,
                      struct kind_sample sample)
 {
@@ -70,7 +75,7 @@ static void add_kind(struct kinds *kinds, uint64_t key, const struct kind_name *
     ngx_memory_barrier();
     *kind = (struct kind){.name = *name};
     add_sample(kind, sample);
-    kind->first_cost = kind->work / kind->size;
+    kind->first_cost = kinds_cost(kind);
     ngx_memory_barrier();
     kind->key = key;
 }
@@ -117,7 +122,7 @@ void kinds_restart(struct kinds *kinds)
 {
     for (struct kind *kind = kinds->all; kind < kinds->all + MAX_KINDS; kind++)
         if (kind->key)
-            kind->first_cost = kind->work / kind->size;
+            kind->first_cost = kinds_cost(kind);
 }
 
 /*

@@ -48,6 +48,9 @@ struct kind *kinds_choose(struct kinds *kinds, const struct kind_name *name);
 
 void kinds_observe(struct kinds *kinds, const struct kind_name *name, struct kind_sample sample);
 
+/* The work that a kind lately takes for a unit of size. 0 for NULL. */
+double kinds_cost(const struct kind *kind);
+
 /* Makes what has been learnt the first guesses of a new scheduler. */
 void kinds_restart(struct kinds *kinds);
 

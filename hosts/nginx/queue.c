@@ -25,8 +25,9 @@
 /* How long a superseded configuration's wish for a slot lasts. Every poll renews it. */
 #define WISH_SECONDS 0.2
 /*
- * The share of a tenant that overfills the queue, and for how long after it was last refused. At an
- * equal share it would keep half of the slots even during the others' bursts.
+ * The share of a tenant that floods the queue, and for how long after it was last refused. At an
+ * equal share it would keep half of the slots even during the others' bursts. A flood is told by
+ * what a tenant asks for, which a lower share does not raise, so no tenant stays lowered by it.
  */
 #define LOWERED_SHARE 0.125
 #define LOWERED_SECONDS 1.0
@@ -191,8 +192,10 @@ static void unindex(const struct upstream *upstream, const struct queue_entry *e
 
 static void begin_waiting(struct queue *queue, struct queue_entry *entry)
 {
+    const struct demand *demand = &entry->booking.demand;
     entry->booking.tenant =
-        tenants_add_request(&queue->tenants, entry->booking.demand.tenant, &entry->tenant_link);
+        tenants_add_request(&queue->tenants, demand->tenant,
+                            demand->estimate.size * kinds_cost(demand->kind), &entry->tenant_link);
     queue->waiting++;
 }
 
@@ -532,10 +535,11 @@ static double catch_up(struct upstream *upstream)
 
 /* What workers ask */
 
-static void lower_share(struct upstream *upstream, size_t number, double now)
+static void lower_share_if_flooding(struct upstream *upstream, size_t number, double now)
 {
-    struct tenant *tenant = &upstream->ledger->queue->tenants.all[number];
-    if (upstream->tenant && tenant->count > 0 &&
+    struct tenants *tenants = &upstream->ledger->queue->tenants;
+    struct tenant *tenant = &tenants->all[number];
+    if (upstream->tenant && tenant->count > 0 && tenants_is_flooding(tenants, number) &&
         pp_tenant_set_share(upstream->ledger->scheduler, number, LOWERED_SHARE) == PP_OK)
         tenant->lowered_until = now + LOWERED_SECONDS;
 }
@@ -559,7 +563,7 @@ static void join_full_queue(struct upstream *upstream, struct queue_entry *added
     if (added->admission != ADMISSION_WAITING || excess->admission != ADMISSION_WAITING)
         return;
     refuse(upstream, excess, ADMISSION_QUEUE_FULL);
-    lower_share(upstream, excess->booking.tenant, now);
+    lower_share_if_flooding(upstream, excess->booking.tenant, now);
 }
 
 enum admission queue_join(struct upstream *upstream, struct booking *booking, const bool *tried,

@@ -6,10 +6,14 @@
  */
 #include "tenants.h"
 
+#include <math.h>
+
 #define SET_SIZE 16
 #define RECORDS_PER_TENANT 2
 /* Tenants with nothing waiting are remembered too, so that their recent work still counts. */
 #define SPARE_RECORDS 1024
+/* The share of the work asked for that is kept at each arrival, whatever its tenant. */
+#define KEPT 0.998
 
 size_t tenants_capacity(size_t count)
 {
@@ -20,6 +24,7 @@ void tenants_clear(struct tenants *tenants)
 {
     ngx_memzero(tenants->all, tenants->capacity * sizeof *tenants->all);
     tenants->most = 0;
+    tenants->asked = 0;
 }
 
 static struct tenant *find_or_add(struct tenants *tenants, uint64_t key)
@@ -34,7 +39,7 @@ static struct tenant *find_or_add(struct tenants *tenants, uint64_t key)
             spare = tenant;
     }
     if (spare->count == 0)
-        spare->key = key;
+        *spare = (struct tenant){.key = key};
     return spare;
 }
 
@@ -56,9 +61,22 @@ static void recount(struct tenants *tenants, struct tenant *tenant, size_t count
         tenants->most--;
 }
 
-size_t tenants_add_request(struct tenants *tenants, uint64_t key, ngx_queue_t *request)
+static double asked_by(const struct tenants *tenants, const struct tenant *tenant)
+{
+    uint64_t since = tenants->arrivals - tenant->last_arrival;
+    return since == 0 ? tenant->asked : tenant->asked * pow(KEPT, (double)since);
+}
+
+bool tenants_is_flooding(const struct tenants *tenants, size_t number)
+{
+    return 3 * asked_by(tenants, &tenants->all[number]) > 2 * tenants->asked;
+}
+
+size_t tenants_add_request(struct tenants *tenants, uint64_t key, double work, ngx_queue_t *request)
 {
     struct tenant *tenant = find_or_add(tenants, key);
+    tenant->asked = KEPT * asked_by(tenants, tenant) + work;
+    tenants->asked = KEPT * tenants->asked + work;
     tenant->last_arrival = ++tenants->arrivals;
     if (tenant->count == 0) {
         ngx_queue_init(&tenant->requests);

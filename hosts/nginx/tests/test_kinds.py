@@ -152,7 +152,8 @@ def test_a_flood_of_paths_pushes_out_no_common_kind(proxy):
         backend.configure("", "return 204;")
         backend.start()
         backend.address = address_of(backend.listeners[0])
-        proxy.start((backend, "max_conns=1"), balancer=POOLED, more="keepalive 2;")
+        # A server's requests are timed only 200 times a second, so it is listed many times.
+        proxy.start(*[(backend, "max_conns=1")] * 50, balancer=POOLED, more="keepalive 2;")
         client = proxy.client()
         common = [f"/common/{chr(97 + i)}" for i in range(15)]
         for path in common * 5:

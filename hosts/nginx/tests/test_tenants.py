@@ -39,22 +39,22 @@ def test_a_full_queue_refuses_the_tenant_with_the_most_waiting(proxy):
     proxy.wait_until_idle()
 
 
-@pytest.mark.parametrize("is_recent", [True, False])
-def test_a_tenant_that_overfills_the_queue_yields_for_a_second(proxy, is_recent):
+@pytest.mark.parametrize("crawls, pause, yields", [(30, 0, True), (30, 1.1, False), (14, 0, False)],
+                         ids=["a flood", "a flood that has ended", "a full queue alone"])
+def test_a_tenant_that_floods_the_queue_yields_for_a_second(proxy, crawls, pause, yields):
     proxy.start((proxy.backend(), "max_conns=1"),
-                balancer="postprice; postprice_queue 24; postprice_tenant $arg_t;")
-    for _ in range(3):
+                balancer=f"postprice; postprice_queue {crawls + 10}; postprice_tenant $arg_t;")
+    for _ in range(2):
         proxy.get(work=0.02)
     held = proxy.hold()
-    paths = ["/?t=crawler"] * 14 + ["/?t=polite"] * 10
+    paths = ["/?t=crawler"] * crawls + ["/?t=polite"] * 10
     clients = [proxy.enqueue(path, work=0.02) for path in paths]
     assert proxy.get("/?t=crawler").status == 503
-    time.sleep(0 if is_recent else 1.1)
+    time.sleep(pause)
     proxy.finish(held)
     assert {client.answer().status for client in clients} == {200}
-    served = held.backend.paths[4:]
-    crawls_after_last_polite = served[::-1].index("/?t=polite")
-    assert (crawls_after_last_polite >= 11) == is_recent
+    crawls_before_last_polite = crawls - held.backend.paths[::-1].index("/?t=polite")
+    assert (crawls_before_last_polite <= 3) == yields
 
 
 def test_a_queue_full_of_different_tenants_fits_its_memory(proxy):
