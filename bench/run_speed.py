@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: MIT
 """Measures `postprice run` on a large SWF file against awk, and its memory as the file grows.
+Then it times the scheme pooled against overtake, on a stream with many users.
 
 Usage: run_speed.py POSTPRICE
 
-Needs GNU time. Prints a Markdown table.
+Needs GNU time. Prints two Markdown tables.
 """
 import random
 import resource
@@ -13,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROWS = 1_000_000
+USERS = 100_000
 REPEATS = 7
 SMALL_FLEET = "8x1,4x2,2x4"
 LARGE_FLEET = ",".join(f"38x{1.05 ** kind:.4f}" for kind in range(40))
@@ -24,16 +26,18 @@ CASES = {
     "the same, `--schedule`": [LARGE_FLEET, "--schedule", "/dev/null"],
     "the same, `--arrivals`": [LARGE_FLEET, "--arrivals"],
 }
+POOLED_OPTIONS = [[], ["--tenants"], ["--learn-sizes"], ["--tenants", "--learn-sizes"]]
 
 
-def write_trace(path: Path) -> None:
+def write_trace(path: Path, users: int) -> None:
     generator = random.Random(1)
     with path.open("w") as file:
         for job in range(1, ROWS + 1):
             time = 1 + int(generator.lognormvariate(6, 2))
             processors = 2 ** generator.randrange(7)
             file.write(f"{job} {job // 3} {generator.randrange(999)} {time} {processors} -1 -1 "
-                       f"{processors} {3 * time} -1 1 {generator.randrange(200)} 7 -1 1 -1 -1 -1\n")
+                       f"{processors} {3 * time} -1 1 {generator.randrange(users)} "
+                       "7 -1 1 -1 -1 -1\n")
 
 
 def cpu_seconds(command: list[str]) -> float:
@@ -59,13 +63,24 @@ def measure(postprice: str, trace: str) -> None:
         print(f"| {label} | {min(ours) / min(awks):.2f} | {tenth:.1f} | {whole:.1f} |", flush=True)
 
 
+def measure_pooled(postprice: str, trace: str) -> None:
+    run = [postprice, "run", trace, "--machines", SMALL_FLEET, "--load", "0.9", "--scheme"]
+    print("\n| scheme | CPU time ÷ overtake's |\n|---|---|")
+    for options in POOLED_OPTIONS:
+        ours, others = zip(*((cpu_seconds([*run, "pooled", *options]),
+                              cpu_seconds([*run, "overtake"])) for _ in range(REPEATS)))
+        print(f"| {' '.join(['pooled', *options])} | {min(ours) / min(others):.2f} |", flush=True)
+
+
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
         trace = Path(folder) / "jobs.swf"
-        write_trace(trace)
+        write_trace(trace, 200)
         measure(sys.argv[1], str(trace))
+        write_trace(trace, USERS)
+        measure_pooled(sys.argv[1], str(trace))
 
 
 if __name__ == "__main__":

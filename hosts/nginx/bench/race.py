@@ -31,8 +31,9 @@ ESTIMATES = [
     replace(DIRECT, name="postprice, sizes off by σ = 1", error=1),
     replace(QUEUE, name="postprice_queue, a tenth lie", liars=0.1),
     replace(DIRECT, name="postprice, a tenth lie", liars=0.1),
-    replace(QUEUE, name="postprice_queue, no sizes", error=None),
-    replace(DIRECT, name="postprice, no sizes", error=None),
+    replace(POOLED, name="pooled, no weights", knows_speeds=False),
+    replace(POOLED, name="pooled, sizes off by σ = 1", error=1),
+    replace(POOLED, name="pooled, a tenth lie", liars=0.1),
 ]
 FAULTS = [
     Case("One backend answers at once for 10 s", EQUAL, 0.6,
