@@ -90,30 +90,30 @@ static bool has_room_for_all(const struct pp_pools *pools, const struct view *vi
     return slots <= view->pool->free_slots;
 }
 
-static inline struct view view_of(const struct pp_pools *pools, uint32_t number, uint32_t tenant,
-                                  uint32_t width, size_t machine, double first_room)
+/* A view is filled in place, since copying one that has just been written stalls the processor. */
+static inline void set_view(struct view *view, const struct pp_pools *pools, uint32_t number,
+                            uint32_t tenant, uint32_t width, size_t machine, double first_room)
 {
     const struct pp_pool *pool = pp_pool_at(pools, number);
-    struct view view = {pool, .machine = machine, .first_room = first_room,
-                        .has_room = first_room == 0};
+    *view = (struct view){pool, .machine = machine, .first_room = first_room,
+                          .has_room = first_room == 0};
     if (pool->lines == PP_NONE)
-        return view;
+        return;
     uint32_t account = pp_account_find(pools, tenant, pool->partition);
     uint32_t line = pp_line_find(pools, account, number);
-    view.line = line == PP_NONE ? NULL : pp_line_at(pools, line);
-    view.all_area = pp_line_at(pools, pool->lines)->all_area;
+    view->line = line == PP_NONE ? NULL : pp_line_at(pools, line);
+    view->all_area = pp_line_at(pools, pool->lines)->all_area;
     if (pool->line_count > (line != PP_NONE))
-        view.rivals = pp_rivals_of(pools, pool, tenant, account, line);
-    view.has_room = view.has_room && has_room_for_all(pools, &view, width);
-    return view;
+        view->rivals = pp_rivals_of(pools, pool, tenant, account, line);
+    view->has_room = view->has_room && has_room_for_all(pools, view, width);
 }
 
-static inline struct view view_for(const struct pp_pools *pools, uint32_t number, uint32_t tenant,
-                                   const struct pp_fit *fit)
+static inline void set_view_for(struct view *view, const struct pp_pools *pools, uint32_t number,
+                                uint32_t tenant, const struct pp_fit *fit)
 {
     size_t machine = 0;
     double wait = pp_pool_wait_for_room(pools, pp_pool_at(pools, number), fit, &machine);
-    return view_of(pools, number, tenant, fit->width, machine, wait);
+    set_view(view, pools, number, tenant, fit->width, machine, wait);
 }
 
 static inline double wait_behind(const struct view *view, double ahead)
@@ -326,7 +326,8 @@ static inline void try_pool(const struct pp_pools *pools, uint32_t pool, size_t 
     double least = search->request->weight * (wait + pp_pools_price(pools, wait) + time);
     if (least > search->best.cost)
         return;
-    struct view view = view_of(pools, pool, search->tenant, search->fit.width, machine, wait);
+    struct view view;
+    set_view(&view, pools, pool, search->tenant, search->fit.width, machine, wait);
     try_back(pools, &view, time, search);
     if (view.line && !view.has_room)
         try_places(pools, &view, time, least, search);
@@ -417,7 +418,8 @@ void pp_pools_queue(struct pp_pools *pools, uint32_t entry, uint32_t tenant, siz
         pool->clock = 0;
         pool->clock_time = now;
     }
-    struct view view = view_for(pools, number, tenant, &fit);
+    struct view view;
+    set_view_for(&view, pools, number, tenant, &fit);
     double back = back_wait(&view);
     double wait = view.line && ahead_of != PP_NO_ENTRY
                       ? wait_behind(&view, view.line->aheads[ahead_of])
@@ -444,7 +446,8 @@ size_t pp_pools_best_back(const struct pp_pools *pools, const struct pp_pooled_j
     for (uint32_t pool = pools->first_pool; pool != PP_NONE; pool = pp_pool_at(pools, pool)->next) {
         if (!pp_pool_can_run(pools, pp_pool_at(pools, pool), &search.fit, false))
             continue;
-        struct view view = view_for(pools, pool, tenant, &search.fit);
+        struct view view;
+        set_view_for(&view, pools, pool, tenant, &search.fit);
         /* This is outside any round, so there is no price. */
         struct place back = {{back_wait(&view), {0, 0}, PP_NO_ENTRY}, 0, INFINITY};
         double time = job->work / pools->members[view.machine].speed;
@@ -456,11 +459,11 @@ size_t pp_pools_best_back(const struct pp_pools *pools, const struct pp_pooled_j
 
 /* What callers read: the terms for a job of tenant 0 that requires nothing. */
 
-static struct view plain_view(const struct pp_pools *pools, size_t machine)
+static void set_plain_view(struct view *view, const struct pp_pools *pools, size_t machine)
 {
     const struct pp_member *member = &pools->members[machine];
-    return view_of(pools, member->pool, pp_table_find(&pools->tenants, 0), 1, machine,
-                   pp_load_of(member->ready, pools->fleet->now));
+    set_view(view, pools, member->pool, pp_table_find(&pools->tenants, 0), 1, machine,
+             pp_load_of(member->ready, pools->fleet->now));
 }
 
 double pp_pools_load_of(const struct pp_terms *terms, size_t machine)
@@ -469,7 +472,8 @@ double pp_pools_load_of(const struct pp_terms *terms, size_t machine)
     if (pools->members[machine].pool == PP_NONE)
         return pp_member_room_time(pools, machine, pools->members[machine].slots) -
                pools->fleet->now;
-    struct view view = plain_view(pools, machine);
+    struct view view;
+    set_plain_view(&view, pools, machine);
     return back_wait(&view);
 }
 
@@ -489,7 +493,8 @@ void pp_pools_read_prices(const struct pp_terms *terms, const struct pp_fleet *f
 
 static void offer_machine(const struct pp_pools *pools, size_t machine, struct pp_offers *offers)
 {
-    struct view view = plain_view(pools, machine);
+    struct view view;
+    set_plain_view(&view, pools, machine);
     struct walk walk = start_walk(pools, &view, 1);
     do
         pp_offers_add(offers, machine, walk.place.position.load, walk.place.position.charge);

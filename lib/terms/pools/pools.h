@@ -200,22 +200,24 @@ struct pp_account {
     uint64_t turn;
 };
 
+/* What its tree reads comes first, so that each step there seldom costs two cache misses. */
 struct pp_line {
     struct pp_node node;
+    /* Its account with `first_charge`, which orders the lines, and then `turn`. */
+    double key;
+    /* Over its subtree, and its own. */
+    double all_area;
+    double all_share;
+    double area;
+    double share;
+    uint64_t turn;
+    /* What its first job counts as. */
+    double first_charge;
     /* The next of its account. */
     uint32_t next;
     uint32_t account;
     uint32_t pool;
     uint32_t group_count;
-    /* What its first job counts as, and its account with that, which orders the lines. */
-    double first_charge;
-    double key;
-    uint64_t turn;
-    /* Its own, and over its subtree. */
-    double area;
-    double share;
-    double all_area;
-    double all_share;
     /* The root of each group, from the front. One more than may stay, for the moment of a merge. */
     uint32_t groups[PP_MAX_LINE_GROUPS + 1];
     /* The area ahead of each group. */
