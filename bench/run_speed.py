@@ -26,7 +26,8 @@ CASES = {
     "the same, `--schedule`": [LARGE_FLEET, "--schedule", "/dev/null"],
     "the same, `--arrivals`": [LARGE_FLEET, "--arrivals"],
 }
-POOLED_OPTIONS = [[], ["--tenants"], ["--learn-sizes"], ["--tenants", "--learn-sizes"]]
+POOLED_OPTIONS: list[list[str]] = [
+    [], ["--tenants"], ["--learn-sizes"], ["--tenants", "--learn-sizes"]]
 
 
 def write_trace(path: Path, users: int) -> None:
@@ -47,6 +48,12 @@ def cpu_seconds(command: list[str]) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def time_ratio(command: list[str], baseline: list[str]) -> float:
+    """The two take turns, and the least CPU time of each counts."""
+    pairs = [(cpu_seconds(command), cpu_seconds(baseline)) for _ in range(REPEATS)]
+    return min(ours for ours, _ in pairs) / min(theirs for _, theirs in pairs)
+
+
 def peak_mebibytes(command: list[str]) -> float:
     """A child of this process would report Python's memory as its own, so GNU time starts it."""
     done = subprocess.run(["time", "-f", "%M", *command], check=True, capture_output=True)
@@ -58,18 +65,16 @@ def measure(postprice: str, trace: str) -> None:
     print("| run | CPU time ÷ awk's | MiB, 100,000 rows | MiB, 1,000,000 rows |\n|---|---|---|---|")
     for label, arguments in CASES.items():
         run = [postprice, "run", trace, "--machines", *arguments]
-        ours, awks = zip(*((cpu_seconds(run), cpu_seconds(awk)) for _ in range(REPEATS)))
         tenth, whole = (peak_mebibytes([*run, "--jobs", str(jobs)]) for jobs in (ROWS // 10, ROWS))
-        print(f"| {label} | {min(ours) / min(awks):.2f} | {tenth:.1f} | {whole:.1f} |", flush=True)
+        print(f"| {label} | {time_ratio(run, awk):.2f} | {tenth:.1f} | {whole:.1f} |", flush=True)
 
 
 def measure_pooled(postprice: str, trace: str) -> None:
     run = [postprice, "run", trace, "--machines", SMALL_FLEET, "--load", "0.9", "--scheme"]
     print("\n| scheme | CPU time ÷ overtake's |\n|---|---|")
     for options in POOLED_OPTIONS:
-        ours, others = zip(*((cpu_seconds([*run, "pooled", *options]),
-                              cpu_seconds([*run, "overtake"])) for _ in range(REPEATS)))
-        print(f"| {' '.join(['pooled', *options])} | {min(ours) / min(others):.2f} |", flush=True)
+        ratio = time_ratio([*run, "pooled", *options], [*run, "overtake"])
+        print(f"| {' '.join(['pooled', *options])} | {ratio:.2f} |", flush=True)
 
 
 def main() -> None:
