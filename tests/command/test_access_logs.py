@@ -227,6 +227,7 @@ class RealNginx(LogTest):
             client = self.connect("front")
             client.sendall(b"GET / HTTP/1.0\r\n\r\n")
             queue.append((client, backend.accept()[0]))
+            time.sleep(0.02)  # nginx's clocks are too coarse to order closer requests
         for client, request in queue:
             with request:
                 request.recv(4096)

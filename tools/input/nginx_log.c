@@ -4,6 +4,9 @@
  * response time includes the wait inside the backend. So each backend's queue is reconstructed:
  * requests take its slots in the order in which they were sent, each starting when it is sent or
  * when a slot comes free, whichever is later. A size is the rest of the time, times the speed.
+ *
+ * nginx's clocks can misorder requests that are sent within milliseconds. One that is put behind
+ * two later ones gets a size of 0, and its time counts for the next. Their sum stays right.
  */
 #include "input/readers.h"
 
